@@ -1,0 +1,102 @@
+"""What a run found. Times are picoseconds, currents amperes; NaN in a float array and -1 in a register are unknown."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .circuit import Circuit
+from .trace import Trace
+
+Severity = Literal["error", "warning", "unresolved", "note"]
+Register = Literal["grayscale", "dot_correction", "on_off", "config"]
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Every breach of one rule at one severity."""
+
+    rule: str
+    severity: Severity
+    count: int
+    time: int  # of the first
+    what: str  # happened, with the datasheet section
+    effect: str  # what the chip does then
+    cure: str
+    measured: int | None = None  # the worst interval
+    limit: int | None = None
+    span: tuple[int, int] | None = None  # the two edges of the worst interval
+    excerpt: Trace | None = field(default=None, compare=False)  # the pins that matter, around `span` or `time`
+    waiver: str | None = None  # the reason why it does not fail the run
+
+    @property
+    def message(self) -> str:
+        return f"{self.what} {self.effect} {self.cure}"
+
+
+@dataclass(frozen=True)
+class Margin:
+    """The shortest interval that a timing rule saw."""
+
+    rule: str
+    limit: int
+    tightest: int
+    time: int
+
+
+@dataclass(frozen=True, eq=False)
+class Latch:
+    time: int
+    register: Register
+    values: NDArray[np.int16]  # [chain][16 * chip + n]; `config` has [chain][chip]
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """The light of one display period. Arrays are [row][chain][16 * chip + n]."""
+
+    start: int
+    end: int
+    on_time: Floats
+    charge: Floats  # through each LED, in ampere-picoseconds
+    brightness: Floats  # linear light, ghosts included; 1 is an ideal LED at full level and full trim
+    step: float  # the on-time that one level stands for
+    frame: int | None = None  # the expected frame that it shows
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    circuit: Circuit
+    duration: int
+    findings: Sequence[Finding]  # the most severe first
+    margins: Sequence[Margin]
+    latches: Sequence[Latch]  # a long list lives on disk: iterate it or slice it
+    on_time: Floats  # [chain][channel], over the whole trace
+    mean_current: Floats  # [chain][channel]
+    dissipation: Floats  # [chain][chip], mean watts
+    junction: Floats  # [chain][chip], °C
+    film: Sequence[Period]  # one period for each picture shown; a long run is thinned evenly
+    periods: int
+    refresh_hz: float | None
+    frames_matched: int | None  # None without a scoreboard
+    frames_expected: int | None
+    ghosting: float | None  # the brightest ghost on a scanned display, as a `brightness`
+    coverage: Mapping[str, int]  # hits of each of the part's coverage points
+    strict: bool = False
+
+    def fails(self, finding: Finding) -> bool:
+        failing = ("error", "warning") if self.strict else ("error",)
+        return finding.severity in failing and finding.waiver is None
+
+    @property
+    def passed(self) -> bool:
+        return not any(map(self.fails, self.findings))
+
+    def judged(self, *, strict: bool = False, waivers: Mapping[str, str] | None = None) -> "Result":
+        """The same result under a policy: `strict` fails on warnings, and `waivers` maps rules to reasons."""
+        reasons = waivers or {}
+        findings = [replace(finding, waiver=reasons.get(finding.rule)) for finding in self.findings]
+        return replace(self, findings=findings, strict=strict)

@@ -1,0 +1,1 @@
+"""The cocotb side: it carries pin changes from a simulator to the models, and their answers back."""
