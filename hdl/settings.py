@@ -1,0 +1,135 @@
+"""What a core is built for."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Literal, get_args
+
+from tlctwin.models.datasheet import OUTPUTS, Corner, Part, Timing, ms, ns
+
+from .errors import SettingsError
+
+MAX_CHIPS = 4096
+MAX_CHAINS = 32
+MAX_ROWS = 32
+MAX_DEPTH = 12
+MAX_LEDS = 1 << 18
+
+RowEncoding = Literal["one-hot", "binary"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoreSettings:
+    """Times are picoseconds. LEDs are numbered `(row * chains + chain) * channels + 16 * chip + n`."""
+
+    part: Part
+    chips: int = 1  # of one chain
+    chains: int = 1
+    clock_hz: float = 50e6
+    depth: int | None = None  # None: 12 on a chip with its own PWM, else 8. `bits` is the depth in force
+    vcc: float = 3.3
+    corner: Corner = "typical"  # whose turn-on delay the pulses make up for
+    skew: int = 2 * ns  # added to every setup and hold time
+    min_duty: float = 0.8  # the least part of its row's time that an LED at full level is lit; 0 refreshes fastest
+    repeat_cycles: bool = True  # a TLC5941 runs several PWM cycles while a long chain shifts
+    rows: int = 1
+    row_encoding: RowEncoding = "one-hot"
+    row_active_low: bool = False
+    dead_time: int = 500 * ns  # from a change of row to its first light
+    led_order: tuple[int | None, ...] | None = None  # the LED of each level in a frame; None in it drops that level
+    trim: int | tuple[int, ...] | None = None  # at power-on: one value, or a table, chain by chain. None: full
+    live_trim: bool = False
+    diagnostics: bool = False
+
+    def __post_init__(self) -> None:
+        _check_whole("The number of chips", self.chips, 1, MAX_CHIPS)
+        _check_whole("The number of chains", self.chains, 1, MAX_CHAINS)
+        _check_whole("The number of rows", self.rows, 1, MAX_ROWS)
+        _check_whole("The number of LEDs", self.leds, 1, MAX_LEDS)
+        _check_whole("The depth", self.bits, 1, MAX_DEPTH)
+        _check_range("The clock", self.clock_hz / 1e6, 1, 200, " MHz")
+        _check_range(f"The {self.part.name.upper()}'s supply", self.vcc, *self.part.analog.vcc_range, " V")
+        _check_range("The skew margin", self.skew / ns, 0, 1000, " ns")
+        _check_range("The dead time", self.dead_time / ms, 0, 1, " ms")
+        _check_range("The least duty", self.min_duty, 0, 0.99)
+        _check_choice("row encoding", self.row_encoding, get_args(RowEncoding))
+        _check_choice("corner", self.corner, get_args(Corner))
+        self._check_trim()
+        self._check_order()
+
+    def _check_trim(self) -> None:
+        name, owner = ("gain code", "chip") if self.part.trim_per_chip else ("dot correction", "channel")
+        wanted = self.chains * self.trims
+        if len(self.trim_table) != wanted:
+            raise SettingsError(f"The {name} table has {len(self.trim_table)} values; give {wanted}, one a {owner}.")
+        for value in set(self.trim_table):
+            _check_whole(f"A {self.part.name.upper()}'s {name}", value, 0, self.part.full_trim)
+
+    def _check_order(self) -> None:
+        if self.led_order is None:
+            return
+        _check_whole("The length of the LED order", len(self.led_order), 1, MAX_LEDS)
+        seen: set[int] = set()
+        for position, led in enumerate(self.led_order):
+            if led is None:
+                continue
+            _check_whole(f"The LED at position {position} of the LED order", led, 0, self.leds - 1)
+            if led in seen:
+                raise SettingsError(f"The LED order names LED {led} again at position {position}; name each LED once.")
+            seen.add(led)
+
+    @property
+    def bits(self) -> int:
+        """Of one level."""
+        if self.depth is not None:
+            return self.depth
+        return self.part.level_bits if self.part.pins.pwm_clock else 8
+
+    @property
+    def timing(self) -> Timing:
+        return self.part.timing(self.vcc)
+
+    @property
+    def channels(self) -> int:
+        """Of one chain."""
+        return OUTPUTS * self.chips
+
+    @property
+    def leds(self) -> int:
+        return self.rows * self.chains * self.channels
+
+    @property
+    def frame_length(self) -> int:
+        """The levels in one frame of the input stream."""
+        return self.leds if self.led_order is None else len(self.led_order)
+
+    @property
+    def row_pins(self) -> int:
+        if self.rows == 1:
+            return 0
+        return self.rows if self.row_encoding == "one-hot" else (self.rows - 1).bit_length()
+
+    @property
+    def trims(self) -> int:
+        """The trim values of one chain."""
+        return self.chips if self.part.trim_per_chip else self.channels
+
+    @property
+    def trim_table(self) -> tuple[int, ...]:
+        """Every trim value at power-on, chain by chain."""
+        trim = self.part.full_trim if self.trim is None else self.trim
+        return trim if isinstance(trim, tuple) else (trim,) * (self.chains * self.trims)
+
+
+def _check_range(name: str, value: float, least: float, most: float, unit: str = "") -> None:
+    if not least <= value <= most:
+        raise SettingsError(f"{name} is {value:.10g}{unit}; give {least:g} to {most:g}{unit}.")
+
+
+def _check_whole(name: str, value: object, least: int, most: int) -> None:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise SettingsError(f"{name} is {value}; give a whole number from {least} to {most}.")
+
+
+def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise SettingsError(f"There is no {name} '{value}'. Choose from {', '.join(choices)}.")
