@@ -1,0 +1,3 @@
+from tlctwin.cli import main
+
+main(prog_name="tlctwin")

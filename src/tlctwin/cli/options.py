@@ -1,0 +1,119 @@
+"""The flags that commands share. Most override a key of the rig, which the command then gets as `rig`."""
+
+from collections.abc import Callable
+from functools import partial, wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tlctwin.models.errors import InputError
+from tlctwin.units import parse_frequency, parse_quantity, parse_time
+
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
+
+_OVERRIDES = "tlctwin.overrides"
+
+
+class Quantity(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """A number with a unit. It is checked here, so that an error names the flag, and stays text for the rig."""
+
+    def __init__(self, name: str, parse: Callable[[str], float]) -> None:
+        self.name = name
+        self.parse = parse
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        try:
+            self.parse(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+        return value
+
+
+INPUT = click.Path(exists=True, path_type=Path)
+OUTPUT = click.Path(dir_okay=False, readable=False, path_type=Path)
+TIME = Quantity("time", parse_time)
+FREQUENCY = Quantity("frequency", parse_frequency)
+RESISTANCE = Quantity("ohms", partial(parse_quantity, unit="Ω"))
+
+
+def stacked(*decorators: Decorator) -> Decorator:
+    """Several options as one decorator, listed in this order."""
+
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def rig_flag(flag: str, key: str, *, pairs: bool = False, **option: Any) -> Decorator:
+    """An option that overrides the rig's `table.key`. With `pairs`, each NAME=VALUE goes into the table `key`."""
+    value_type = click.types.convert_type(option.pop("type", str) if pairs else str)
+
+    def note(ctx: click.Context, param: click.Parameter, value: Any) -> None:
+        if value is None or value == ():
+            return
+        if pairs:
+            value = {name: value_type(text, param, ctx) for name, text in (_split(pair, param) for pair in value)}
+        *tables, name = key.split(".")
+        place = ctx.meta.setdefault(_OVERRIDES, {})
+        for table in tables:
+            place = place.setdefault(table, {})
+        place[name] = value
+
+    option = {"multiple": pairs, "default": None} | option
+    return click.option(flag, callback=note, expose_value=False, **option)
+
+
+def _split(pair: str, param: click.Parameter) -> tuple[str, str]:
+    name, equals, value = pair.partition("=")
+    if not (name.strip() and equals and value.strip()):
+        raise click.BadParameter(f"'{pair}' is not of the form {param.metavar or 'NAME=VALUE'}.")
+    return name.strip(), value.strip()
+
+
+def _load_rig(command: Command) -> Command:
+    @wraps(command)
+    def with_rig(*, rig: Path | None, **arguments: Any) -> Any:
+        from tlctwin.rig import Rig
+
+        return command(rig=Rig.load(rig, **click.get_current_context().meta.get(_OVERRIDES, {})), **arguments)
+
+    return with_rig
+
+
+rig_options = stacked(
+    click.option("--rig", type=INPUT, metavar="FILE", help="The TOML file that describes the display."),
+    rig_flag("--chip", "chain.chip", metavar="NAME", help="tlc5923, tlc5924, tlc5926, tlc5927 or tlc5941."),
+    rig_flag("--chips", "chain.chips", type=int, metavar="N", help="Chips in a chain."),
+    rig_flag("--chains", "chain.chains", type=int, metavar="N", help="Parallel chains."),
+    rig_flag("--rows", "scan.rows", type=int, metavar="N", help="Scanned rows."),
+    rig_flag("--r-ref", "chain.r_ref", type=RESISTANCE, help="The reference resistor, such as 2k."),
+    _load_rig,
+)
+
+core_options = stacked(
+    rig_flag("--clock", "core.clock", type=FREQUENCY, help="The core's clock; 50MHz by default."),
+    rig_flag("--depth", "core.depth", type=int, metavar="BITS", help="Bits of brightness; 1 is plain on/off."),
+)
+
+sim_options = stacked(
+    rig_flag(
+        "--sim",
+        "simulation.simulator",
+        type=click.Choice(["icarus", "verilator", "ghdl"], case_sensitive=False),
+        help="The simulator.",
+    ),
+    click.option("--vcd", type=OUTPUT, help="Write the chips' pins as a VCD."),
+)
+
+pin_option = rig_flag(
+    "--pin",
+    "pins",
+    pairs=True,
+    metavar="PIN=SIGNAL",
+    help="The signal on a chip pin: a name, bus[3], a,b,c for parallel chains, not:name, low or high.",
+)

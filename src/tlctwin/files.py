@@ -1,0 +1,95 @@
+"""Reading what people save, and writing without harm."""
+
+import codecs
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from tlctwin.models.errors import InputError
+
+MAX_TEXT_BYTES = 32 << 20
+
+
+def read_text(path: Path) -> str:
+    """A small text file in any usual encoding, with `\\n` for every line end."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if len(data) > MAX_TEXT_BYTES:
+        raise InputError(f"{path} is larger than {MAX_TEXT_BYTES >> 20} MB, the limit for this kind of file.")
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save it as UTF-8 text.")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith(codecs.BOM_UTF16_LE) or data[1:2] == b"\0":
+        return "utf-16-le"
+    if data.startswith((codecs.BOM_UTF16_BE, b"\0")):
+        return "utf-16-be"
+    return "utf-8"
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """A path to write to, with the same suffix. It takes the place of `path` only if all goes well."""
+    if _is_stream(path):
+        yield path
+        return
+    target = path.resolve()  # write through a link, and keep it
+    target.parent.mkdir(parents=True, exist_ok=True)
+    temporary = target.with_name(f".tlctwin-{os.urandom(6).hex()}{path.suffix}")
+    try:
+        yield temporary
+        temporary.replace(target)
+    except OSError as error:
+        if error.filename in (None, str(temporary)):
+            error.filename = str(path)
+        raise
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as temporary:
+        temporary.write_text(text, "utf-8", "replace", newline="\n")
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] = ()) -> None:
+    """Refuse, before a long run, an output that cannot be written or would replace an input or another output."""
+    taken = {_identity(path): f"the input {path}" for path in inputs if path}
+    for path in outputs:
+        if path is None or _is_stream(path):
+            continue
+        if (identity := _identity(path)) in taken:
+            raise InputError(f"The output {path} would overwrite {taken[identity]}. Choose another name.")
+        taken[identity] = "another output"
+        if path.is_dir():
+            raise InputError(f"The output {path} is a folder. Give the name of a file.")
+        folder = next(parent for parent in path.resolve().parents if parent.exists())
+        if not folder.is_dir():
+            raise InputError(f"Cannot write {path}: {folder} is a file, not a folder.")
+        if not os.access(folder, os.W_OK | os.X_OK) or (path.exists() and not os.access(path, os.W_OK)):
+            raise InputError(f"Cannot write {path}: permission denied. Choose another place.")
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe, which has to be written in place."""
+    return path.is_char_device() or path.is_fifo() or str(path).startswith(("/dev/std", "/dev/fd/"))
+
+
+def _identity(path: Path) -> object:
+    """The same for every name of one file, hard links included."""
+    if path.exists():
+        status = path.stat()
+        return status.st_dev, status.st_ino
+    return os.path.realpath(path)

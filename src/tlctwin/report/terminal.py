@@ -1,0 +1,77 @@
+"""The verdict on the terminal: short, with the answer last, where the eye lands."""
+
+import shutil
+import textwrap
+from collections.abc import Sequence
+
+from tlctwin.models.datasheet import ns
+from tlctwin.models.result import Finding, Latch, Margin, Result
+from tlctwin.units import counted, format_time
+
+from . import wording
+from .console import Styled, say
+
+__all__ = ["finding_lines", "say", "show"]
+
+LATCHES_SHOWN = 4
+SEVERITY_STYLES = {"error": "red", "warning": "yellow", "unresolved": "magenta", "note": "cyan"}
+
+
+def show(result: Result, subject: str, notes: Sequence[str] = ()) -> None:
+    width = max(min(shutil.get_terminal_size((120, 24)).columns, 120), 60)
+    say((subject, "bold"), f": {wording.hardware(result.circuit)}")
+    for note in notes:
+        say(f"  {note}")
+    if result.latches:
+        _show_latches(result.latches, width)
+    if result.margins:
+        _show_margins(result.margins, width)
+    for finding in result.findings:
+        first, *rest = finding_lines(finding, width)
+        say()
+        say(
+            (finding.severity, "dim" if finding.waiver else SEVERITY_STYLES[finding.severity]),
+            first.removeprefix(finding.severity),
+        )
+        for line in rest:
+            say(line)
+    say()
+    verdict = ("PASS", "green") if result.passed else ("FAIL", "red")
+    say(verdict, f"  {wording.tally(result)}; {', '.join(wording.facts(result))}")
+
+
+def finding_lines(finding: Finding, width: int = 120) -> list[str]:
+    """The severity and the rule, with the finding's sentences hanging beside them."""
+    label = f"{finding.severity}  {finding.rule}  "
+    lines = [
+        line
+        for sentence in wording.sentences(finding)
+        for line in textwrap.wrap(sentence, max(width - len(label), 30), break_on_hyphens=False, break_long_words=False)
+    ]
+    return [(" " * len(label) if index else label) + line for index, line in enumerate(lines)]
+
+
+def _show_latches(latches: Sequence[Latch], width: int) -> None:
+    say()
+    say(("Latched", "bold"), (" (from channel 0)", "dim"))
+    skipped = len(latches) - LATCHES_SHOWN
+    shown = [*latches[: LATCHES_SHOWN - 1], *latches[-1:]] if skipped > 0 else latches
+    for index, latch in enumerate(shown):
+        if skipped > 0 and index == LATCHES_SHOWN - 1:
+            say((f"  {'…':>10}  {counted(skipped, 'more', 'more')}", "dim"))
+        values = wording.register_values(latch, min((width - 32) // 5, 16))
+        say(f"  {format_time(latch.time):>10}  {latch.register:<14}  {values}")
+
+
+def _show_margins(margins: Sequence[Margin], width: int) -> None:
+    say()
+    say(("Margins", "bold"), (" (tightest interval / datasheet limit, in ns)", "dim"))
+    figures = [(m.rule, f"{m.tightest / ns:.8g}", f"{m.limit / ns:g}") for m in margins]
+    rule, tightest, limit = (max(map(len, column)) for column in zip(*figures, strict=True))
+    cells: list[str | Styled] = []
+    for margin, row in zip(margins, figures, strict=True):
+        cell = f"  {row[0]:<{rule}} {row[1]:>{tightest}} / {row[2]:<{limit}} "
+        cells.append((cell, "yellow") if margin.tightest < margin.limit else cell)
+    lines = -(-len(cells) // max(width // (rule + tightest + limit + 7), 1))
+    for line in range(lines):
+        say(*cells[line::lines])

@@ -1,0 +1,61 @@
+"""The sentences that the terminal, JUnit and HTML reports share."""
+
+from collections import Counter
+
+import numpy as np
+
+from tlctwin.models.circuit import Circuit
+from tlctwin.models.result import Finding, Latch, Result
+from tlctwin.units import counted, format_quantity, format_time
+
+
+def hardware(circuit: Circuit) -> str:
+    """For example `8 chains of 24 × TLC5941, 1:4 scan`."""
+    chains = f"{circuit.chains} chains of " if circuit.chains > 1 else ""
+    scan = f", 1:{circuit.scan.rows} scan" if circuit.scan.rows > 1 else ""
+    return f"{chains}{circuit.chips} × {circuit.part.name.upper()}{scan}"
+
+
+def tally(result: Result) -> str:
+    """For example `2 errors, 1 note, 1 waived`."""
+    counts = Counter("waived" if finding.waiver else finding.severity for finding in result.findings)
+    parts = [counted(n, kind, kind if kind.endswith("ed") else None) for kind, n in counts.items()]
+    if result.strict and counts["warning"]:
+        parts.append("strict")
+    return ", ".join(parts) or "no findings"
+
+
+def facts(result: Result) -> list[str]:
+    """The headline figures."""
+    found = []
+    if result.frames_expected is not None:
+        found.append(f"{result.frames_matched:,} of {counted(result.frames_expected, 'frame')} matched")
+    if result.refresh_hz:
+        found.append(f"refresh {format_quantity(result.refresh_hz, 'Hz')}")
+    found.append(f"{counted(len(result.latches), 'latch', 'latches')} in {format_time(result.duration)}")
+    if result.ghosting is not None:
+        found.append(f"ghosting {result.ghosting:.3%}")
+    return found
+
+
+def occurrence(finding: Finding) -> str:
+    if finding.count == 1:
+        return f"Once, at {format_time(finding.time)}."
+    return f"{finding.count:,} times, first at {format_time(finding.time)}."
+
+
+def sentences(finding: Finding) -> list[str]:
+    """What happened; how often, and what the chip does then; the cure."""
+    waiver = f"Waived: {finding.waiver}" if finding.waiver else ""
+    return [
+        text for text in (finding.what, f"{occurrence(finding)} {finding.effect}".strip(), finding.cure, waiver) if text
+    ]
+
+
+def register_values(latch: Latch, most: int) -> str:
+    """The first values of chain 0; `?` is unknown."""
+    values = latch.values[0]
+    words = [str(value) if value >= 0 else "?" for value in values[:most].tolist()]
+    if latch.values.size > 1 and np.all(latch.values == values[0]):
+        return f"all {words[0]}"
+    return " ".join(words) + (" …" if latch.values.size > len(words) else "")

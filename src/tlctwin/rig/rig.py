@@ -1,0 +1,132 @@
+"""The rig as a whole, and the settings that it gives each layer."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from msgspec.structs import asdict, replace
+
+from tlctwin.layout import Layout, Wiring
+from tlctwin.models.circuit import Circuit, Fault, Scan, find_part
+from tlctwin.models.datasheet import Part
+from tlctwin.models.errors import InputError, suggestion
+
+from . import tables
+from .reader import overridden, read
+from .values import plain
+
+if TYPE_CHECKING:
+    from tlctwin.hdl.options import ControllerSettings
+    from tlctwin.hdl.settings import CoreSettings
+    from tlctwin.tb.design import Design
+
+
+class Tables(tables.Table, frozen=True):
+    """What a rig file may hold."""
+
+    chain: tables.ChainTable = tables.ChainTable()
+    supply: tables.SupplyTable = tables.SupplyTable()
+    leds: tables.LedsTable = tables.LedsTable()
+    scan: tables.ScanTable = tables.ScanTable()
+    display: Wiring = Wiring()
+    core: tables.CoreTable = tables.CoreTable()
+    picture: tables.PictureTable = tables.PictureTable()
+    ports: tables.PortsTable = tables.PortsTable()
+    simulation: tables.SimulationTable = tables.SimulationTable()
+    design: tables.DesignTable = tables.DesignTable()
+    capture: tables.CaptureTable = tables.CaptureTable()
+    pins: dict[str, str] = {}
+    faults: tuple[tables.FaultTable, ...] = ()
+    waivers: dict[str, str] = {}
+
+
+class Rig(Tables, frozen=True):
+    """A display, with a default for everything. Make one with `Rig.load`."""
+
+    path: Path | None = None
+
+    @classmethod
+    def load(cls, path: str | Path | None = None, **overrides: Any) -> "Rig":
+        """Read a rig file, or start from the defaults. Each keyword is a table, whose keys override the file's."""
+        rig = cls() if path is None else cls(**asdict(read(Path(path), Tables)), path=Path(path))
+        with rig._blamed():
+            rig._check_names()
+        return rig.override(**overrides)
+
+    def override(self, **overrides: Any) -> "Rig":
+        """A copy with other values, such as `rig.override(core={"clock": "25MHz"})`."""
+        rig = overridden(self, overrides)
+        rig._check_names()
+        return replace(rig, pins={pin.upper(): signal for pin, signal in rig.pins.items()})
+
+    @property
+    def part(self) -> Part:
+        return find_part(self.chain.chip)
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """The rig file and the files that it names: no output may replace one."""
+        values = [value for table in asdict(self).values() for value in _values(table)]
+        return tuple(item for value in values for item in _values(value) if isinstance(item, Path))
+
+    def circuit(self, chips: int | None = None, chains: int | None = None) -> Circuit:
+        """The board. `chips` and `chains` are what was inferred; they count only where the rig gives none."""
+        chain = plain(self.chain)
+        del chain["chip"]
+        for name, inferred in (("chips", chips), ("chains", chains)):
+            chain[name] = (inferred or 1) if chain[name] is None else chain[name]
+        with self._blamed():
+            return Circuit(
+                part=self.part,
+                **chain,
+                **plain(self.supply),
+                **plain(self.leds),
+                scan=Scan(**plain(self.scan)),
+                faults=tuple(Fault(**plain(fault)) for fault in self.faults),
+            )
+
+    def layout(self, circuit: Circuit | None = None) -> Layout:
+        circuit = circuit or self.circuit()
+        with self._blamed():
+            return Layout.of(circuit, self.display)
+
+    def design_settings(self) -> "Design":
+        from tlctwin.tb.design import Design
+
+        return Design(**plain(self.design), pins=self.pins)
+
+    def core_settings(self) -> "CoreSettings":
+        from .controller import core_settings
+
+        return core_settings(self)
+
+    def controller_settings(self, raw: bool | None = None) -> "ControllerSettings":
+        """With `raw` the controller takes levels, else 8-bit pixels. None leaves it to the rig."""
+        from .controller import controller_settings
+
+        return controller_settings(self, raw)
+
+    def _check_names(self) -> None:
+        find_part(self.chain.chip)
+        for rule, reason in self.waivers.items():
+            from tlctwin.models.rules import RULES
+
+            if rule not in RULES:
+                raise InputError(f"There is no rule '{rule}' to waive. {suggestion(rule.lower(), RULES)}")
+            if not reason.strip():
+                raise InputError(f"The waiver of '{rule}' has no reason. Say why it does not matter here.")
+
+    @contextmanager
+    def _blamed(self) -> Iterator[None]:
+        """Names the rig file in an error."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}" if self.path else str(error)) from None
+
+
+def _values(value: Any) -> tuple[Any, ...]:
+    if isinstance(value, tables.Table | Wiring):
+        return tuple(asdict(value).values())
+    return value if isinstance(value, tuple) else (value,)

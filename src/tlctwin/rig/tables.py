@@ -1,0 +1,104 @@
+"""The rig's tables, one struct each. docs/rig.md explains every key. None means that the key was not given."""
+
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+
+from tlctwin.models.circuit import FaultKind
+from tlctwin.models.datasheet import Corner
+
+from .values import Amperes, Celsius, Farads, Fraction, Hertz, Many, Ohms, Picoseconds, Text, Volts
+
+
+class Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    pass
+
+
+class ChainTable(Table, frozen=True):
+    chip: str = "tlc5941"
+    chips: int | None = None
+    chains: int | None = None
+    r_ref: Ohms | None = None
+    package: str | None = None
+    corner: Corner = "typical"
+    spread_seed: int | None = None
+
+
+class SupplyTable(Table, frozen=True):
+    vcc: Volts = Volts(3.3)
+    v_led: Volts = Volts(5)
+    v_up: Volts | None = None
+    ambient: Celsius = Celsius(25)
+
+
+class LedsTable(Table, frozen=True):
+    forward_voltage: Many[Volts] = Many([Volts(3)])
+    efficiency: Many[Fraction] = Many([Fraction(1)])
+
+
+class ScanTable(Table, frozen=True):
+    rows: int = 1
+    encoding: Literal["one-hot", "binary"] = "one-hot"
+    active_low: bool = False
+    row_capacitance: Farads = Farads(1e-9)
+    column_capacitance: Farads = Farads(100e-12)
+
+
+class FaultTable(Table, frozen=True):
+    kind: FaultKind
+    chip: int = 0
+    channel: int | None = None
+    chain: int = 0
+    start: Picoseconds = Picoseconds(0)
+    end: Picoseconds | None = None
+
+
+class CoreTable(Table, frozen=True):
+    clock: Hertz = Hertz(50e6)
+    depth: int | None = None
+    skew: Picoseconds | None = None
+    dead_time: Picoseconds | None = None
+    min_duty: Fraction | None = None
+    repeat_cycles: bool | None = None
+    trim: Many[int] | None = None
+    live_trim: bool | None = None
+    diagnostics: bool | None = None
+
+
+class PictureTable(Table, frozen=True):
+    input: Literal["pixels", "levels"] | None = None
+    gamma: float | Literal["cie1931"] = 2.2
+    white_balance: Many[Fraction] | None = None
+    brightness: Fraction | None = None
+    dither: bool = False
+    current_budget: Amperes | None = None
+
+
+class PortsTable(Table, frozen=True):
+    pixels: Literal["stream", "axis", "uart"] = "stream"
+    bus: Literal["wishbone", "axi-lite"] | None = None
+    baud: int = 115_200
+
+
+class SimulationTable(Table, frozen=True):
+    simulator: Literal["icarus", "verilator", "ghdl"] | None = None
+
+
+class DesignTable(Table, frozen=True):
+    sources: Many[Path] = Many()
+    top: str | None = None
+    includes: Many[Path] = Many()
+    defines: dict[str, Text] = {}
+    parameters: dict[str, Text] = {}
+    clocks: dict[str, Hertz] = {}
+    resets: Many[str] = Many()
+    constants: dict[str, Text] = {}
+    time: Picoseconds | None = None
+    tests: Many[Path] = Many()
+
+
+class CaptureTable(Table, frozen=True):
+    start: Literal["power-on", "running"] | None = None
+    sample_rate: Hertz | None = None
+    glitch: Picoseconds = Picoseconds(0)
