@@ -1,0 +1,97 @@
+"""What to compile, and a cache of what has been compiled."""
+
+import hashlib
+import shutil
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from tlctwin import tools
+from tlctwin.models.errors import InputError
+
+from .process import SHOWN_LINES, supervise
+
+FORMAT = 1  # raise it when a change to the compilers' commands makes the cached builds wrong
+
+Progress = Callable[[str, float | None], None]  # what is going on, and the share that is done if that is known
+
+
+def quietly(stage: str, fraction: float | None) -> None:
+    """The `Progress` that shows nothing."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Build:
+    simulator: str
+    top: str
+    sources: Sequence[Path] = ()
+    generated: Mapping[str, str] = field(default_factory=dict)  # text by file name; compiled after `sources`
+    includes: Sequence[Path] = ()
+    defines: Mapping[str, str] = field(default_factory=dict)
+    parameters: Mapping[str, str] = field(default_factory=dict)
+    flags: Sequence[str] = ()  # for the compiler
+    public: bool = False  # Verilator shows cocotb every signal, not only those marked public; it runs slower
+    cwd: Path | None = None  # of the compiler and the simulator; None for a temporary folder
+
+
+class Workshop:
+    """A temporary folder in which one build is compiled. It is not in the cache, whose path make may not take."""
+
+    def __init__(self, build: Build, folder: Path) -> None:
+        self.build = build
+        self.folder = folder
+        self.tool = tools.require(build.simulator)
+        for name, text in build.generated.items():
+            (folder / name).write_text(text, encoding="utf-8")
+        self.sources = [*(path.absolute() for path in build.sources), *(folder / name for name in build.generated)]
+
+    def call(self, command: Sequence[str]) -> Path:
+        """Run one step of the compiler, and return the file that holds its output."""
+        log = self.folder / "compiler.log"
+        log.write_bytes(b"")
+        if supervise(command, cwd=self.build.cwd or self.folder, env=self.tool.environment(), log=log):
+            lines = log.read_text(errors="replace").replace(f"{self.folder}/", "").splitlines()
+            first_error = next((n for n, line in enumerate(lines) if "error" in line.lower()), 0)
+            shown = lines if len(lines) <= SHOWN_LINES else lines[first_error : first_error + SHOWN_LINES]
+            title = tools.SIMULATORS[self.build.simulator].title
+            raise InputError("\n".join([f"{title} could not compile the design:", *shown]))
+        return log
+
+
+def compiled(
+    build: Build,
+    make: Callable[[Workshop], Path],
+    *,
+    expand: Callable[[Workshop], Path] | None = None,
+    recipe: object = None,
+    progress: Progress = quietly,
+) -> Path:
+    """The cached folder that holds the file which `make` returns.
+
+    It is made again when the tool, the build, a source or `recipe` differs. `expand` writes the sources with the
+    files that they include, so that those count too.
+    """
+    texts = [_read(path) for path in build.sources] + [text.encode() for text in build.generated.values()]
+    with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
+        workshop = Workshop(build, Path(scratch))
+        if expand and any(b"`include" in text for text in texts):
+            texts.append(expand(workshop).read_bytes().replace(scratch.encode(), b""))
+
+        def fill(folder: Path) -> None:
+            progress(f"Compiling with {tools.SIMULATORS[build.simulator].title}", None)
+            shutil.copy(make(workshop), folder)
+
+        settings = replace(build, generated={}, cwd=None, sources=[path.absolute() for path in build.sources])
+        return tools.cached(f"builds/{digest(FORMAT, workshop.tool, settings, recipe, *texts)}", fill)
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
+
+
+def _read(source: Path) -> bytes:
+    try:
+        return source.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read the source {source}: {error.strerror}.") from None

@@ -1,0 +1,143 @@
+"""Runs a build under cocotb. A simulation that crashes, hangs or says nothing is an error, never a result."""
+
+import os
+import pickle
+import tempfile
+import time
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar, cast
+from xml.etree import ElementTree
+
+from tlctwin import tools
+from tlctwin.models.errors import InputError
+
+from . import job
+from .build import Build, Progress, quietly
+from .process import ending, log_tail, supervise
+from .simulators import LAUNCHERS
+
+Argument = TypeVar("Argument")
+Value = TypeVar("Value")
+
+ENTRY = f"{__package__}.entry"
+
+
+class SimulationError(InputError):
+    """The simulator gave no result."""
+
+
+def run(
+    build: Build,
+    function: Callable[[Any, Argument], Awaitable[Value]],
+    argument: Argument,
+    *,
+    plusargs: Sequence[str] = (),
+    progress: Progress | None = None,
+    stall: float = 120,
+    limit: float | None = None,
+) -> Value:
+    """Await `function(dut, argument)` in the simulator. It, its argument and its value must be picklable.
+
+    The run is ended after `stall` seconds without a `job.tell`, or `limit` seconds in all.
+    """
+    with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
+        attempt = _Attempt(build, Path(scratch), progress or quietly, stall, limit)
+        (attempt.folder / job.ORDER).write_bytes(pickle.dumps((function, argument)))
+        status = attempt.simulate([], plusargs, {"COCOTB_REWRITE_ASSERTION_FILES": ""})  # spares importing pytest
+        answer: job.Answer | None = attempt.read(job.ANSWER)
+        if answer and answer.refusal:
+            raise InputError(answer.refusal)
+        if answer and answer.crash:
+            raise SimulationError(f"The testbench failed.\n{answer.crash}")
+        if status or not answer:
+            raise attempt.error(ending(status) if status else "ended without a result")
+        return cast(Value, answer.value)
+
+
+def run_tests(
+    build: Build,
+    modules: Sequence[str],
+    *,
+    search: Sequence[Path] = (),
+    env: Mapping[str, str] | None = None,
+    plusargs: Sequence[str] = (),
+    limit: float = 600,
+) -> dict[str, str | None]:
+    """Run the cocotb tests of some modules, found in `search`. Gives why each test that ran failed, or None."""
+    with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
+        attempt = _Attempt(build, Path(scratch), quietly, limit, limit)
+        status = attempt.simulate(modules, plusargs, env or {}, search)
+        if status:
+            raise attempt.error(ending(status))
+        cases = ElementTree.parse(attempt.results).iter("testcase") if attempt.results.exists() else iter(())
+        verdicts = {case.get("name", ""): _failure(case) for case in cases if case.find("skipped") is None}
+        if not verdicts:
+            raise attempt.error("ran no test")
+        return verdicts
+
+
+def _failure(case: ElementTree.Element) -> str | None:
+    for problem in (*case.iter("failure"), *case.iter("error")):
+        return problem.get("message") or problem.text or problem.get("type") or "failed"
+    return None
+
+
+@dataclass
+class _Attempt:
+    """One run of a simulator, watched through the files in `folder`."""
+
+    build: Build
+    folder: Path
+    progress: Progress
+    stall: float
+    limit: float | None
+    news: job.News | None = None
+    started: float = 0
+    heard: float = 0
+
+    @property
+    def results(self) -> Path:
+        return self.folder / "results.xml"
+
+    @property
+    def log(self) -> Path:
+        return self.folder / "simulator.log"
+
+    def simulate(
+        self, modules: Sequence[str], plusargs: Sequence[str], variables: Mapping[str, str], search: Sequence[Path] = ()
+    ) -> int:
+        tools.require(self.build.simulator)
+        launcher = LAUNCHERS[self.build.simulator](self.build, [ENTRY, *modules], self.folder)
+        command = [*launcher.command(self.progress), f"+{job.FOLDER}={self.folder}", *plusargs]
+        env = launcher.environment() | {job.FOLDER: str(self.folder), "COCOTB_RESULTS_FILE": str(self.results)}
+        env["PYTHONPATH"] = os.pathsep.join([*(str(folder.absolute()) for folder in search), env["PYTHONPATH"]])
+        env.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy's idle threads only cost time
+        self.started = self.heard = time.monotonic()
+        return supervise(
+            command, cwd=self.build.cwd or self.folder, env=env | dict(variables), log=self.log, poll=self._poll
+        )
+
+    def read(self, name: str) -> Any:
+        try:
+            with (self.folder / name).open("rb") as file:
+                return pickle.load(file)
+        except FileNotFoundError:
+            return None
+
+    def error(self, what: str) -> SimulationError:
+        news = self.read(job.NEWS)
+        waiting = f", while waiting for {news.waiting_for}" if news else ""
+        title = tools.SIMULATORS[self.build.simulator].title
+        return SimulationError(f"{title} {what}{waiting}. Its last lines:\n{log_tail(self.log)}")
+
+    def _poll(self) -> None:
+        now, news = time.monotonic(), self.read(job.NEWS)
+        if news != self.news:
+            self.news, self.heard = news, now
+            self.progress("Simulating", news.fraction)
+        if self.limit is not None and now - self.started > self.limit:
+            raise self.error(f"was stopped at the time limit of {self.limit:g} s")
+        if now - self.heard > self.stall:
+            raise self.error(f"was stopped after {self.stall:g} s without progress")

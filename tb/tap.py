@@ -1,0 +1,127 @@
+"""The fast way to watch pins under cocotb: HDL records them in a file, and Python reads that now and then."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from cocotb.handle import Immediate
+from cocotb.simtime import get_sim_time
+from cocotb.triggers import Event, First, RisingEdge, Timer, Trigger
+
+from tlctwin.models.circuit import Circuit
+from tlctwin.models.trace import SYNC, UNKNOWN, Levels
+
+from . import job
+from .records import Words, input_widths
+from .relay import DEPTH, Plan, Relay, Sink
+
+if TYPE_CHECKING:
+    from tlctwin.models.twin import Twin
+
+_LIBC = ctypes.CDLL(None)
+
+
+def tap_source() -> str:
+    """The Verilog of the tap. Compile it last: it sets a timescale."""
+    return Path(__file__).with_suffix(".v").read_text(encoding="utf-8")
+
+
+def tap_instance(circuit: Circuit, wires: Mapping[str, Sequence[str]], *, loop: bool = True) -> str:
+    """Verilog that declares `tlctwin_tap`, and the wires `tlctwin_sout` and `tlctwin_xerr` that it drives.
+
+    `wires` gives a one-bit expression for each wire of each pin, lowest first; SYNC may be left out.
+    Without `loop` the tap can only record, and costs less.
+    """
+    wires = {SYNC: ["1'b0"], **wires}
+    bits = [wires[pin][n] for pin, width in input_widths(circuit).items() for n in range(width)]
+    pins = circuit.part.pins
+    pwm_clock = wires[pins.pwm_clock][0] if pins.pwm_clock else "1'b0"
+    return f"""\
+  wire [{circuit.chains - 1}:0] tlctwin_sout;
+  wire tlctwin_xerr /*verilator public_flat_rd*/;
+  tlctwin_tap #(.WIRES({len(bits)}), .LANES({circuit.chains}), .DEPTH({DEPTH if loop else 0})) tlctwin_tap (
+    .pins({{{", ".join(reversed(bits))}}}),
+    .shift_clock({wires[pins.clock][0]}), .pwm_clock({pwm_clock}), .sout(tlctwin_sout), .xerr(tlctwin_xerr));
+"""
+
+
+class Tap(Relay):
+    """The Python side of one instance. Make it at time 0."""
+
+    def __init__(
+        self, instance: Any, circuit: Circuit, *, sync: bool = False, sinks: Sequence[Sink], twin: Twin | None = None
+    ) -> None:
+        super().__init__(circuit, sync=sync, sinks=sinks, twin=twin)
+        self._path = job.folder() / "pins"
+        self._path.touch()
+        self._playback: Any = instance.loop.playback if twin else None
+        self._replanned = Event()
+        self._plans = self._sout_changes = self._xerr_changes = 0
+
+    @property
+    def now(self) -> int:
+        return round(get_sim_time("ps"))
+
+    async def run(self, until: int | None = None, stop: Trigger | None = None) -> None:
+        """Let the simulation run until a time, or until one picosecond after `stop` fires, or for ever."""
+        if self.now == 0:
+            await Timer(1, "ps")  # the initial values settle
+        stopped = False
+        while True:
+            due = self._serve(woken=bool(self._twin) and self._playback.wake.value == 1)
+            if stopped or (until is not None and self.now >= until):
+                return
+            timer = Timer(min(due, until or due) - self.now, "ps")
+            self._replanned.clear()
+            wakes = [RisingEdge(self._playback.wake), self._replanned.wait()] if self._twin else []
+            fired = await First(timer, *wakes, *([stop] if stop else []))
+            stopped = fired is stop
+            if fired is not timer:
+                await Timer(1, "ps")  # the instant settles
+
+    def refresh(self) -> None:
+        super().refresh()
+        self._replanned.set()  # another task may be in `run`
+
+    def _take_records(self) -> Words:
+        _LIBC.fflush(None)  # the simulator writes through the C library of this very process
+        records = np.fromfile(self._path, np.uint32)
+        os.truncate(self._path, 0)
+        return records
+
+    def _load(self, plan: Plan) -> None:
+        self._plans += 1
+        watched = f"{plan.watched:b}".zfill(len(self._playback.watched))
+        mask = np.frombuffer(watched.encode(), np.uint8)[::-1] == ord("1")
+        self._write("plan", self._plans & 0xFFFF)
+        self._write("bits", _binary(plan.bits[::-1].ravel()).zfill(len(self._playback.bits)))
+        self._write("bits_left", len(plan.bits))
+        self._write("delay", plan.delay)
+        self._write("pwm_left", plan.pwm_rises)
+        self._write("watched", watched)
+        self._write("seen", _binary(self._decoder.levels()[: len(mask)] * mask))
+        self._write("spent", 0)
+
+    def _drive_data_out(self, levels: Levels) -> None:
+        self._sout_changes += 1
+        self._write("next_sout", f"{self._sout_changes % 2}{_binary(levels)}")
+
+    def _drive_error(self, level: int) -> None:
+        self._xerr_changes += 1
+        self._write("next_xerr", f"{self._xerr_changes % 2}{_binary(np.array([level], np.uint8))}")
+
+    def _write(self, name: str, value: int | str) -> None:
+        self._playback[name].value = Immediate(value)
+
+
+def _binary(levels: Levels) -> str:
+    """The first level is the lowest bit."""
+    return levels[::-1].astype(np.uint8).tobytes().translate(_DIGITS).decode()
+
+
+_DIGITS = bytes.maketrans(bytes([0, 1, UNKNOWN]), b"01X")

@@ -1,0 +1,128 @@
+// The tap. It knows nothing of the chips; tap.py is its other half.
+`timescale 1ps / 1ps
+
+// Records every change of the pins in a file.
+module tlctwin_tap #(
+    parameter WIRES = 1,
+    parameter LANES = 1,
+    parameter DEPTH = 0  // of the playback; 0 for none
+) (
+    input wire [WIRES-1:0] pins,
+    input wire shift_clock,
+    input wire pwm_clock,
+    output wire [LANES-1:0] sout,
+    output wire xerr
+);
+  // A record is the time, and then the levels and the unknown flags of each 32 wires.
+  localparam RECORDED = (WIRES + LANES + 32) / 32 * 32;
+  wire [RECORDED-1:0] wires = {xerr, sout, pins};
+  reg [8*256-1:0] folder, path;
+  reg [63:0] now;
+  integer file  /*verilator public_flat_rd*/;  // cocotb sees a module only if it has a public signal
+
+  initial begin
+    if ($value$plusargs("TLCTWIN_JOB=%s", folder)) $sformat(path, "%0s/pins", folder);
+    file = $fopen(path, "ab");
+`ifdef VERILATOR
+    $fwrite(file, "%u%z", $time, wires);
+  end
+  always @(wires) $fwrite(file, "%u%z", $time, wires);
+`else
+    forever begin  // an `always` could run before the file is open
+      now = $time;
+      $fwrite(file, "%u%z", now, wires);
+      @(wires);
+    end
+  end
+`endif
+
+  generate
+    if (DEPTH != 0) begin : loop
+      tlctwin_playback #(WIRES, LANES, DEPTH) playback (pins, shift_clock, pwm_clock, sout, xerr);
+    end else begin : no_loop
+      assign sout = 0;
+      assign xerr = 1;
+    end
+  endgenerate
+endmodule
+
+// Drives SOUT and XERR.
+module tlctwin_playback #(
+    parameter WIRES = 1,
+    parameter LANES = 1,
+    parameter DEPTH = 1
+) (
+    input wire [WIRES-1:0] pins,
+    input wire shift_clock,
+    input wire pwm_clock,
+    output reg [LANES-1:0] sout = 0,
+    output reg xerr = 1
+);
+  // The plan, which Python loads. It is void once `wake` rises.
+  reg [15:0] plan  /*verilator public_flat_rw*/ = 0;
+  reg [DEPTH*LANES-1:0] bits  /*verilator public_flat_rw*/ = 0;
+  reg [31:0] bits_left  /*verilator public_flat_rw*/ = 0;
+  reg [31:0] delay  /*verilator public_flat_rw*/ = 0;
+  reg [31:0] pwm_left  /*verilator public_flat_rw*/ = 0;
+  reg [WIRES-1:0] watched  /*verilator public_flat_rw*/ = 0;
+  reg [WIRES-1:0] seen  /*verilator public_flat_rw*/ = 0;
+  reg spent  /*verilator public_flat_rw*/ = 0;
+  wire wake  /*verilator public_flat_rd*/ = spent || (pins & watched) !== seen;
+
+  // Each level carries the number of its plan, so that a new plan drops those in flight.
+  reg [LANES+16:0] launched = 0;
+  wire [LANES+16:0] landed;
+  tlctwin_delay #(LANES + 17) flight (launched, delay, landed);
+  always @(posedge shift_clock)
+    if (bits_left != 0) begin
+      bits_left = bits_left - 1;
+      launched  = {!launched[LANES+16], plan, bits[bits_left*LANES+:LANES]};
+      if (bits_left == 0) spent = 1;
+    end
+  always @(landed) if (landed[LANES+:16] == plan) sout <= landed[LANES-1:0];
+
+  always @(posedge pwm_clock)
+    if (pwm_left != 0) begin
+      pwm_left = pwm_left - 1;
+      if (pwm_left == 0) spent = 1;
+    end
+
+  // Changes that Python times itself. The top bit toggles with each.
+  reg [LANES:0] next_sout  /*verilator public_flat_rw*/ = 0;
+  reg [1:0] next_xerr  /*verilator public_flat_rw*/ = 1;
+  always @(next_sout) sout <= next_sout[LANES-1:0];
+  always @(next_xerr) xerr <= next_xerr[0];
+endmodule
+
+// A transport delay. Under Verilator, `<= #delay` cannot have two values in flight.
+module tlctwin_delay #(
+    parameter WIDTH = 1
+) (
+    input wire [WIDTH-1:0] early,
+    input wire [31:0] delay,
+    output reg [WIDTH-1:0] late
+);
+  reg [WIDTH-1:0] values[0:255];
+  reg [63:0] due[0:255];
+  reg [7:0] head, tail;
+
+  initial begin
+    head = 0;
+    forever begin
+      values[head] = early;
+      due[head] = $time == 0 ? 0 : $time + delay;
+      head = head + 1;
+      @(early);
+    end
+  end
+
+  initial begin
+    tail = 0;
+    forever begin
+      wait (head != tail);
+      if (due[tail] > $time) #(due[tail] - $time);
+      late = values[tail];
+      tail = tail + 1;
+    end
+  end
+endmodule

@@ -1,0 +1,54 @@
+"""Verilator's two steps, to C++ and on to machine code. Its run-time library is compiled once for all designs."""
+
+import os
+import re
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from tlctwin import tools
+
+from .build import Workshop, digest
+
+LENIENT = ("-Wno-fatal", "-Wno-lint", "-Wno-style", "--timescale", "1ns/1ps")
+MAKE_SETTINGS = ("OPT_FAST=-O2", "OPT_GLOBAL=-O2", "VM_PARALLEL_BUILDS=0")
+
+
+def command(workshop: Workshop, *flags: str) -> list[str]:
+    build = workshop.build
+    folders = dict.fromkeys([*build.includes, *(source.parent for source in build.sources)])
+    return [
+        str(workshop.tool.program),
+        *LENIENT,
+        *("--top-module", build.top),
+        *(f"-I{folder.absolute()}" for folder in folders),
+        *(f"-D{name}={value}" for name, value in build.defines.items()),
+        *(f"-G{name}={value}" for name, value in build.parameters.items()),
+        *flags,
+        *build.flags,
+        *map(str, workshop.sources),
+    ]
+
+
+def verilate(workshop: Workshop, product: str, flags: Sequence[str]) -> Path:
+    """Compile and link the design, as the class `Vtop`, with the C++ among the flags or the sources."""
+    folder = workshop.folder / "obj"
+    workshop.call(command(workshop, "--cc", "--exe", "--prefix", "Vtop", "-Mdir", str(folder), "-o", product, *flags))
+    make = ["make", "-s", "-C", str(folder), "-f", "Vtop.mk", f"-j{min(os.cpu_count() or 1, 4)}", *MAKE_SETTINGS]
+
+    classes, makefile = (folder / "Vtop_classes.mk").read_text(), (folder / "Vtop.mk").read_text()
+    objects = [f"{name}.o" for name in re.findall(r"^\s+(verilated\w*) \\", classes, re.MULTILINE)]
+    switches = re.findall(r"^VM_(?:COVERAGE|TIMING|TRACE|VPI)\w* = .*", classes, re.MULTILINE)
+    compiler_flags = re.findall(r"VM_USER_CFLAGS = (.*?)\n\n", makefile, re.DOTALL)
+
+    def compile_library(library: Path) -> None:
+        workshop.call([*make, *objects])
+        for name in objects:
+            shutil.copy(folder / name, library)
+
+    key = digest(workshop.tool, MAKE_SETTINGS, objects, switches, compiler_flags)
+    library = tools.cached(f"builds/verilated-{key}", compile_library)
+    for name in objects:
+        shutil.copy(library / name, folder)  # now newer than the makefile, so make leaves it be
+    workshop.call(make)
+    return folder / product
