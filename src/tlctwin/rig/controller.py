@@ -1,5 +1,6 @@
 """The settings of our own controller, from a rig."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tlctwin.hdl.settings import CoreSettings
@@ -38,17 +39,15 @@ def controller_settings(rig: "Rig", raw: bool | None) -> "ControllerSettings":
     from tlctwin.hdl.options import ControllerSettings, Picture, Uart
 
     picture = plain(rig.picture)
-    from_pixels = {}
+    core, from_pixels = core_settings(rig), {}
     if not (_takes_levels(rig) if raw is None else raw):
         leds = rig.layout().leds
-        from_pixels = {
-            "gamma": picture["gamma"],
-            "pixel_map": tuple(leds.ravel().tolist()),
-            "colours": leds.shape[-1],
-            "white_balance": picture["white_balance"],
-        }
+        order = tuple(None if led < 0 else led for led in leds.ravel().tolist())
+        if order != tuple(range(core.leds)):  # else the map needs no ROM
+            core = replace(core, led_order=order)
+        from_pixels = {"gamma": picture["gamma"], "colours": leds.shape[-1], "white_balance": picture["white_balance"]}
     return ControllerSettings(
-        core=core_settings(rig),
+        core=core,
         picture=Picture(
             brightness=picture["brightness"],
             dither=picture["dither"],

@@ -28,7 +28,7 @@ _KINDS = {
     "array": "a list",
 }
 _SYNTAX_HINTS = {
-    r"[“”‘’„]": 'Use plain quotes, "like this".',
+    r"[\u2018-\u201e]": 'Use plain quotes, "like this".',
     r"[^\S \t]|\u200b": "It holds a no-break or invisible space; type the line again.",
     r'"[^"]*\\': "Write a path with /, or in 'single quotes'.",
     r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case.",

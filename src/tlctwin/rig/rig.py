@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from msgspec import field
 from msgspec.structs import asdict, replace
 
 from tlctwin.layout import Layout, Wiring
@@ -36,9 +37,9 @@ class Tables(tables.Table, frozen=True):
     simulation: tables.SimulationTable = tables.SimulationTable()
     design: tables.DesignTable = tables.DesignTable()
     capture: tables.CaptureTable = tables.CaptureTable()
-    pins: dict[str, str] = {}
+    pins: dict[str, str] = field(default_factory=dict)
     faults: tuple[tables.FaultTable, ...] = ()
-    waivers: dict[str, str] = {}
+    waivers: dict[str, str] = field(default_factory=dict)
 
 
 class Rig(Tables, frozen=True):
