@@ -37,7 +37,7 @@ def bind(
     """
     buses = gather(signals)
     roles = _roles(part, row_pins, feedback)
-    widths: dict[str, int | None] = {pin: 1 for pin in (*roles, SYNC)}
+    widths: dict[str, int | None] = dict.fromkeys((*roles, SYNC), 1)
     widths |= {part.pins.data: chains, part.pins.data_out: chains, ROW: row_pins}
     given = _given(specs or {}, part, row_pins)
     if SYNC not in given and any(bus.steps == [DUMP_SCOPE, SYNC] for bus in buses):

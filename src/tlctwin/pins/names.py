@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from .signals import Bus, distinct
@@ -31,12 +32,18 @@ DATA_OUT = Role(("sout sdo", "miso cipo"), driven_by_design=False, crossed="sin 
 ERROR = Role(("xerr",), driven_by_design=False)
 ROWS = Role(("row rows rowsel rowselect rowaddr rowen",))
 
+_KNOWN = {
+    name
+    for role in (DATA, CLOCK, LATCH, BLANK, MODE, PWM_CLOCK, DATA_OUT, ERROR, ROWS)
+    for name in " ".join([*role.names, role.vague, role.crossed]).split()
+}
 _ACTIVE_LOW = {
     "oe",
     "outputenable",
     "xerr",
     *ROWS.names[0].split(),
 }  # so `oe_n` is the pin itself, but `blank_n` is not
+_BARRED = {spelling: name for name in _ACTIVE_LOW for spelling in (f"n{name}", f"{name}n", f"{name}b")}
 _BARS = {"n", "b", "l", "bar"}
 _DECORATIONS = {"o", "i", "out", "in", "output", "pin", "pad", "io", "w", "r", "q", "reg", "sig", "s", "obuf"}
 _SYSTEM = {
@@ -66,11 +73,12 @@ def search(
     buses: Sequence[Bus], roles: Mapping[str, Role], widths: Mapping[str, int | None], prefix: str
 ) -> dict[str, list[Bus]]:
     """The best candidates for each pin: those named like most other pins, and of these the most telling."""
-    named = [(bus, _words(bus.steps[-1][len(prefix) :])) for bus in buses if bus.steps[-1].startswith(prefix)]
-    matches = {
-        pin: [match for bus, words in named if (match := _match(bus, words, pin, role, widths[pin]))]
-        for pin, role in roles.items()
-    }
+    matches: dict[str, list[_Match]] = {pin: [] for pin in roles}
+    for bus in buses:
+        if bus.steps[-1].startswith(prefix):
+            for pin, role in roles.items():
+                if match := _match(bus, bus.steps[-1].removeprefix(prefix), pin, role, widths[pin]):
+                    matches[pin].append(match)
     inputs = (found for pin, found in matches.items() if roles[pin].driven_by_design)
     pins_in = Counter(group for found in inputs for group in {match.group for match in found})
     return {pin: _best(found, pins_in) for pin, found in matches.items()}
@@ -87,37 +95,36 @@ def _best(matches: list[_Match], pins_in: Counter[tuple[str, ...]]) -> list[Bus]
     return distinct(match.bus for match in best)
 
 
-def _words(name: str) -> list[str]:
-    name = re.sub(r"^[#/~!](.*)|(.*)#$", r"\1\2_n", name)
-    return re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower())
-
-
-def _match(bus: Bus, words: list[str], pin: str, role: Role, width: int | None) -> _Match | None:
-    output = bus.parts[0].output
-    if output not in (None, role.driven_by_design) or (width == 1 and bus.width > 1):
+def _match(bus: Bus, name: str, pin: str, role: Role, width: int | None) -> _Match | None:
+    if not (split := _split(name)):
         return None
+    prefix, core, negated = split
+    output = bus.parts[0].output
     tiers = [*role.names, role.crossed * (output is not None), role.vague * (bus.width == (width or 1))]
-    for tier, names in enumerate(tiers):
-        for name in names.split():
-            if (around := _around(name, words)) and not (role is CLOCK and _SYSTEM & set(around[0][-1:])):
-                before, after = around
-                exact = bus.steps[-1] == pin
-                bare_clock = words in (["clk"], ["clock"]) and not exact
-                doubt = 0 if exact else 1 + 2 * tier + (name != pin.lower()) + 2 * bare_clock
-                group = "_".join(word for word in before + after if word not in _DECORATIONS | _BARS)
-                return _Match(bus, (*bus.steps[:-1], group), doubt, bare_clock)
-    return None
+    tier = next((tier for tier, names in enumerate(tiers) if core in names.split()), None)
+    if tier is None or output not in (None, role.driven_by_design) or (width == 1 and bus.width > 1):
+        return None
+    if (negated and core not in _ACTIVE_LOW) or (role is CLOCK and _SYSTEM.intersection(prefix[-1:])):
+        return None
+    exact = bus.steps[-1] == pin
+    bare_clock = name.lower() in ("clk", "clock") and not exact
+    doubt = 0 if exact else 1 + 2 * tier + (core != pin.lower()) + 2 * bare_clock
+    return _Match(bus, (*bus.steps[:-1], "_".join(prefix)), doubt, bare_clock)
 
 
-def _around(name: str, words: list[str]) -> tuple[list[str], list[str]] | None:
-    """The words before and after `name`, if those after it leave its meaning alone."""
-    spellings = {name, f"n{name}", f"{name}n", f"{name}b"} if name in _ACTIVE_LOW else {name}
-    harmless = _DECORATIONS | _BARS if name in _ACTIVE_LOW else _DECORATIONS
-    for start in range(len(words)):
-        for stop in (start + 1, start + 2):
-            if "".join(words[start:stop]) in spellings:
-                before, after = words[:start], words[stop:]
-                inverted = before[-1:] in (["n"], ["not"]) and name not in _ACTIVE_LOW
-                if not inverted and all(word in harmless or word.isdigit() for word in after):
-                    return before, after
+@lru_cache(maxsize=1024)
+def _split(name: str) -> tuple[tuple[str, ...], str, bool] | None:
+    """`led2_oe_n_o` is the prefix (led, 2), a known name, and negated. A number at the end joins the prefix."""
+    name = re.sub(r"^[#/~!](.*)|(.*)#$", r"\1\2_n", name)
+    words = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower())
+    after: list[str] = []
+    while words:
+        for size in (2, 1):
+            before, core = words[:-size], "".join(words[-size:])
+            if core := core if core in _KNOWN else _BARRED.get(core, ""):
+                negated = not _BARS.isdisjoint(after) or before[-1:] in (["n"], ["not"])
+                return tuple(word for word in before + after if word not in _DECORATIONS | _BARS), core, negated
+        after.insert(0, words.pop())
+        if not (after[0] in _DECORATIONS or after[0] in _BARS or after[0].isdigit()):
+            break
     return None

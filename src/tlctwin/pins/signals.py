@@ -5,9 +5,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import cached_property
 
 from tlctwin.models.errors import InputError
 
+MAX_WIDTH = 1 << 16
 _MOST_LISTED = 12
 _SELECT = re.compile(r"(.*?)\s*[\[(](-?\d{1,9})(?::(-?\d{1,9}))?[\])]")
 
@@ -75,7 +77,7 @@ class Bus:
     def path(self) -> str:
         return self.parts[0].path
 
-    @property
+    @cached_property
     def steps(self) -> list[str]:
         """The scopes, then the name."""
         return re.split(r"(?<=[^./])[./](?=.)", self.path)
@@ -90,6 +92,8 @@ class Bus:
 
     def wires(self) -> list[Wire]:
         """The lowest index first."""
+        if self.width > MAX_WIDTH:
+            raise InputError(f"{self.path} is wider than the limit of {MAX_WIDTH:,} bits.")
         parts = sorted(self.parts, key=lambda part: part.indices.start)
         return [Wire(part, None if part.left is None else index) for part in parts for index in part.indices]
 

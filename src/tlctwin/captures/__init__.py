@@ -1,0 +1,1 @@
+"""Waveform files and logic-analyser captures, read as traces."""

@@ -1,0 +1,65 @@
+"""The cells of a CSV file, a block of rows at a time."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tlctwin.models.errors import InputError
+
+from .recording import quoted, refusal
+
+MAX_CELL = 300
+
+Strings = NDArray[np.bytes_]
+
+_QUOTED = re.compile(rb'"[^"\n]*"')
+
+
+class Rows:
+    """Lines of `columns` cells. Empty rows and comments are left out, as are spaces and quotes."""
+
+    def __init__(self, path: Path, text: bytes, line: int, delimiter: bytes, columns: int) -> None:
+        self._path, self._line = path, line
+        if b'"' in text:  # a delimiter inside quotes is a decimal comma
+            text = _QUOTED.sub(lambda cell: cell[0][1:-1].replace(delimiter, b"."), text)
+        if b" " in text or b"\t" in text or not text.isascii():
+            text = text.replace("\N{NO-BREAK SPACE}".encode(), b"").translate(None, b" \t".replace(delimiter, b""))
+        if delimiter != b"," and b"," in text:
+            text = text.replace(b",", b".")
+        self._bytes = np.frombuffer(b"\n" + text + bytes(MAX_CELL), np.uint8)
+        self._borders = np.flatnonzero((self._bytes == delimiter[0]) | (self._bytes == ord("\n")))
+
+        line_ends = np.flatnonzero(self._bytes.take(self._borders) == ord("\n"))
+        cells, starts = np.diff(line_ends), self._borders.take(line_ends) + 1
+        characters = np.diff(starts) - cells
+        self._lines = np.flatnonzero((characters > 0) & (self._bytes.take(starts[:-1]) != ord("#")))
+        self._first, cells = line_ends.take(self._lines), cells.take(self._lines)
+
+        if (short := cells < columns).any():
+            raise self.refusal(int(short.argmax()), f"it has {cells[short][0]} of the {columns} cells of a row.")
+        surplus = self._borders.take(self._first + cells) - self._borders.take(self._first + columns)
+        if (long := surplus > cells - columns).any():
+            raise self.refusal(int(long.argmax()), f"it has more than the {columns} cells that the header names.")
+
+    def __len__(self) -> int:
+        return len(self._first)
+
+    def column(self, index: int) -> Strings:
+        starts = self._borders.take(self._first + index) + 1
+        lengths = self._borders.take(self._first + index + 1) - starts
+        width = int(lengths.max(initial=1))
+        if width > MAX_CELL:
+            raise self.refusal(int(lengths.argmax()), f"a cell is longer than the limit of {MAX_CELL} characters.")
+        windows = np.ndarray(len(self._bytes) - width + 1, f"S{width}", self._bytes, strides=(1,))
+        cells: Strings = windows[starts]
+        if lengths.min(initial=width) < width:
+            cells.view(np.uint8).reshape(-1, width)[np.arange(width) >= lengths[:, None]] = 0
+        return cells
+
+    def refusal(self, row: int, problem: str) -> InputError:
+        return refusal(self._path, problem, self._line + int(self._lines[row]))
+
+    def bad_cell(self, cells: Strings, cell: bytes, problem: str) -> InputError:
+        return self.refusal(int((cells == cell).argmax()), f"{quoted(cell)} {problem}")

@@ -1,0 +1,62 @@
+"""Knowing a file by its content."""
+
+import re
+from pathlib import Path
+
+from .recording import MAX_FILE, Recording, refusal
+from .text import read_blocks
+
+_HEAD = 1 << 16
+_READABLE = "Give a VCD, FST or GHW file, a sigrok .sr session, or a logic analyser's CSV export."
+_FST_HEADER = b"\0" + (329).to_bytes(8, "big")  # a block of type 0, and its length
+_FST_PACKED = re.compile(rb"\xfe\0\0.{14}\x1f\x8b", re.DOTALL)  # type 254, two lengths, then gzip
+_VCD = re.compile(rb"^\s*\$(date|version|comment|timescale|scope|var)\b", re.MULTILINE)
+
+
+def open_recording(path: Path, sample_rate: float | None = None) -> Recording:
+    """`sample_rate` overrides the file's own."""
+    try:
+        return _open(path, sample_rate)
+    except OSError as error:
+        raise refusal(path, f"cannot be read: {error.strerror or error}.") from None
+
+
+def _open(path: Path, rate: float | None) -> Recording:
+    size = path.stat().st_size
+    if not path.is_file():
+        raise refusal(path, f"is not a regular file. {_READABLE}")
+    if size > MAX_FILE:
+        raise refusal(path, f"is larger than {MAX_FILE >> 30} GB, which is the limit. Save a shorter part.")
+    with path.open("rb") as file:
+        magic = file.read(32)
+
+    # Each reader is imported when needed, since start-up is most of the time that a small file takes.
+    if magic.startswith(b"PK"):
+        from .sigrok import Session
+
+        return Session(path, rate)
+    if magic.startswith((b"GHDLwave", _FST_HEADER)) or _FST_PACKED.match(magic):
+        from .wellen import Converted
+
+        return Converted(path, "GHW" if magic.startswith(b"GHDL") else "FST", rate)
+    head = _head(path)
+    if not head.strip():
+        raise refusal(path, f"is empty. {_READABLE}")
+    if _VCD.search(head):
+        from .vcd import Vcd
+
+        return Vcd(path, rate)
+    if re.search(rb"[\0-\x08]", head[:1024]):
+        raise refusal(path, f"is not a waveform that tlctwin knows. {_READABLE} Only VCD and CSV may be gzipped.")
+    from .table import Table
+
+    return Table(path, rate)
+
+
+def _head(path: Path) -> bytes:
+    head = b""
+    for block in read_blocks(path):
+        head += block.text
+        if len(head) >= _HEAD:
+            break
+    return head[:_HEAD]

@@ -1,0 +1,77 @@
+"""What the lines above a CSV file's first row of samples say about it."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from .recording import decoded, refusal, stated_rate
+from .text import Block
+
+MAX_LINES_ABOVE = 1000
+MAX_COLUMNS = 4096
+RAW_DATA = "Export the raw digital channels as CSV, not an analyser's table."
+
+_SAMPLE = re.compile(r"[-+]?[.,]?\d[\d.,]*(e[-+]?\d+)?|\d{4}-\d\d-\d\d[T ]\d.*|[xz]", re.IGNORECASE)
+_RATE = re.compile(r"sampl(?:e|ing) ?(?:rate|frequency)\W*(\d+(?:[.,]\d+)?(?:e[-+]?\d+)? *[a-z/]*)", re.IGNORECASE)
+_CHANNELS = re.compile(r"Channels \(\d+/\d+\): *(.*)")
+_ANALYSER = re.compile(r"analy[sz]er|decoded|packet id", re.IGNORECASE)
+_SIGROK_UNIT = re.compile(r"logic|(V|A|Ω)( ?(DC|AC))?")  # stands where a channel's name would
+
+
+@dataclass(frozen=True)
+class Header:
+    first_row: int  # a line number
+    delimiter: bytes
+    names: Sequence[str]
+    radixes: Sequence[str]  # Vivado's word on each column, if any
+    rate: float | None
+    sigrok: bool
+
+
+def read_header(path: Path, blocks: Iterable[Block]) -> Header:
+    above: list[str] = []
+    for line in (decoded(line) for block in blocks for line in block.text.splitlines()):
+        delimiter = next((mark for mark in "\t;|" if mark in line.strip()), ",")
+        filled = [cell for cell in _cells(line, delimiter) if cell]
+        if len(filled) > 1 and _SAMPLE.fullmatch(filled[0]):
+            return _header(path, above, line, delimiter)
+        above.append(line)
+        if len(above) > MAX_LINES_ABOVE:
+            break
+    raise refusal(path, f"is not a waveform that tlctwin knows, or a CSV file with no rows of samples. {RAW_DATA}")
+
+
+def _header(path: Path, above: list[str], row: str, delimiter: str) -> Header:
+    columns = len(_cells(row, delimiter))
+    if columns > MAX_COLUMNS:
+        raise refusal(path, f"has more than {MAX_COLUMNS} columns, which is the limit.")
+    remarks = "\n".join(above)
+    tables = [cells for line in above if not re.match(r"\W*[#;] ", line) and len(cells := _cells(line, delimiter)) > 1]
+    radixes = tables.pop() if tables and tables[-1][0].startswith("Radix") else []
+    names = tables[-1] if tables else []
+    if _ANALYSER.search(" ".join(names)):
+        raise refusal(path, f"holds what a protocol analyser decoded, not the levels of the pins. {RAW_DATA}")
+
+    if channels := _CHANNELS.search(remarks):
+        listed = (name for name in _cells(channels[1].replace(delimiter, ","), ",") if name)
+        unnamed = ["Time"] * (columns > channels[1].count(",") + 1) + ["logic"] * columns
+        names = [next(listed, name) if _SIGROK_UNIT.fullmatch(name) else name for name in names or unnamed[:columns]]
+    if len(names) < columns and names:
+        problem = f"this row has {columns} cells, but the header has {len(names)}. Save it with decimal points."
+        raise refusal(path, problem, len(above) + 1)
+    names = [name if name != "logic" else f"D{index}" for index, name in enumerate(names or ["logic"] * columns)]
+
+    rate = _RATE.search(remarks)
+    sigrok = "libsigrok " in remarks or bool(channels)
+    return Header(len(above) + 1, delimiter.encode(), names, radixes, stated_rate(rate[1]) if rate else None, sigrok)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    """Without the empty ones at the end."""
+    row = next(csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True), [])
+    cells = [cell.strip() for cell in row]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells

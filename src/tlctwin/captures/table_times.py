@@ -1,0 +1,141 @@
+"""When each row of a CSV file was sampled."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tlctwin.models.datasheet import ms, ns, second, us
+from tlctwin.models.trace import Times
+
+from .cells import Rows, Strings
+from .recording import MAX_TIME, TOO_LONG, refusal, sample_times
+from .table_header import Header
+
+Numbers = NDArray[np.longdouble]  # a double cannot hold a wall-clock time to the nanosecond
+
+_UNITS = {"": second, "m": ms, "milli": ms, "u": us, "µ": us, "μ": us, "micro": us}
+_UNITS |= {"n": ns, "nano": ns, "p": 1, "pico": 1}
+_TIME = re.compile(rf"(?:time(?: ?stamp)?|t\b|t_)?[\W_]*(?:({'|'.join(_UNITS)})(?:s|sec|seconds?))?\W*")
+_SAMPLE_NUMBER = re.compile(r"samples?( ?(number|index|#|in buffer))?")
+_ISO = re.compile(rb"\d{4}-\d\d-\d\dT?\d\d:\d\d:\d\d[.\d]*(Z|[-+]\d\d:?\d\d)?")
+_ODD_RATES = (3e6, 6e6, 12e6, 16e6, 24e6, 48e6)  # common ones whose period is no whole number of nanoseconds
+
+
+class Timeline:
+    """Picoseconds since the first row. `column` holds times or sample numbers; without one, a row is a sample."""
+
+    def __init__(self, path: Path, header: Header, rate: float | None, head: Rows) -> None:
+        self._path, self._rate = path, rate
+        self.column: int | None = None
+        self._unit: float | None = None  # picoseconds; None for sample numbers
+        self._per_sample = 1.0
+        self._parse = _decimal
+        for index, name in enumerate(name.lower() for name in header.names):
+            if _SAMPLE_NUMBER.fullmatch(name):
+                self.column = index
+            elif (time := _TIME.fullmatch(name)) and (name.startswith(("t", "sec")) or name.endswith("seconds")):
+                self.column = index
+                self._choose_unit(time[1], header, head.column(index))
+            if self.column is not None:
+                break
+        if self._unit is None and rate is None:
+            raise refusal(
+                path,
+                "has neither a column of times, headed like 'Time [s]', nor a sample rate. "
+                "Give the rate, as in --sample-rate 50MHz.",
+            )
+        if self.column is not None:
+            self._origin = _numbers(head, self.column, self._parse)[0]
+
+    def _choose_unit(self, prefix: str | None, header: Header, cells: Strings) -> None:
+        whole = bool(np.strings.isdigit(cells).all())
+        if _ISO.fullmatch(cells[0]):
+            self._unit, self._parse = ns, _wall_clock
+        elif header.sigrok and header.rate and whole and cells.itemsize < 20:
+            self._per_sample = _sigrok_step(header.rate, [int(cell) for cell in cells[:2]])
+        elif prefix is not None or not whole:
+            self._unit = _UNITS[prefix or ""]
+        else:
+            raise refusal(self._path, "does not give the unit of its times. Head that column like 'Time [ns]'.")
+
+    def times(self, rows: Rows, before: int, now: int) -> Times:
+        """Of each row, given the number of rows before these, and the time of the last."""
+        if self.column is None:
+            numbers = np.arange(before, before + len(rows), dtype=np.longdouble)
+        else:
+            numbers = _numbers(rows, self.column, self._parse) - self._origin
+        scaled = numbers * self._unit if self._unit else np.rint(numbers / self._per_sample)
+        if np.abs(scaled).max() > MAX_TIME:
+            raise refusal(self._path, TOO_LONG)
+        times = np.rint(scaled).astype(np.int64)
+        if self._rate and not self._unit:
+            times = sample_times(self._path, np.maximum(times, -1), self._rate)
+        if (backwards := np.diff(times, prepend=now) < 0).any():
+            raise rows.refusal(int(backwards.argmax()), "the time goes backwards. Sort the rows by time.")
+        return times
+
+
+def _numbers(rows: Rows, column: int, parse: Callable[[Strings], Numbers]) -> Numbers:
+    cells = suspects = rows.column(column)
+    try:
+        return parse(cells)
+    except ValueError:
+        while len(suspects) > 1:
+            first, rest = np.array_split(suspects, 2)
+            try:
+                parse(first)
+                suspects = rest
+            except ValueError:
+                suspects = first
+    raise rows.bad_cell(cells, suspects[0], "is not a time. Remove the lines that are not samples.")
+
+
+def _decimal(cells: Strings) -> Numbers:
+    numbers = cells.astype(np.float64)
+    if not (np.abs(numbers) < 1e20).all():
+        raise ValueError
+    coarse = np.abs(numbers) > 100  # from here on a double's error could change a picosecond
+    exact = numbers.astype(np.longdouble)
+    exact[coarse] = cells[coarse].astype(np.longdouble)
+    return exact
+
+
+def _wall_clock(cells: Strings) -> Numbers:
+    """ISO 8601, as nanoseconds. A capture is taken to stay in one time zone."""
+    date, time = np.strings.slice(cells, 10), np.strings.lstrip(np.strings.slice(cells, 10, None), b"T")
+    for zone in (b"+", b"-", b"Z"):
+        time = np.strings.partition(time, zone)[0]
+    if np.strings.str_len(np.strings.lstrip(time, b"0123456789:.")).any():
+        raise ValueError
+    return (date + b"T" + time).astype("datetime64[ns]").astype(np.int64).astype(np.longdouble)
+
+
+def _sigrok_step(rate: float, first: list[int]) -> float:
+    """What sigrok's time column gains in one sample.
+
+    Its unit is the largest of s, ms, µs and so on that is no longer than a sample. Version 0.5 counts from one
+    period, rounded down; later ones count exactly, from 0.
+    """
+    period = 1000.0 ** max(math.ceil(math.log10(rate) / 3), 0) / rate
+    if len(first) > 1 and first[1] - first[0] < int(period):
+        return 1.0
+    return float(int(period)) if first[0] == int(period) else period
+
+
+def apparent_rate(chunks: Iterable[Times]) -> float | None:
+    """The lowest sample rate that all the times fit, for a file that does not give its own."""
+    step, odd_rates = 0, list(_ODD_RATES)
+    for times in chunks:
+        step = math.gcd(step, int(np.gcd.reduce(times)))
+        odd_rates = [rate for rate in odd_rates if _off_grid(times, second / rate) <= ns]
+    if not step:
+        return None
+    return odd_rates[0] if odd_rates and step <= ns else second / step
+
+
+def _off_grid(times: Times, period: float) -> float:
+    return float(np.abs(times - period * np.rint(times / period)).max())

@@ -1,0 +1,74 @@
+"""Judge a waveform file or a logic-analyser capture."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from tlctwin.captures.feed import Feed
+from tlctwin.captures.formats import open_recording
+from tlctwin.captures.recording import Recording
+from tlctwin.models.circuit import Circuit
+from tlctwin.models.datasheet import second
+from tlctwin.models.length import guess_chips
+from tlctwin.models.result import Result
+from tlctwin.models.twin import Twin
+from tlctwin.pins import Binding, bind
+from tlctwin.rig import Rig
+from tlctwin.units import counted, format_quantity, format_time
+
+
+@dataclass(frozen=True)
+class Checked:
+    result: Result
+    notes: tuple[str, ...]  # what was found by name, inferred or assumed
+
+
+def check(
+    path: str | Path, rig: Rig, *, frames: Path | None = None, progress: Callable[[float], None] | None = None
+) -> Checked:
+    """With `frames`, the light is compared with them too. `progress` gets the share of the file that is done."""
+    recording = open_recording(Path(path), rig.capture.sample_rate)
+    binding = bind(recording.signals, rig.part, rig.pins, chains=rig.chain.chains, row_pins=rig.circuit().scan.pins)
+    chips = rig.chain.chips or guess_chips(rig.part, Feed(recording, binding, rig.capture.glitch).traces())
+    circuit = rig.circuit(chips, binding.chains)
+    scoreboard = None
+    if frames:
+        from tlctwin.expected import expecting
+
+        scoreboard = expecting(frames, rig, circuit)
+
+    start = rig.capture.start or ("running" if recording.sampled else "power-on")
+    resolution = round(second / recording.rate) if recording.rate else 0
+    twin = Twin(circuit, start=start, resolution=resolution, scoreboard=scoreboard)
+    feed = Feed(recording, binding, rig.capture.glitch)
+    for trace in feed.traces(progress):
+        twin.feed(trace)
+    _note_flaws(twin, feed, rig.capture.glitch)
+    return Checked(twin.result(), (*_reading(recording, start), *_choices(rig, binding, circuit, chips is not None)))
+
+
+def _note_flaws(twin: Twin, feed: Feed, glitch: int) -> None:
+    if feed.glitches and (dropped := feed.glitches.dropped):
+        pulses = counted(sum(dropped.values()), "pulse")
+        where = ", ".join(f"{count:,} on {pin}" for pin, count in dropped.items())
+        what = f"The filter dropped {pulses} narrower than {format_time(glitch)}: {where}."
+        twin.note("glitch-dropped", feed.glitches.first, what)
+    if feed.cut_off:
+        twin.note("cut-off", feed.end, f"{feed.cut_off} at {format_time(feed.end)}.")
+
+
+def _reading(recording: Recording, start: str) -> Iterator[str]:
+    sampled = f", sampled at {format_quantity(recording.rate, 'Hz')}" if recording.rate else ""
+    yield f"Read as {recording.kind}{sampled}, from {'power-on' if start == 'power-on' else 'mid-run'} (--start {start})."
+    yield from recording.notes
+
+
+def _choices(rig: Rig, binding: Binding, circuit: Circuit, length_known: bool) -> Iterator[str]:
+    if binding.chosen:
+        yield f"Pins found by name: {', '.join(f'{pin}={signal}' for pin, signal in binding.chosen.items())}."
+    if rig.chain.chains is None and circuit.chains > 1:
+        data = binding.pins[rig.part.pins.data]
+        yield f"{circuit.chains} chains, from {data[0]} (chain 0) to {data[-1]}."
+    if rig.chain.chips is None:
+        reason = "from the frame length" if length_known else "since no whole frame shows the length"
+        yield f"{counted(circuit.chips, 'chip')} a chain, {reason}. Give --chips if that is wrong."

@@ -1,0 +1,43 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from .judging import Reports, judging_options
+from .options import FREQUENCY, INPUT, TIME, pin_option, rig_flag, rig_options
+from .progress import progress
+
+if TYPE_CHECKING:
+    from tlctwin.rig import Rig
+
+
+@click.command()
+@click.argument("file", type=INPUT)
+@rig_options
+@pin_option
+@rig_flag(
+    "--start",
+    "capture.start",
+    type=click.Choice(["power-on", "running"], case_sensitive=False),
+    help="Where the file begins. By default a simulator's dump at power-on, and a capture in mid-run.",
+)
+@rig_flag("--sample-rate", "capture.sample_rate", type=FREQUENCY, help="Of a capture; overrides the file's own.")
+@rig_flag("--glitch", "capture.glitch", type=TIME, help="Drop the pulses that are narrower than this.")
+@click.option("--frames", type=INPUT, help="Compare the light with these images, or the raw levels of a .npy file.")
+@rig_flag(
+    "--depth", "core.depth", type=int, metavar="BITS", help="Bits of brightness in --frames; the chip's by default."
+)
+@judging_options
+def command(file: Path, rig: Rig, frames: Path | None, reports: Reports) -> None:
+    """Judge a waveform file or a logic-analyser capture.
+
+    FILE is a VCD, FST or GHW file, a sigrok session, or a logic analyser's CSV export.
+    """
+    from tlctwin.check import check
+
+    reports.prepare(rig, inputs=[file, frames])
+    with progress("Checking", total=1) as advance:
+        checked = check(file, rig, frames=frames, progress=advance)
+    reports.finish(checked.result, rig, subject=file.name, notes=checked.notes)
