@@ -1,0 +1,127 @@
+"""The core: from a stream of levels to the chips' pins."""
+
+from amaranth import Cat, Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out, connect, flipped
+
+from .diagnostics import Diagnostics
+from .drivers import driver_for
+from .drivers.pace import Square
+from .flops import Counter, delayed, unreset
+from .frame_buffer import FrameBuffer
+from .interfaces import diagnostics_signature, levels_signature, pin_members, trim_signature
+from .program import When, program_for
+from .sequencer import Cues, Sequencer
+from .settings import CoreSettings
+from .shifter import LATENCY, Shifter
+from .trim import TrimTable
+from .waveform import Cue, Source
+
+
+class Core(wiring.Component):
+    """Shows each frame of `levels` on the chips until the next one is whole. docs/core.md describes the ports.
+
+    A reset empties the buffers but does not reach the pins: they finish what is under way, legally, and go dark.
+    """
+
+    def __init__(self, settings: CoreSettings) -> None:
+        self.settings = settings
+        self._driver = driver_for(settings)
+        members = {"levels": In(levels_signature(settings)), "shown": Out(1), "dropped": Out(1), "sync": Out(1)}
+        if settings.live_trim:
+            members["trim"] = In(trim_signature(settings))
+        if settings.diagnostics:
+            members["diagnostics"] = In(diagnostics_signature(settings))
+        super().__init__(members | pin_members(settings))
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        settings = self.settings
+        m.submodules.sequencer = sequencer = Sequencer(program_for(self._driver))
+        cues, when = sequencer.cues, sequencer.when
+        late = Cues(delayed(m, cues.word, LATENCY, "late"))  # in step with the shifter's outputs
+
+        # What the shifter reads: a word of this row.
+        word = unreset(range(settings.channels))
+        row = Counter(settings.rows, "shifted_row", reset_less=True)
+        with m.If(cues[Cue.NEXT_ROW]):
+            m.d.sync += row.step()
+        rows_left = delayed(m, row.value.any(), 1, "rows_left") if settings.rows > 1 else row.value.any()
+
+        m.submodules.buffer = buffer = FrameBuffer(settings, word, row.value)
+        connect(m, flipped(self.levels), buffer.levels)
+        m.d.comb += [
+            buffer.begin.eq(cues[Cue.BEGIN] & ~rows_left),
+            buffer.take.eq(cues[Cue.TAKE] & (row.last | ~cues[Cue.NEXT_ROW])),
+            self.dropped.eq(buffer.dropped),
+            # A cycle ahead of the pins, and so in the dark.
+            self.sync.eq(delayed(m, buffer.begin, LATENCY, "sync")),
+            self.shown.eq(delayed(m, buffer.begin & buffer.fresh, LATENCY, "shown")),
+        ]
+
+        m.submodules.trim = trim = TrimTable(settings, word, late[Cue.TRIMMING])
+        if settings.live_trim:
+            connect(m, flipped(self.trim), trim.port)
+        if settings.diagnostics:
+            m.d.comb += when[When.DIAGNOSE].eq(self._diagnose(m, late, row.value))
+
+        in_reset, restart = Signal(init=1), Signal(init=1)
+        m.d.sync += [in_reset.eq(0), restart.eq(restart & ~cues[Cue.STARTING])]
+        m.d.comb += [
+            when[When.IN_RESET].eq(in_reset),
+            when[When.RESTART].eq(restart),
+            when[When.TRIM].eq(trim.stale),
+            when[When.PICTURE].eq(buffer.picture),
+            when[When.ROWS_LEFT].eq(rows_left),
+        ]
+
+        words = {Source.LEVELS: buffer.words, Source.TRIM: trim.words}
+        m.submodules.shifter = shifter = Shifter(sequencer, self._driver.clock, word, words)
+        self._drive_chips(m, late, shifter)
+        if settings.rows > 1:
+            self._drive_rows(m, late, delayed(m, row.value, LATENCY, "late_row"))
+        return m
+
+    def _diagnose(self, m: Module, cues: Cues, row: Value) -> Value:
+        pins = self.settings.part.pins
+        m.submodules.diagnostics = diagnostics = Diagnostics(self._driver, cues, row)
+        connect(m, flipped(self.diagnostics), diagnostics.port)
+        m.d.comb += diagnostics.data_out.eq(getattr(self, pins.data_out.lower()))
+        if pins.error and self._driver.status.heat_on_error_pin:
+            m.d.comb += diagnostics.error.eq(getattr(self, pins.error.lower()))
+        return diagnostics.wanted
+
+    def _drive_chips(self, m: Module, cues: Cues, shifter: Shifter) -> None:
+        pins = self.settings.part.pins
+        self._drive(m, pins.data, shifter.data | cues[Cue.DATA].replicate(self.settings.chains))
+        self._drive(m, pins.clock, shifter.clock | cues[Cue.CLOCK])
+        self._drive(m, pins.latch, cues[Cue.LATCH])
+        self._drive(m, pins.blank, ~cues[Cue.LIT], init=1)
+        if pins.mode:
+            self._drive(m, pins.mode, cues[Cue.MODE])
+        if pins.pwm_clock and self._driver.pwm_clock:
+            self._drive(m, pins.pwm_clock, _gated_clock(m, self._driver.pwm_clock, cues[Cue.PWM]))
+
+    def _drive_rows(self, m: Module, cues: Cues, row: Value) -> None:
+        settings = self.settings
+        one_hot = settings.row_encoding == "one-hot"
+        code = Cat(row == index for index in range(settings.rows)) if one_hot else row
+        invert = (1 << settings.row_pins) - 1 if settings.row_active_low else 0
+        self._drive(m, "row", code ^ invert, init=one_hot ^ invert, when=cues[Cue.SELECT_ROW])
+
+    def _drive(self, m: Module, pin: str, level: Value, *, init: int = 0, when: Value = 1) -> None:
+        port = getattr(self, pin.lower())
+        register = Signal(len(port), init=init, reset_less=True, name=f"{pin.lower()}_pin")
+        with m.If(when):
+            m.d.sync += register.eq(level)
+        m.d.comb += port.eq(register)
+
+
+def _gated_clock(m: Module, square: Square, running: Value) -> Value:
+    """A clock that rises as `running` does."""
+    tick = Counter(square.period, "pwm_tick", reset_less=True)
+    with m.If(running):
+        m.d.sync += tick.step()
+    with m.Else():
+        m.d.sync += tick.clear()
+    return running & (tick.value < square.high)

@@ -1,0 +1,73 @@
+"""Brightness on the on/off chips, by binary-coded modulation."""
+
+from abc import abstractmethod
+from math import ceil
+
+from ..settings import CoreSettings
+from ..waveform import Burst, Cue, Phase, Source, Waveform, together
+from .driver import Driver
+
+
+class OnOffDriver(Driver):
+    """Each bit plane is lit for `step << plane` cycles, the top one first, while the next plane shifts."""
+
+    def __init__(self, settings: CoreSettings) -> None:
+        super().__init__(settings)
+        loss = settings.timing.pulse_loss(settings.corner) / self.pace.cycle
+        self._padding = round(loss)  # makes up for the slow turn-on
+        self._residue = loss - self._padding  # the light that each pulse still lacks
+        self._planes = range(settings.bits - 1, -1, -1)
+
+    @abstractmethod
+    def _least_pulse(self) -> int: ...
+
+    def wire_period(self) -> int:
+        slots = (
+            self._wire_slot(self._pulse(self.step, plane), self._shift_time, new_row=plane == 0)
+            for plane in self._planes
+        )
+        return self.settings.rows * sum(slots)
+
+    def limit(self) -> str:
+        shift = f"the {self.settings.channels} bits of a plane"
+        if self._pulse(self.step, self._planes[0]) <= self._shift_time:
+            return f"Shifting {shift} limits the refresh; more and shorter chains would raise it."
+        if self.period(self.step) > self.period(self._least_step()):
+            return (
+                f"The least duty of {self.settings.min_duty:.0%} limits the refresh, since the light must outlast "
+                f"shifting {shift}; a lower duty or shorter chains would raise it."
+            )
+        return "The chip's shortest accurate pulse limits the refresh; each bit less of depth would about double it."
+
+    @property
+    def _shift_time(self) -> int:
+        return self.settings.channels * self.clock.period
+
+    def _plane(self, plane: int) -> Burst:
+        return Burst(Source.LEVELS, self.settings.channels, plane, plane)
+
+    def _first_burst(self) -> Burst:
+        return self._plane(self._planes[0])
+
+    def _pulse(self, step: int, plane: int) -> int:
+        return (step << plane) + self._padding
+
+    def _least_step(self) -> int:
+        # With all planes' residues inside half a step, light rises with every level.
+        return max(1, self._least_pulse() - self._padding, ceil(2 * self.settings.bits * abs(self._residue)))
+
+    def _full_light(self, step: int) -> float:
+        return float(sum((step << plane) - self._residue for plane in self._planes) * self.pace.cycle)
+
+    def _show(self, step: int) -> Waveform:
+        phases = []
+        for plane in self._planes:
+            pulse = self._pulse(step, plane)
+            cues = Cue.LIT | Cue.SHIFT
+            if plane == self._planes[0]:
+                cues |= Cue.BEGIN
+            if plane == 0:
+                cues |= Cue.TAKE | Cue.NEXT_ROW
+            light = Phase(pulse, cues, self._plane((plane - 1) % self.settings.bits))
+            phases += together([light], self._hand_over(pulse, self._shift_time, new_row=plane == 0))
+        return phases

@@ -1,0 +1,57 @@
+"""The TLC5926 and TLC5927: on/off outputs, with gain and status behind Special mode. Figures are the -Q1 sheet's."""
+
+from tlctwin.models.datasheet import OUTPUTS
+
+from ..faults import FaultCode
+from ..settings import CoreSettings
+from ..waveform import Burst, Cue, Phase, Source, Waveform
+from .driver import Status
+from .on_off import OnOffDriver
+from .pace import Latching
+
+
+class Tlc5926Driver(OnOffDriver):
+    def __init__(self, settings: CoreSettings) -> None:
+        super().__init__(settings)
+        pace = self.pace
+        self.clock = pace.shift_clock(frequency="f_clk", low="tw_clk", high="tw_clk", setup="tsu_d", hold="th_d")
+        self.latching = Latching(
+            0, max(pace.width("tw_l"), pace.gap("th_l") - self.clock.high), max(0, pace.gap("tsu_l") - self.clock.low)
+        )
+        code = FaultCode.OPEN_SHORT_OR_HOT if settings.part.analog.short_threshold else FaultCode.OPEN_OR_HOT
+        self.status = Status(code, fault_level=0, dark_when_hot=True)
+
+    def trim(self) -> Waveform:
+        """Zeros go first, since a mode switch pulses OE. This ends in Normal mode from whichever mode it starts in."""
+        gain = Burst(Source.TRIM, self.settings.chips, OUTPUTS - 1)
+        return [
+            self._rest,
+            *self._write(self._zeros()),
+            *self._switch(special=True),
+            *self._write(gain),
+            *self._switch(special=False),
+        ]
+
+    def _least_pulse(self) -> int:
+        # A pulse that spanned just one rise of CLK would start a mode switch, so each spans the first two.
+        return max(self.pace.width("tw_oe"), self.clock.low + self.clock.period + self.pace.gap("th_ed2"))
+
+    def _switch(self, *, special: bool) -> Waveform:
+        """Figures 2 and 5."""
+        mode = Cue.LATCH if special else Cue.NONE
+        return [phase for cues in (Cue.NONE, Cue.LIT, Cue.NONE, mode, Cue.NONE) for phase in self._tick(cues)]
+
+    def _sense(self, read: Waveform) -> Waveform:
+        """The third rise of CLK with OE low loads the status (Figure 4)."""
+        lit_tick = self._tick(Cue.LIT)
+        return [
+            self._rest,
+            *self._write(self._zeros(), Cue.DATA),
+            *self._switch(special=True),
+            *lit_tick,
+            *lit_tick,
+            Phase(self.pace.detection, Cue.LIT),
+            *lit_tick,
+            *read,
+            *self._switch(special=False),
+        ]

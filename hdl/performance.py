@@ -1,0 +1,54 @@
+"""How fast a core runs, worked out from its waveforms with no simulation."""
+
+from dataclasses import dataclass
+
+from .drivers import driver_for
+from .settings import CoreSettings
+from .waveform import length
+
+_PIPELINE = 16  # cycles, at most, that a request spends in registers on its way to the pins and back
+
+
+@dataclass(frozen=True)
+class Performance:
+    period: int  # clock cycles of one display period
+    frame_periods: int  # the fewest display periods from one frame to the next
+    refresh_hz: float
+    frame_hz: float
+    shift_hz: float
+    step: float  # picoseconds of light that one level stands for
+    duty: float  # the part of all time that an LED at full level is lit
+    limit: str  # a sentence on what limits the refresh
+    wire_refresh_hz: float  # what the wires allow at this clock and step
+    wire_frame_hz: float
+    # Upper bounds, in clock cycles, for time-outs:
+    startup: int  # from the end of a reset to the first light, if a frame is sent at once
+    trim_time: int  # from the last trim write until the chips hold it
+    diagnostics_time: int  # from the request to `done`
+
+
+def performance(settings: CoreSettings) -> Performance:
+    driver = driver_for(settings)
+    period, repeats = driver.period(driver.step), driver.repeats(driver.step)
+    shown = period * repeats
+    frame_periods = repeats * -(-(settings.frame_length + 1) // shown)
+    wire_refresh = settings.clock_hz / driver.wire_period()
+    wind_down = length(driver.prime()) + 2 * shown + length(driver.leave()) + _PIPELINE
+    trim, start = length(driver.trim()), length(driver.start())
+    diagnostics = length(driver.probe()) + settings.rows * length(driver.sense())
+    busy = wind_down + start + trim + (diagnostics if settings.diagnostics else 0)  # whatever was under way
+    return Performance(
+        period=period,
+        frame_periods=frame_periods,
+        refresh_hz=settings.clock_hz / period,
+        frame_hz=settings.clock_hz / (period * frame_periods),
+        shift_hz=settings.clock_hz / driver.clock.period,
+        step=float(driver.step * driver.pace.cycle),
+        duty=driver.duty(driver.step) / settings.rows,
+        limit=driver.limit(),
+        wire_refresh_hz=wire_refresh,
+        wire_frame_hz=min(wire_refresh / repeats, settings.clock_hz / settings.frame_length),
+        startup=busy + settings.frame_length + length(driver.prime()),
+        trim_time=busy + trim,
+        diagnostics_time=wind_down + start + 2 * trim + diagnostics,
+    )
