@@ -45,7 +45,7 @@ class Scan:
     rows: int = 1
     encoding: Literal["one-hot", "binary"] = "one-hot"
     active_low: bool = False
-    row_capacitance: float = 1e-9
+    row_capacitance: float = 0.0  # 0: the row driver discharges its line
     column_capacitance: float = 100e-12
 
     @property

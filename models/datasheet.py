@@ -86,7 +86,8 @@ class Analog:
     vcc_absolute: float = 6.0
     output_max: float = 17.0
     output_absolute: float = 18.0
-    restart_hysteresis: float | None = None  # None: the chip only reports heat, and never shuts down
+    thermal_shutdown: bool = False  # else the chip only reports heat
+    open_threshold: float | None = 0.3  # a lit output below this reads as open. None: below half its current
     short_threshold: float | None = None  # the voltage on a lit output that reads as a shorted LED
     precharge_resistance: float | None = None
     precharge_range: tuple[float, float] | None = None
@@ -259,7 +260,8 @@ TLC5926 = Part(
         chip_spread=0.06,
         vcc_absolute=7,
         output_absolute=20,
-        restart_hysteresis=15,
+        thermal_shutdown=True,
+        open_threshold=None,
     ),
     usual_r_ref=910,
 )

@@ -1,0 +1,193 @@
+"""The TLC5941: 12-bit PWM and 6-bit dot correction behind one shift register of 192 stages."""
+
+import numpy as np
+
+from .datasheet import OUTPUTS
+from .edges import Window
+from .forecast import Forecast
+from .model import Context, Model
+from .pwm import CYCLE, Counter
+from .shift import by_chip, unknown_bits, values
+from .trace import HIGH, LOW, UNKNOWN, Levels, Times
+
+_STAGES = 192
+_TRIM_STAGES = 96  # the half nearest SOUT
+_STATUS_BITS = 120  # LOD, TEF, 7 undefined bits and the dot correction (8.3.7)
+
+
+class Tlc5941(Model):
+    level_register = "grayscale"
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.closes_before_clock = True
+        self.forget_shifted()
+        self._counter = Counter(self.outputs, self.findings)
+        self._trim_bits = self._register[:, :_TRIM_STAGES]
+        self._status: Levels | None = None  # what the next clock will load
+        self._loaded_in: int | None = None  # the level of MODE at that clock
+        self._clocks = {LOW: 0, HIGH: 0}  # since the last latch, by the level of MODE
+        self._opened: dict[int, int] = {}  # when this XLAT pulse began to write, by the level of MODE
+        self._trim_is_latest = False
+        self._owes_extra_clock: int | None = None  # the time of the latch that needs it
+
+    def forget_shifted(self) -> None:
+        self._register = unknown_bits(self.circuit.chips, _STAGES, self.circuit.chains)
+
+    def run(self, window: Window) -> None:
+        self._counter.follow(window["GSCLK"])
+        super().run(window)
+        if self.blank != HIGH:
+            self._counter.advance(window.end, self.levels)
+        if len(rises := window["XLAT"].rises) and len(early := rises[window["SCLK"].settled(rises) == HIGH]):
+            what = "XLAT rose while SCLK was still high; the TLC5941 wants it to fall 10 ns before (datasheet 6.3)"
+            self.findings.report("tsu1", int(early[0]), what, severity="warning", count=len(early))
+
+    def finish(self, time: int) -> None:
+        if self._opened:
+            self._close(time)
+        super().finish(time)
+
+    # The shift register.
+
+    def _path(self, register: Levels) -> Levels:
+        """The stages that the data passes through, [stage][chain]."""
+        return (register[:, :_TRIM_STAGES] if self.mode == HIGH else register).reshape(-1, self.circuit.chains)
+
+    def _shifted(self, register: Levels, data: Levels) -> Levels:
+        moved = self.shift(self._path(register), data).reshape(self.circuit.chips, -1, self.circuit.chains)
+        return np.concatenate((moved, register[:, _TRIM_STAGES:]), axis=1) if self.mode == HIGH else moved
+
+    def _after_one_clock(self, data: Levels) -> Levels:
+        """The first clock after a grayscale latch shifts, then loads the status over the far 120 stages."""
+        register = self._shifted(self._register, data)
+        if self._status is None:
+            return register
+        register = np.concatenate((self._status, register[:, _STATUS_BITS:]), axis=1)
+        if self.mode == HIGH:
+            register[-1, _TRIM_STAGES - 1] = UNKNOWN  # the bit just sent collides with the status
+        return register
+
+    def clock(self, times: Times, data: Levels) -> None:
+        self.data_out_moved = int(times[-1])
+        if self.mode == UNKNOWN:
+            self.report_unknown_mode(times, "SCLK")
+            self.forget_shifted()
+            self._status = None
+            return
+        self._clocks[self.mode] += len(times)
+        if self._status is not None:
+            self._register, data = self._after_one_clock(data[:1]), data[1:]
+            self._status, self._loaded_in = None, self.mode
+        self._register = self._shifted(self._register, data)
+        if self.latch == HIGH:
+            self.findings.report("clock-during-latch", int(times[0]), "SCLK rose while XLAT was high")
+            self._pass_through(int(times[0]))
+
+    # The latches.
+
+    def latch_changed(self, time: int, old: int) -> None:
+        if self.latch != HIGH:
+            if self._opened:
+                self._close(time)
+        elif self.mode == UNKNOWN:
+            self.report_unknown_mode(np.array([time]), "XLAT")
+            self.forget_latched(time)
+        elif old == LOW:
+            self._pass_through(time)
+
+    def mode_changed(self, time: int, old: int) -> None:
+        super().mode_changed(time, old)
+        if self.latch == HIGH and self.mode == UNKNOWN:
+            self.report_unknown("MODE", time, " while XLAT was high")
+            self.forget_latched(time)
+        elif self._opened:
+            self._pass_through(time)
+
+    def forget_latched(self, time: int) -> None:
+        super().forget_latched(time)
+        if self.mode != LOW:
+            self._trim_bits = unknown_bits(*self._trim_bits.shape)
+
+    def _pass_through(self, time: int) -> None:
+        self._opened.setdefault(self.mode, time)
+        if self.mode == HIGH:
+            self._trim_bits = self._register[:, :_TRIM_STAGES]
+            self.write_trim(time, values(self._path(self._register), self.circuit.part.trim_bits))
+            return
+        levels = values(self._path(self._register), self.circuit.part.level_bits)
+        self.settle(time)
+        if self.blank == LOW and self._counter.running and ((levels != self.levels) & (self.levels >= 0)).any():
+            what = f"XLAT changed the grayscale values at count {self._counter.count} of the cycle"
+            self.findings.report("latch-while-lit", time, what)
+        self.write_levels(time, levels)
+
+    def _close(self, time: int) -> None:
+        mode, opened = next(iter(self._opened.items()))
+        if any(self._clocks.values()):
+            self._judge_frame(opened, mode)
+        for mode, opened in self._opened.items():
+            self.list_latch(opened, trim=mode == HIGH)
+            if mode == LOW:
+                self._capture_status(time)
+                self._owes_extra_clock = opened if self._trim_is_latest else self._owes_extra_clock
+            self._trim_is_latest = mode == HIGH
+        self._opened, self._clocks, self._loaded_in = {}, {LOW: 0, HIGH: 0}, None
+
+    def _judge_frame(self, time: int, mode: int) -> None:
+        stages = _TRIM_STAGES if mode == HIGH else _STAGES
+        clocks, length, loaded = self._clocks[mode], stages * self.circuit.chips, self._loaded_in == mode
+        self.framing.judge(time, "dot_correction" if mode == HIGH else "grayscale", clocks, stages, spare=loaded)
+        if loaded and mode == HIGH and clocks <= length:
+            what = "The first clock after a grayscale latch loaded the status over the first dot-correction bit"
+            self.findings.report("dc-bit-lost", time, what)
+        elif loaded and clocks == length and self._owes_extra_clock is not None:
+            what = "No 193rd clock followed the first grayscale latch after dot correction"
+            self.findings.report("extra-clock-missing", self._owes_extra_clock, what)
+        self.coverage["extra-clock"] += self._loaded_in is not None and not (loaded and clocks <= length)
+        self._owes_extra_clock = None
+
+    def _capture_status(self, time: int) -> None:
+        self.settle(time)
+        self._status = status = unknown_bits(self.circuit.chips, _STATUS_BITS, self.circuit.chains)
+        status[:, :OUTPUTS] = by_chip(self.open_flags(time))
+        status[:, OUTPUTS] = by_chip(self.loads.hot.view(np.uint8)).any(axis=1)
+        status[:, -_TRIM_STAGES:] = self._trim_bits
+
+    # The light.
+
+    def enable(self, time: int, certain: bool) -> None:
+        clock = self.window["GSCLK"]
+        if not clock.all_known and clock.driven_at < time and clock.settled(np.array([time]))[0] == UNKNOWN:
+            self.report_unknown("GSCLK", time, " while BLANK was low")
+            certain = False
+        self._counter.restart(time, certain)
+
+    def settle(self, time: int) -> None:
+        if self.blank != HIGH:
+            self._counter.advance(time, self.levels)
+            self.outputs.settle(time)
+
+    def levels_changed(self, time: int) -> None:
+        self._counter.doubt(self.outputs.lit & (self.levels < 0))
+
+    def end_exposure(self, time: int) -> None:
+        counter = self._counter
+        self.meter.end(time, counter.first_rise + self.outputs.loss, counter.ramp(time))
+
+    def disable(self, time: int, cut: bool = False) -> None:
+        self.settle(time)
+        if (count := self._counter.count) and not cut:
+            highest = int(self.levels[self.outputs.lit].max(initial=0))
+            if highest > count:
+                what = f"BLANK ended the cycle after {count} GSCLK rises, with a channel set to {highest}"
+                self.findings.report("pwm-clipped", time, what)
+            self.coverage["full-cycle" if count >= CYCLE - 1 else "short-cycle"] += 1
+            self.coverage["level-zero"] += bool((self.levels == 0).any())
+            self.coverage["level-full"] += bool(self.levels.max() == CYCLE - 1)
+        super().disable(time, cut)
+
+    def forecast(self, now: int) -> Forecast:
+        register, upcoming = self._path(self._register), self._path(self._after_one_clock(self.unknown_clock()))
+        rises = self._counter.rises_until_change(self.levels, self.loads.reads_open) if self.blank == LOW else None
+        return self.forecast_from(now, register, upcoming, {"XLAT", "MODE", *self.error_pins()}, wake_after_pwm=rises)

@@ -1,0 +1,146 @@
+"""The way into the models: feed it a trace, and it gives the result."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal
+
+from . import power
+from .circuit import Circuit, Fault
+from .coverage import points
+from .datasheet import Family
+from .edges import Splicer
+from .errors import InputError
+from .film import Film
+from .findings import Findings, by_severity
+from .forecast import Forecast
+from .latches import LatchLog
+from .light import Lightmeter, Tally
+from .loads import CHARGE_SUNK, HEAT, ON_TIME, Loads
+from .model import Context, Model
+from .result import Latch, Period, Register, Result
+from .scoreboard import Scoreboard
+from .shift import Values
+from .timing import TimingChecks
+from .tlc5923 import Tlc5923
+from .tlc5926 import Tlc5926
+from .tlc5941 import Tlc5941
+from .trace import ROW, SYNC, Trace
+
+Start = Literal["power-on", "running"]
+
+_MODELS: dict[Family, type[Model]] = {"tlc5923": Tlc5923, "tlc5926": Tlc5926, "tlc5941": Tlc5941}
+
+
+class Twin:
+    """The chips and LEDs of one display. The result is the same however the trace is cut into chunks.
+
+    `resolution` is the picoseconds between the samples of a capture.
+    """
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        *,
+        start: Start = "power-on",
+        resolution: int = 0,
+        scoreboard: Scoreboard | None = None,
+        on_latch: Callable[[Latch], None] | None = None,
+        on_period: Callable[[Period], None] | None = None,
+    ) -> None:
+        if start not in ("power-on", "running"):
+            raise InputError(f"A trace cannot start at '{start}'. Choose power-on or running.")
+        self.circuit, pins = circuit, circuit.part.pins
+        self._scoreboard, self._on_latch, self._on_period = scoreboard, on_latch, on_period
+        wires = dict.fromkeys((*pins.inputs, SYNC), 1) | {pins.data: circuit.chains}
+        self._splicer = Splicer(wires | ({ROW: circuit.scan.pins} if circuit.scan.pins else {}), (*pins.outputs, ROW))
+        self._findings = Findings(circuit.part, self._splicer)
+        self._timing = TimingChecks(circuit, resolution, self._findings)
+        self._loads = Loads(circuit)
+        self._meter = Lightmeter(circuit, self._loads, scoreboard.depth if scoreboard else 12, self._period_ended)
+        self._model = _MODELS[circuit.part.family](
+            Context(circuit, start == "running", self._findings, self._timing, self._loads, self._meter, self._latched)
+        )
+        self._latches = LatchLog(circuit.chains)
+        self._film = Film(circuit)
+        self._result: Result | None = None
+
+    @property
+    def now(self) -> int:
+        return self._splicer.window.end
+
+    @property
+    def registers(self) -> dict[Register, Values]:
+        """Each is [chain][channel], or [chain][chip] for `config`; -1 is unknown."""
+        model = self._model
+        return {model.level_register: model.levels.copy(), model.trim_register: model.trim.copy()}
+
+    def feed(self, trace: Trace) -> None:
+        """Changes at the very end of the chunk take effect with the next one."""
+        if self._result:
+            raise InputError("This twin has given its result. Make a new one for another trace.")
+        window = self._splicer.push(trace)
+        self._model.run(window)
+        self._timing.run(window)
+
+    def inject(self, fault: Fault) -> None:
+        """From its start, or from now if that has passed."""
+        self.circuit.validate(fault)
+        if fault.end is None or fault.end > self.now:
+            fault = replace(fault, start=max(fault.start, self.now))
+            self.circuit = replace(self.circuit, faults=(*self.circuit.faults, fault))
+            self._loads.schedule(fault)
+
+    def note(self, rule: str, time: int, what: str) -> None:
+        """A finding of the feed's own, such as `cut-off`."""
+        self._findings.report(rule, time, what.removesuffix("."))
+
+    def forecast(self) -> Forecast:
+        return self._model.forecast(self.now)
+
+    def result(self) -> Result:
+        """Ends the run."""
+        self._result = self._result or self._finish()
+        return self._result
+
+    def _latched(self, time: int, register: Register, values: Values) -> None:
+        self._latches.append(time, register, values)
+        if self._on_latch:
+            self._on_latch(Latch(time, register, values.copy()))
+
+    def _period_ended(self, tally: Tally) -> None:
+        self._film.count(tally)
+        shows, frame = True, None
+        if self._scoreboard:
+            shows, frame = self._scoreboard.judge(tally, self._loads.cut_off, self._findings)
+        if shows:
+            self._film.add(tally, frame)
+        if self._on_period:
+            self._on_period(self._film.picture(tally, frame))
+
+    def _finish(self) -> Result:
+        duration, board = self.now, self._scoreboard
+        self.feed(Trace({}, duration + 1))
+        self._model.finish(duration)
+        if board:
+            board.finish(duration, self._findings)
+        total = self._meter.total
+        watts = power.dissipation(self.circuit, total[HEAT] / max(duration, 1))
+        junctions = power.junction(self.circuit, watts)
+        return Result(
+            circuit=self.circuit,
+            duration=duration,
+            findings=by_severity([*self._findings.all(), *power.limits_passed(self.circuit, junctions)]),
+            margins=self._timing.margins,
+            latches=self._latches,
+            on_time=total[ON_TIME],
+            mean_current=total[CHARGE_SUNK] / max(duration, 1),
+            dissipation=watts,
+            junction=junctions,
+            film=self._film.pictures,
+            periods=self._film.periods,
+            refresh_hz=self._film.refresh_hz,
+            frames_matched=board.matched if board else None,
+            frames_expected=board.expected if board else None,
+            ghosting=self._film.ghosting,
+            coverage={name: int(self._model.coverage[name]) for name in points(self.circuit.part)},
+        )
