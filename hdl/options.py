@@ -110,11 +110,6 @@ class ControllerSettings:
     def _check_uart(self) -> None:
         if self.picture.gamma is None:
             raise SettingsError("Frames on the serial port are 8-bit samples, so they need a gamma; 1 is linear.")
-        if self.bus is not None:
-            raise SettingsError(
-                f"The serial port has its own commands, so it does not go with the bus '{self.bus}'. "
-                "Drop the bus, or take pixels by 'stream' or 'axis'."
-            )
         if self.samples > _MAX_PACKET:
             raise SettingsError(f"A frame has {self.samples} samples, and a serial packet at most {_MAX_PACKET}.")
         if self.core.clock_hz < _LEAST_CLOCKS_A_BIT * self.uart.baud:

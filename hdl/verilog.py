@@ -1,12 +1,10 @@
 """An Amaranth component as one Verilog text that any simulator starts cleanly and any linter accepts."""
 
 import re
-from collections.abc import Iterator
-from typing import Any
 
 from amaranth._toolchain.yosys import find_yosys
 from amaranth.back import rtlil
-from amaranth.hdl import Module, Signal, Value
+from amaranth.hdl import Shape
 from amaranth.lib import data, wiring
 
 # Amaranth's own script keeps combinational logic as `always @*`. A SystemVerilog simulator runs such a block only
@@ -14,14 +12,19 @@ from amaranth.lib import data, wiring
 _SCRIPT = """
 proc -norom -noopt
 memory_collect
+clean_zerowidth
 attrmap -remove generator -remove top -remove src -remove full_case
 attrmap -modattr -remove generator -remove top -remove src
 write_verilog -norename -noparallelcase
 """
 
-_ARITHMETIC = ("add", "sub", "mul", "neg", "shl", "shr", "sshr", "shift")
+_LINES = re.MULTILINE | re.DOTALL
+_SHIFTS = ("shl", "shr", "sshr", "shift")
 _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
-_OPERATOR = re.compile(rf"^ *cell \$({'|'.join(_ARITHMETIC + _COMPARISONS)}) .*?^ *end$", re.MULTILINE | re.DOTALL)
+_OPERATOR = re.compile(
+    rf"^ *cell \$({'|'.join(('add', 'sub', 'mul', 'neg', *_SHIFTS, *_COMPARISONS))}) .*?^ *end$", _LINES
+)
+_EMPTY_WIRE = re.compile(r"^ *(?:wire|reg) \[-1:0\] .*\n", re.MULTILINE)
 
 
 def convert(component: wiring.Component, name: str = "tlctwin", header: str = "") -> str:
@@ -29,42 +32,60 @@ def convert(component: wiring.Component, name: str = "tlctwin", header: str = ""
 
     Each line of `header` becomes a comment.
     """
-    top = Module()
-    top.submodules.top = component
-    ports = []
-    for port_name, flow, value in _members(component):
-        port = Signal(len(value), name=port_name)
-        top.d.comb += value.eq(port) if flow == wiring.In else port.eq(value)
-        ports.append(port)
-    netlist = _OPERATOR.sub(_with_full_operands, rtlil.convert(top, name=name, ports=ports, emit_src=False))
+    inner = f"{name}_logic"
+    netlist = _OPERATOR.sub(_with_even_widths, rtlil.convert(component, name=inner, emit_src=False))
+    netlist = re.sub(rf"\\{inner}\.\S+", lambda module: module[0].replace(".", "_"), netlist)
     yosys = find_yosys(lambda version: version >= (0, 40))
-    text = yosys.run(["-q", "-"], f"read_rtlil <<rtlil\n{netlist}\nrtlil\n{_SCRIPT}")
+    text: str = yosys.run(["-q", "-"], f"read_rtlil <<rtlil\n{netlist}\nrtlil\n{_SCRIPT}")
+    _, _, modules = text.partition("\n")  # the first line names the build of Yosys
     comment = "".join(f"// {line}".rstrip() + "\n" for line in header.splitlines())
-    return comment + str(text[text.index("\n") :])  # the first line names the build of Yosys
+    return comment + _top_module(component, name, inner) + _EMPTY_WIRE.sub("", modules)
 
 
-def _members(component: wiring.Component) -> Iterator[tuple[str, Any, Any]]:
-    """Each port's name, direction and value. The fields of a stream's payload are ports of their own."""
-    for path, member, value in component.signature.flatten(component):
+def _top_module(component: wiring.Component, name: str, inner: str) -> str:
+    """The part that people read: the ports in their own order, each field of a stream's payload as one."""
+    ports, connections = ["input  wire clk", "input  wire rst"], [".clk(clk)", ".rst(rst)"]
+    for path, member, _ in component.signature.flatten(component):
         words = [str(word) for word in path]
         if words[-1] == "payload" and isinstance(member.shape, data.Layout):
-            fields = [([*words[:-1], str(field)], value[field]) for field, _ in member.shape]
+            widths = {"_".join([*words[:-1], str(key)]): field.width for key, field in member.shape}
         else:
-            fields = [(words, value)]
-        for field_words, field in fields:
-            if isinstance(value, Signal | data.View) and len(Value.cast(field)):
-                yield "_".join(field_words), member.flow, Value.cast(field)
+            widths = {"_".join(words): Shape.cast(member.shape).width}
+        for port, width in widths.items():
+            direction = "input " if member.flow == wiring.In else "output"
+            ports.append(f"{direction} wire {f'[{width - 1}:0] ' if width > 1 else ''}{port}")
+        wires = ", ".join(reversed(widths))
+        connections.append(f".{'__'.join(words)}({{{wires}}})" if len(widths) > 1 else f".{'__'.join(words)}({wires})")
+    port_list, connection_list = ",\n  ".join(ports), ",\n    ".join(connections)
+    return f"module {name} (\n  {port_list}\n);\n  {inner} inner (\n    {connection_list}\n  );\nendmodule\n"
 
 
-def _with_full_operands(match: re.Match[str]) -> str:
-    """Amaranth trims operands and leaves it to Verilog to extend them again, which linters take for a slip."""
+def _with_even_widths(match: re.Match[str]) -> str:
+    """Amaranth leaves it to Verilog to extend operands and to cut results, which linters take for slips."""
     kind, cell = match[1], match[0]
     widths = {port: int(width) for port, width in re.findall(r"parameter \\([ABY])_WIDTH (\d+)", cell)}
-    operands = [port for port in "AB" if port in widths and not (port == "B" and "sh" in kind)]
-    wanted = max(widths[port] for port in operands + ["Y"])
-    for port in operands:
-        missing = wanted - widths[port]
-        if missing and not re.search(rf"parameter \\{port}_SIGNED (1'1|1)$", cell, re.MULTILINE):
-            cell = re.sub(rf"(parameter \\{port}_WIDTH) \d+", rf"\1 {wanted}", cell)
-            cell = re.sub(rf"(connect \\{port}) (.*)", rf"\1 {{ {missing}'{'0' * missing} \2 }}", cell)
+    if kind in _SHIFTS:
+        del widths["B"]
+    if kind in _COMPARISONS:
+        del widths["Y"]
+    wanted = max(widths.values())
+    for port, width in widths.items():
+        if width == wanted:
+            continue
+        if port == "Y":
+            padding = f"$cut{match.start()}"
+            cell = f"  wire width {wanted - width} {padding}\n{cell}"
+        else:
+            padding = " ".join([_extension(cell, port)] * (wanted - width))
+        cell = re.sub(rf"(parameter \\{port}_WIDTH) \d+", rf"\1 {wanted}", cell)
+        before, connect, after = cell.partition(f"connect \\{port} ")
+        cell = before + connect + f"{{ {padding} " + after.replace("\n", " }\n", 1)
     return cell
+
+
+def _extension(cell: str, port: str) -> str:
+    """The bit that extends an operand: 0, or a signed one's top bit."""
+    top = re.search(rf"parameter \\{port}_SIGNED 1$.*connect \\{port} (?:{{ )?(?:\d+'([01])|(\S+ \[\d+))", cell, _LINES)
+    if top is None:
+        return "1'0"
+    return f"1'{top[1]}" if top[1] else f"{top[2]}]"

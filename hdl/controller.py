@@ -1,0 +1,108 @@
+"""The core with what a product needs around it: the pixel pipeline and the host's ports."""
+
+from amaranth.hdl import Module, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Member, Out
+
+from .core import Core
+from .interfaces import diagnostics_signature, pin_members, trim_signature
+from .options import ControllerSettings, gain
+from .pixels.pipeline import Pipeline
+from .pixels.stage import frames
+from .ports.access import share
+from .ports.buses import AXI_LITE, WISHBONE, AxiLite, Wishbone
+from .ports.registers import Registers
+from .ports.serial import SerialPort
+
+_BUSES = {"wishbone": ("wb", WISHBONE, Wishbone), "axi-lite": ("s_axil", AXI_LITE, AxiLite)}
+
+
+class Controller(wiring.Component):
+    """The chips' pins, `row` and `sync` are the core's. docs/controller.md describes the other ports."""
+
+    def __init__(self, settings: ControllerSettings) -> None:
+        self.settings = settings
+        self._has_registers = settings.bus is not None or settings.pixels == "uart"
+        self._core_members = pin_members(settings.core) | {"sync": Out(1)}
+        super().__init__(self._host_members() | self._core_members | {"shown": Out(1), "dropped": Out(1)})
+
+    def _host_members(self) -> dict[str, Member]:
+        settings, members = self.settings, {}
+        if settings.pixels == "stream" or settings.fallback:
+            members["pixels"] = In(frames(settings.sample_bits))
+        if settings.pixels == "axis":
+            whole_bytes = -(-settings.sample_bits // 8) * 8
+            signals = {"tdata": Out(whole_bytes), "tvalid": Out(1), "tready": In(1), "tlast": Out(1)}
+            members["s_axis"] = In(wiring.Signature(signals))
+        if settings.pixels == "uart":
+            members |= {"uart_rx": In(1, init=1), "uart_tx": Out(1, init=1)}
+        if settings.bus is not None:
+            name, signature, _ = _BUSES[settings.bus]
+            members |= {name: In(signature), "irq": Out(1)}
+        if settings.core.live_trim and not self._has_registers:
+            members["trim"] = In(trim_signature(settings.core))
+        if settings.core.diagnostics and not self._has_registers:
+            members["diagnostics"] = In(diagnostics_signature(settings.core))
+        return members
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        settings = self.settings
+        m.submodules.core = core = Core(settings.core)
+        for name, member in self._core_members.items():
+            inner, outer = getattr(core, name), getattr(self, name)
+            m.d.comb += inner.eq(outer) if member.flow == In else outer.eq(inner)
+
+        m.submodules.pipeline = pipeline = Pipeline(settings)
+        levels = core.levels
+        m.d.comb += [levels.valid.eq(pipeline.o.valid), pipeline.o.ready.eq(levels.ready)]
+        m.d.comb += [levels.p.level.eq(pipeline.o.p.data), levels.p.last.eq(pipeline.o.p.last)]
+        m.d.comb += [pipeline.taken.eq(core.shown), self.shown.eq(pipeline.shown)]
+        m.d.comb += self.dropped.eq(core.dropped | pipeline.dropped)
+
+        if settings.pixels == "stream":
+            wiring.connect(m, wiring.flipped(self.pixels), pipeline.i)
+        if settings.pixels == "axis":
+            axis, pixels = self.s_axis, pipeline.i
+            m.d.comb += [pixels.valid.eq(axis.tvalid), axis.tready.eq(pixels.ready)]
+            m.d.comb += [pixels.p.data.eq(axis.tdata), pixels.p.last.eq(axis.tlast)]
+
+        if self._has_registers:
+            m.submodules.registers = host = Registers(settings)
+            m.d.comb += [pipeline.gains.eq(host.gains), host.shown.eq(self.shown), host.dropped.eq(self.dropped)]
+            accesses = [self._add_bus(m, host)] if settings.bus else []
+            accesses += [self._add_serial_port(m, core, pipeline)] if settings.pixels == "uart" else []
+            share(m, accesses, host.access)
+        else:
+            host = wiring.flipped(self)
+            balance = [gain(factor) for factor in settings.picture.white_balance or ()]
+            fixed = {"brightness": gain(settings.brightness or 0), "white_balance": balance}
+            m.d.comb += pipeline.gains.eq(pipeline.gains.shape().const(fixed))
+        if settings.core.live_trim:
+            wiring.connect(m, host.trim, core.trim)
+        if settings.core.diagnostics:
+            wiring.connect(m, host.diagnostics, core.diagnostics)
+        return m
+
+    def _add_bus(self, m: Module, registers: Registers) -> wiring.PureInterface:
+        assert self.settings.bus is not None
+        name, _, slave = _BUSES[self.settings.bus]
+        m.submodules.bus = bus = slave()
+        wiring.connect(m, wiring.flipped(getattr(self, name)), bus.bus)
+        m.d.comb += self.irq.eq(registers.irq)
+        return bus.access
+
+    def _add_serial_port(self, m: Module, core: Core, pipeline: Pipeline) -> wiring.PureInterface:
+        m.submodules.serial = port = SerialPort(self.settings)
+        m.d.comb += [port.rx.eq(self.uart_rx), self.uart_tx.eq(port.tx), port.waiting.eq(pipeline.waiting)]
+        m.d.comb += [pipeline.i.valid.eq(port.sample), pipeline.i.p.data.eq(port.byte)]
+        m.d.comb += [pipeline.restart.eq(port.restart), pipeline.finish.eq(port.finish)]
+        m.d.comb += self.dropped.eq(core.dropped | pipeline.dropped | port.dropped)
+        with m.If(port.asleep):
+            m.d.comb += pipeline.gains.brightness.eq(0)
+        if self.settings.fallback:
+            replaced, standing_in = Signal(), Signal()
+            m.d.sync += [replaced.eq(replaced | port.finish), standing_in.eq(~replaced & ~port.in_frame)]
+            with m.If(standing_in):
+                wiring.connect(m, wiring.flipped(self.pixels), pipeline.i)
+        return port.access

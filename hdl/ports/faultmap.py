@@ -1,0 +1,62 @@
+"""The diagnostics' reports, kept for a host to read."""
+
+from amaranth.hdl import Cat, Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.memory import Memory
+from amaranth.lib.wiring import In, Out
+
+from tlctwin.models.datasheet import OUTPUTS
+
+from ..faults import FaultCode
+from ..interfaces import diagnostics_signature
+from ..settings import CoreSettings
+
+_LED_CODES = (FaultCode.OPEN, FaultCode.OPEN_OR_HOT, FaultCode.OPEN_SHORT_OR_HOT)
+_CHIP_CODES = (FaultCode.HOT, FaultCode.BROKEN_CHAIN, FaultCode.WRONG_COUNT)  # in the order of CHIP_FAULTS
+
+
+class FaultMap(wiring.Component):
+    """`start` wipes the map and runs the core's diagnostics. `leds` and `flags` follow the address by a clock."""
+
+    def __init__(self, settings: CoreSettings) -> None:
+        super().__init__(
+            {"core": Out(diagnostics_signature(settings)), "start": In(1), "busy": Out(1), "done": Out(1)}
+            | {"chip": In(range(settings.chips)), "chain": In(range(settings.chains)), "row": In(range(settings.rows))}
+            | {"leds": Out(OUTPUTS), "flags": Out(len(_CHIP_CODES))}
+            | {"faulty": Out(1), "hot_somewhere": Out(1), "chips_found": Out(16)}
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        core, word = self.core, Cat(self.leds, self.flags)
+        address = Cat(self.chip, self.chain, self.row)
+        m.submodules.map = memory = Memory(shape=len(word), depth=1 << len(address), init=[], attrs={"no_rw_check": 1})
+        read, write = memory.read_port(), memory.write_port(granularity=1)
+        m.d.comb += [read.addr.eq(address), word.eq(read.data)]
+
+        place = Signal(len(address) + 1)  # one more bit ends the wiping
+        marks = Signal(len(word))
+        wiping = Signal(init=1)
+        m.d.comb += [write.addr.eq(place), write.en.eq(marks | wiping.replicate(len(word)))]
+        m.d.comb += write.data.eq((~wiping).replicate(len(word)))
+        m.d.sync += [marks.eq(0), core.start.eq(0), self.done.eq(core.done)]
+
+        with m.If(wiping):
+            m.d.sync += [place.eq(place + 1), self.faulty.eq(0), self.hot_somewhere.eq(0), self.chips_found.eq(0)]
+            with m.If(place[-1]):
+                m.d.sync += [wiping.eq(0), core.start.eq(self.busy)]
+        with m.Elif(core.valid):
+            place_of_report = Cat(core.chip[: len(self.chip)], core.chain[: len(self.chain)], core.row[: len(self.row)])
+            leds = Mux(core.kind.matches(*_LED_CODES), 1 << core.channel, 0)[:OUTPUTS]
+            m.d.sync += [place.eq(place_of_report), marks.eq(Cat(leds, *(core.kind == code for code in _CHIP_CODES)))]
+            m.d.sync += self.faulty.eq(1)
+            with m.If(core.kind == FaultCode.HOT_SOMEWHERE):
+                m.d.sync += self.hot_somewhere.eq(1)
+            with m.If(core.kind == FaultCode.WRONG_COUNT):
+                m.d.sync += [self.chips_found.eq(core.chip), place[: len(self.chip)].eq(0)]
+
+        with m.If(self.start & ~self.busy):
+            m.d.sync += [self.busy.eq(1), wiping.eq(1), place.eq(0), core.start.eq(0)]
+        with m.If(self.done):
+            m.d.sync += self.busy.eq(0)
+        return m

@@ -1,0 +1,35 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from .options import OUTPUT, core_options, rig_flag, rig_options
+
+if TYPE_CHECKING:
+    from tlctwin.rig import Rig
+
+
+@click.command()
+@click.option("--out", type=OUTPUT, required=True, help="The Verilog file to write.")
+@click.option("--header", type=OUTPUT, help="Also write the registers as a C header.")
+@click.option("--name", default="tlctwin", show_default=True, help="The top module's name.")
+@rig_options
+@core_options
+@rig_flag("--pixels", "ports.pixels", type=click.Choice(["stream", "axis", "uart"]), help="The port for frames.")
+@rig_flag("--bus", "ports.bus", type=click.Choice(["wishbone", "axi-lite"]), help="The bus for the registers.")
+@rig_flag("--baud", "ports.baud", type=int, metavar="N", help="The serial port's rate.")
+def command(rig: Rig, out: Path, header: Path | None, name: str) -> None:
+    """Write the controller as one Verilog file."""
+    from tlctwin import export
+    from tlctwin.files import check_outputs, write_text
+    from tlctwin.report.terminal import say
+
+    check_outputs([out, header], rig.inputs)
+    texts = {header: export.c_header(rig, name)} if header else {}
+    texts = {out: export.verilog(rig, name)} | texts
+    for path, text in texts.items():
+        write_text(path, text)
+    for line in [*export.summary(rig.controller_settings()), f"Wrote {', '.join(map(str, texts))}"]:
+        say(line)
