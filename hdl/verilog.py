@@ -4,7 +4,8 @@ import re
 
 from amaranth._toolchain.yosys import find_yosys
 from amaranth.back import rtlil
-from amaranth.hdl import Shape
+from amaranth.hdl import Shape, Value
+from amaranth.hdl._ir import PortDirection
 from amaranth.lib import data, wiring
 
 # Amaranth's own script keeps combinational logic as `always @*`. A SystemVerilog simulator runs such a block only
@@ -15,9 +16,10 @@ memory_collect
 clean_zerowidth
 attrmap -remove generator -remove top -remove src -remove full_case
 attrmap -modattr -remove generator -remove top -remove src
-write_verilog -norename -noparallelcase
+write_verilog -noparallelcase
 """
 
+_DIRECTIONS = {wiring.In: PortDirection.Input, wiring.Out: PortDirection.Output}
 _LINES = re.MULTILINE | re.DOTALL
 _SHIFTS = ("shl", "shr", "sshr", "shift")
 _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
@@ -27,35 +29,46 @@ _OPERATOR = re.compile(
 _EMPTY_WIRE = re.compile(r"^ *(?:wire|reg) \[-1:0\] .*\n", re.MULTILINE)
 
 
+def port_name(member: str) -> str:
+    """A member's name in Verilog. `clk` is the logic's clock there, so the TLC5926/27's CLK becomes `led_clk`."""
+    return "led_clk" if member == "clk" else member
+
+
 def convert(component: wiring.Component, name: str = "tlctwin", header: str = "") -> str:
     """The module `name`, with `clk`, `rst` and a port for each member, such as `pixels_valid` and `pixels_data`.
 
     Each line of `header` becomes a comment.
     """
     inner = f"{name}_logic"
-    netlist = _OPERATOR.sub(_with_even_widths, rtlil.convert(component, name=inner, emit_src=False))
+    members = {port_name("_".join(map(str, path))): rest for path, *rest in component.signature.flatten(component)}
+    ports = {port: (Value.cast(value), _DIRECTIONS[member.flow]) for port, (member, value) in members.items()}
+    netlist = rtlil.convert(component, name=inner, ports=ports, emit_src=False)
+    netlist = _OPERATOR.sub(_with_even_widths, netlist)
     netlist = re.sub(rf"\\{inner}\.\S+", lambda module: module[0].replace(".", "_"), netlist)
     yosys = find_yosys(lambda version: version >= (0, 40))
     text: str = yosys.run(["-q", "-"], f"read_rtlil <<rtlil\n{netlist}\nrtlil\n{_SCRIPT}")
     _, _, modules = text.partition("\n")  # the first line names the build of Yosys
     comment = "".join(f"// {line}".rstrip() + "\n" for line in header.splitlines())
-    return comment + _top_module(component, name, inner) + _EMPTY_WIRE.sub("", modules)
+    return (
+        comment
+        + _top_module(name, inner, {port: member for port, (member, _) in members.items()})
+        + _EMPTY_WIRE.sub("", modules)
+    )
 
 
-def _top_module(component: wiring.Component, name: str, inner: str) -> str:
+def _top_module(name: str, inner: str, members: dict[str, wiring.Member]) -> str:
     """The part that people read: the ports in their own order, each field of a stream's payload as one."""
     ports, connections = ["input  wire clk", "input  wire rst"], [".clk(clk)", ".rst(rst)"]
-    for path, member, _ in component.signature.flatten(component):
-        words = [str(word) for word in path]
-        if words[-1] == "payload" and isinstance(member.shape, data.Layout):
-            widths = {"_".join([*words[:-1], str(key)]): field.width for key, field in member.shape}
+    for whole, member in members.items():
+        if whole.endswith("payload") and isinstance(member.shape, data.Layout):
+            widths = {f"{whole.removesuffix('payload')}{key}": field.width for key, field in member.shape}
         else:
-            widths = {"_".join(words): Shape.cast(member.shape).width}
+            widths = {whole: Shape.cast(member.shape).width}
         for port, width in widths.items():
             direction = "input " if member.flow == wiring.In else "output"
             ports.append(f"{direction} wire {f'[{width - 1}:0] ' if width > 1 else ''}{port}")
         wires = ", ".join(reversed(widths))
-        connections.append(f".{'__'.join(words)}({{{wires}}})" if len(widths) > 1 else f".{'__'.join(words)}({wires})")
+        connections.append(f".{whole}({{{wires}}})" if len(widths) > 1 else f".{whole}({wires})")
     port_list, connection_list = ",\n  ".join(ports), ",\n    ".join(connections)
     return f"module {name} (\n  {port_list}\n);\n  {inner} inner (\n    {connection_list}\n  );\nendmodule\n"
 
