@@ -84,7 +84,8 @@ class Counter:
     def ramp(self, time: int) -> Times:
         """The light of each level in a cycle that ends at this time. The last is the level that only BLANK ends."""
         ends = np.append(self._rises[: self.count], time if self.count < CYCLE else self._rises[-1])
-        return np.maximum(ends - (int(ends[0]) + self._outputs.loss), 0)
+        light: Times = np.maximum(ends - ends[0] - self._outputs.loss, 0)
+        return light
 
     def rises_until_change(self, levels: Values, among: Mask) -> int | None:
         """How many more rises until one of these outputs switches."""

@@ -68,7 +68,8 @@ PROTOCOL_RULES = (
          "They take effect at once, so an output whose new value is already passed stays on for the whole cycle.",
          "Latch while BLANK is high.", {"tlc5941": "9.2.2.4"}),
     Rule("pwm-clipped", "warning",
-         "TLC5941: BLANK ends a cycle that had some GSCLK rises, but fewer than a channel's value.",
+         "TLC5941: BLANK ends a cycle that had some GSCLK rises, but fewer than a channel's value. Only a note when "
+         "one channel alone is over, and the others that are lit fit the cycle.",
          "All values above that count look the same.",
          "Give 4096 clocks a cycle, or scale the values to the shorter cycle.", _PWM),
     Rule("pwm-stalled", "warning",

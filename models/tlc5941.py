@@ -178,14 +178,19 @@ class Tlc5941(Model):
     def disable(self, time: int, cut: bool = False) -> None:
         self.settle(time)
         if (count := self._counter.count) and not cut:
-            highest = int(self.levels[self.outputs.lit].max(initial=0))
-            if highest > count:
-                what = f"BLANK ended the cycle after {count} GSCLK rises, with a channel set to {highest}"
-                self.findings.report("pwm-clipped", time, what)
+            self._judge_clipping(time, count)
             self.coverage["full-cycle" if count >= CYCLE - 1 else "short-cycle"] += 1
             self.coverage["level-zero"] += bool((self.levels == 0).any())
             self.coverage["level-full"] += bool(self.levels.max() == CYCLE - 1)
         super().disable(time, cut)
+
+    def _judge_clipping(self, time: int, count: int) -> None:
+        clipped = self.levels[self.outputs.lit & (self.levels > count)]
+        if len(clipped):
+            # Where the rest of the picture fits the short cycle, one channel beyond it is just the brightest.
+            alone = len(clipped) == 1 and ((self.levels > 0) & (self.levels <= count)).any()
+            what = f"BLANK ended the cycle after {count} GSCLK rises, with a channel set to {clipped.max()}"
+            self.findings.report("pwm-clipped", time, what, severity="note" if alone else "warning")
 
     def forecast(self, now: int) -> Forecast:
         register, upcoming = self._path(self._register), self._path(self._after_one_clock(self.unknown_clock()))
