@@ -59,7 +59,7 @@ def _note_flaws(twin: Twin, feed: Feed, glitch: int) -> None:
 
 def _reading(recording: Recording, start: str) -> Iterator[str]:
     sampled = f", sampled at {format_quantity(recording.rate, 'Hz')}" if recording.rate else ""
-    yield f"Read as {recording.kind}{sampled}, from {'power-on' if start == 'power-on' else 'mid-run'} (--start {start})."
+    yield f"Read as {recording.kind}{sampled}, with --start {start}."
     yield from recording.notes
 
 

@@ -71,7 +71,7 @@ class Timeline:
         scaled = numbers * self._unit if self._unit else np.rint(numbers / self._per_sample)
         if np.abs(scaled).max() > MAX_TIME:
             raise refusal(self._path, TOO_LONG)
-        times = np.rint(scaled).astype(np.int64)
+        times: Times = np.rint(scaled).astype(np.int64)
         if self._rate and not self._unit:
             times = sample_times(self._path, np.maximum(times, -1), self._rate)
         if (backwards := np.diff(times, prepend=now) < 0).any():

@@ -30,22 +30,21 @@ class Vcd(Recording):
 
     def __init__(self, path: Path, rate: float | None = None) -> None:
         self._path = path
-        self._tick: Fraction | None = None  # picoseconds
+        self._tick = Fraction(0)  # picoseconds
         self._scopes: list[str] = []
         self._codes: set[bytes] = set()
         self.signals: list[Signal] = []
         self._body_line, self._body_column = self._read_header()
         self.rate = rate or self.rate
-        if self._tick is None:
+        if not self._tick:
             raise refusal(path, "does not give its unit of time. Add a first line such as: $timescale 1 ns $end")
-        self._picoseconds = self._tick
 
     def read(self, bits: Collection[Bit]) -> Iterator[Stretch]:
         blocks = self._blocks(bits)
         block = next(block for block in blocks if block.last or block.line + block.text.count(b"\n") > self._body_line)
         text = block.text.split(b"\n", self._body_line - block.line)[-1][self._body_column :]
         body = chain([block._replace(text=text, line=self._body_line)], blocks)
-        return ChangeReader(self._path, self._picoseconds, self._codes, bits).read(body)
+        return ChangeReader(self._path, self._tick, self._codes, bits).read(body)
 
     def _blocks(self, bits: Collection[Bit]) -> Iterator[Block]:
         """The text, with the changes of at least these bits."""

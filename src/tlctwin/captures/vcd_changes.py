@@ -117,7 +117,8 @@ def _alternate(candidates: Indices) -> Indices:
     heads = np.diff(candidates, prepend=-2) > 1
     if heads.all():
         return candidates
-    return candidates[(candidates - np.maximum.accumulate(candidates * heads)) & 1 == 0]
+    into_run = candidates - np.maximum.accumulate(candidates * heads)
+    return candidates.compress(into_run & 1 == 0)
 
 
 def _extension(leftmost: Levels) -> Levels:

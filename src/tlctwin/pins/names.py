@@ -45,7 +45,8 @@ _ACTIVE_LOW = {
 }  # so `oe_n` is the pin itself, but `blank_n` is not
 _BARRED = {spelling: name for name in _ACTIVE_LOW for spelling in (f"n{name}", f"{name}n", f"{name}b")}
 _BARS = {"n", "b", "l", "bar"}
-_DECORATIONS = {"o", "i", "out", "in", "output", "pin", "pad", "io", "w", "r", "q", "reg", "sig", "s", "obuf"}
+_DECORATIONS = {"o", "i", "out", "in", "output", "pin", "pad", "io", "w", "q", "reg", "sig", "s", "obuf"}
+_LANES = {"r", "g", "red", "green", "blue"}
 _SYSTEM = {
     "sys",
     "system",
@@ -66,6 +67,7 @@ class _Match(NamedTuple):
     bus: Bus
     group: tuple[str, ...]  # its scope and its prefix
     doubt: int
+    decorated: bool  # as `sclk_reg` is
     bare_clock: bool  # a plain `clk`, which is more often the system's
 
 
@@ -85,8 +87,8 @@ def search(
 
 
 def _best(matches: list[_Match], pins_in: Counter[tuple[str, ...]]) -> list[Bus]:
-    def rank(match: _Match) -> tuple[int, int]:
-        return -pins_in[match.group], match.doubt
+    def rank(match: _Match) -> tuple[int, int, bool]:
+        return -pins_in[match.group], match.doubt, match.decorated
 
     top = min(map(rank, matches), default=None)
     best = [match for match in matches if rank(match) == top]
@@ -109,12 +111,18 @@ def _match(bus: Bus, name: str, pin: str, role: Role, width: int | None) -> _Mat
     exact = bus.steps[-1] == pin
     bare_clock = name.lower() in ("clk", "clock") and not exact
     doubt = 0 if exact else 1 + 2 * tier + (core != pin.lower()) + 2 * bare_clock
-    return _Match(bus, (*bus.steps[:-1], "_".join(prefix)), doubt, bare_clock)
+    return _Match(
+        bus,
+        (*bus.steps[:-1], "_".join(prefix)),
+        doubt,
+        not _DECORATIONS.isdisjoint(name.lower().split("_")),
+        bare_clock,
+    )
 
 
 @lru_cache(maxsize=1024)
 def _split(name: str) -> tuple[tuple[str, ...], str, bool] | None:
-    """`led2_oe_n_o` is the prefix (led, 2), a known name, and negated. A number at the end joins the prefix."""
+    """`led2_oe_n_o` is the prefix (led, 2), a known name, and negated. A number or colour at the end joins the prefix."""
     name = re.sub(r"^[#/~!](.*)|(.*)#$", r"\1\2_n", name)
     words = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower())
     after: list[str] = []
@@ -125,6 +133,6 @@ def _split(name: str) -> tuple[tuple[str, ...], str, bool] | None:
                 negated = not _BARS.isdisjoint(after) or before[-1:] in (["n"], ["not"])
                 return tuple(word for word in before + after if word not in _DECORATIONS | _BARS), core, negated
         after.insert(0, words.pop())
-        if not (after[0] in _DECORATIONS or after[0] in _BARS or after[0].isdigit()):
+        if not (after[0].isdigit() or any(after[0] in known for known in (_DECORATIONS, _BARS, _LANES))):
             break
     return None

@@ -1,0 +1,84 @@
+"""One waveform, dumped by real simulators in each of their formats."""
+
+import subprocess
+
+import pytest
+
+from tlctwin import tools
+from tlctwin.captures import wellen_child
+from tlctwin.models.errors import InputError
+
+from .reading import Read, saved
+
+VERILOG = """`timescale 1ns/1ps
+module inner(input port); endmodule
+module tb;
+  reg a; reg [3:1] v; real r; integer later; inner u(a);
+  reg [8*40:1] name;
+  initial begin
+    if ($value$plusargs("to=%s", name)) $dumpfile(name);
+    $dumpvars(0, tb);
+    #10 a = 0; v = 3'b1z0; r = 1.5;
+    #10 a = 1; v = 1;
+    #10 later = 1; $finish;
+  end
+endmodule
+"""
+VHDL = """library ieee; use ieee.std_logic_1164.all;
+entity tb is end;
+architecture it of tb is
+  signal a : std_logic; signal v : std_logic_vector(3 downto 1); signal r : real; signal later : bit;
+begin
+  a <= 'L' after 10 ns, '1' after 20 ns;
+  v <= "HZ0" after 10 ns, "001" after 20 ns;
+  r <= 1.5 after 10 ns;
+  later <= '1' after 30 ns;
+end;
+"""
+A = [(10_000, 0), (20_000, 1)]
+V = [[(10_000, 0), (20_000, 1)], [(20_000, 0)], [(10_000, 1), (20_000, 0)]]
+
+
+@pytest.fixture(scope="module")
+def dumps(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dumps")
+    saved(folder, VERILOG, "tb.v")
+    saved(folder, VHDL, "tb.vhd")
+    icarus, ghdl = tools.require("icarus"), tools.require("ghdl")
+    vvp = icarus.program.with_name("vvp")
+    for tool, *command in [
+        (icarus, icarus.program, "tb.v"),
+        (icarus, vvp, "a.out", "+to=icarus.vcd"),
+        (icarus, vvp, "a.out", "-fst", "+to=icarus.fst"),
+        (icarus, vvp, "a.out", "-fst-speed", "+to=icarus-speed.fst"),
+        (icarus, vvp, "a.out", "-fst-space", "+to=icarus-space.fst"),
+        (ghdl, ghdl.program, "-c", "tb.vhd", "-r", "tb", "--vcd=ghdl.vcd", "--fst=ghdl.fst", "--wave=ghdl.ghw"),
+    ]:
+        subprocess.run(command, cwd=folder, env=tool.environment(), check=True, timeout=60)
+    return folder
+
+
+@pytest.mark.parametrize(
+    "name", ["icarus.vcd", "icarus.fst", "icarus-speed.fst", "icarus-space.fst", "ghdl.vcd", "ghdl.fst", "ghdl.ghw"]
+)
+def test_every_format_gives_the_same_edges(dumps, tmp_path, name):
+    read = Read(saved(tmp_path, (dumps / name).read_bytes()))
+    wires = {name.removeprefix("tb."): edges for name, edges in read.wires.items()}
+    lowest = 0 if name.endswith("ghw") else 1
+    assert (wires["a"], [wires[f"v[{lowest + bit}]"] for bit in range(3)]) == (A, V)
+    assert (read.end, read.cut_off, read.recording.sampled) == (30_000, None, False)
+    assert bool(read.recording.notes) == name.endswith("ghw")
+
+
+@pytest.mark.parametrize("name", ["icarus.fst", "ghdl.fst", "ghdl.ghw"])
+@pytest.mark.parametrize("kept", [0.1, 0.5])
+def test_a_cut_off_file_is_one_plain_error(dumps, tmp_path, capfd, name, kept):
+    whole = (dumps / name).read_bytes()
+    with pytest.raises(InputError, match=f"cannot be read as {name[-3:].upper()}"):
+        Read(saved(tmp_path, whole[: int(kept * len(whole))]))
+    assert capfd.readouterr().err == ""
+
+
+def test_lz4_with_a_long_literal_and_a_copy_that_overlaps_itself():
+    block = b"\xff\x01" + b"0123456789abcdef" + b"\x02\x00\xff\x00" + b"\x10!"
+    assert wellen_child._lz4(block) == b"0123456789abcdef" + b"ef" * 137 + b"!"
