@@ -45,7 +45,7 @@ def atomic(path: Path) -> Iterator[Path]:
     if _is_stream(path):
         yield path
         return
-    target = path.resolve()  # write through a link, and keep it
+    target = _real(path)  # write through a link, and keep it
     target.parent.mkdir(parents=True, exist_ok=True)
     temporary = target.with_name(f".tlctwin-{os.urandom(6).hex()}{path.suffix}")
     try:
@@ -75,7 +75,7 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] 
         taken[identity] = "another output"
         if path.is_dir():
             raise InputError(f"The output {path} is a folder. Give the name of a file.")
-        folder = next(parent for parent in path.resolve().parents if parent.exists())
+        folder = next(parent for parent in _real(path).parents if parent.exists())
         if not folder.is_dir():
             raise InputError(f"Cannot write {path}: {folder} is a file, not a folder.")
         if not os.access(folder, os.W_OK | os.X_OK) or (path.exists() and not os.access(path, os.W_OK)):
@@ -89,7 +89,12 @@ def _is_stream(path: Path) -> bool:
 
 def _identity(path: Path) -> object:
     """The same for every name of one file, hard links included."""
-    if path.exists():
-        status = path.stat()
-        return status.st_dev, status.st_ino
-    return os.path.realpath(path)
+    real = _real(path)
+    if not real.exists():
+        return real
+    status = real.stat()
+    return status.st_dev, status.st_ino
+
+
+def _real(path: Path) -> Path:
+    return Path(os.path.realpath(path))  # unlike Path.resolve, this survives a loop of links

@@ -34,7 +34,7 @@ class Painter:
         fade = (1 - radius / (REACH + 0.5)).clip(0) ** 2
         halo = 0.34 * np.exp(-((radius / 0.37) ** 2)) + 0.030 * fade * np.exp(-((radius / 1.1) ** 2))
         self._spread = lens * (0.62 + 1.5 * np.exp(-((radius / 0.22) ** 2))) + halo
-        self._core = np.exp(-((radius / 0.15) ** 2))
+        self._core = np.exp(-((radius / 0.135) ** 2))
         unlit = self._stamp(fitted(layout)[..., None].astype(np.float32), 0.045 * lens)
         self._board = np.array(BOARD, np.float32) / 255 + unlit
 

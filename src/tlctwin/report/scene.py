@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tlctwin.layout import NO_LED, Layout
+from tlctwin.layout import Layout
+from tlctwin.mapfile import NO_LED
 from tlctwin.models.circuit import Circuit, Fault
 from tlctwin.models.datasheet import OUTPUTS
 from tlctwin.models.result import Floats, Period
@@ -34,7 +35,7 @@ def light(period: Period, layout: Layout) -> Floats:
 
 
 def on_screen(linear: Floats) -> NDArray[np.uint8]:
-    return (255 * linear.clip(0, 1) ** (1 / GAMMA)).round().astype(np.uint8)
+    return np.asarray((255 * linear.clip(0, 1) ** (1 / GAMMA)).round(), np.uint8)
 
 
 def fitted(layout: Layout) -> NDArray[np.bool_]:

@@ -5,7 +5,7 @@ from typing import Literal
 
 import msgspec
 
-from tlctwin.models.circuit import FaultKind
+from tlctwin.models.circuit import Circuit, FaultKind, Scan
 from tlctwin.models.datasheet import Corner
 
 from .values import Amperes, Celsius, Farads, Fraction, Hertz, Many, Ohms, Picoseconds, Text, Volts
@@ -26,10 +26,10 @@ class ChainTable(Table, frozen=True):
 
 
 class SupplyTable(Table, frozen=True):
-    vcc: Volts = Volts(3.3)
-    v_led: Volts = Volts(5)
+    vcc: Volts = Volts(Circuit.vcc)
+    v_led: Volts = Volts(Circuit.v_led)
     v_up: Volts | None = None
-    ambient: Celsius = Celsius(25)
+    ambient: Celsius = Celsius(Circuit.ambient)
 
 
 class LedsTable(Table, frozen=True):
@@ -41,8 +41,8 @@ class ScanTable(Table, frozen=True):
     rows: int = 1
     encoding: Literal["one-hot", "binary"] = "one-hot"
     active_low: bool = False
-    row_capacitance: Farads = Farads(1e-9)
-    column_capacitance: Farads = Farads(100e-12)
+    row_capacitance: Farads = Farads(0.0)
+    column_capacitance: Farads = Farads(Scan.column_capacitance)
 
 
 class FaultTable(Table, frozen=True):

@@ -1,0 +1,124 @@
+"""What all commands share: flags, errors, exit status and a quick start."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+from click.testing import CliRunner
+
+from tests.report.results import LATCH_WHILE_LIT, TH3, result
+from tlctwin.cli import Commands, main
+from tlctwin.cli.judging import judging_options
+from tlctwin.cli.options import core_options, pin_option, rig_options
+from tlctwin.hdl.errors import SettingsError
+from tlctwin.models.errors import InputError
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Runs a command whose job is `job(rig)`, which gives the findings."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(job, arguments=""):
+        @click.command()
+        @rig_options
+        @core_options
+        @pin_option
+        @judging_options
+        def command(rig, reports):
+            reports.prepare(rig)
+            reports.finish(result(findings=job(rig) or []), rig, "subject")
+
+        monkeypatch.setattr(Commands, "get_command", lambda *_: command)
+        return CliRunner().invoke(main, ["check", *arguments.split()])
+
+    return run
+
+
+def test_flags_override_the_rig(run):
+    Path("rig.toml").write_text('[chain]\nchips = 2\nchains = 3\n[pins]\nSIN = "a"\nSCLK = "b"')
+    rigs = []
+    run(rigs.append, "--chips 5 --rig rig.toml --r-ref 4k7 --clock 25MHz --pin sin=not:x=y --chip TLC5927-Q1")
+    (rig,) = rigs
+    assert (rig.part.name, rig.chain.chips, rig.chain.chains, rig.chain.r_ref) == ("tlc5927", 5, 3, 4700)
+    assert (rig.core.clock, rig.pins) == (25e6, {"SIN": "not:x=y", "SCLK": "b"})
+
+
+@pytest.mark.parametrize(
+    ("findings", "arguments", "status"),
+    [
+        ([LATCH_WHILE_LIT], "", 0),
+        ([LATCH_WHILE_LIT], "--strict", 1),
+        ([TH3], "", 1),
+        ([TH3], "--waive th3", 0),
+        ([TH3], "--waive th2", 1),
+        ([TH3, LATCH_WHILE_LIT], "--rig rig.toml --strict", 1),
+        ([TH3, LATCH_WHILE_LIT], "--rig rig.toml --strict --waive latch-while-lit", 0),
+    ],
+)
+def test_the_policy_sets_the_exit_status_and_the_files_are_written_anyway(run, findings, arguments, status):
+    Path("rig.toml").write_text('[waivers]\nth3 = "Known."')
+    done = run(lambda _: findings, f"{arguments} --json o/a.json --junit o/a.xml --html o/a.html --picture o/a.png")
+    assert done.exit_code == status
+    assert findings[0].rule in done.stdout
+    assert json.loads(Path("o/a.json").read_text("utf-8"))["verdict"] == ("pass", "fail")[status]
+    assert len(list(Path("o").iterdir())) == 4
+
+
+@pytest.mark.parametrize(
+    ("arguments", "says"),
+    [
+        ("--chip tlc5940", "no chip 'tlc5940'"),
+        ("--clock fast", "'--clock': 'fast' is not a frequency"),
+        ("--pin SIN", "PIN=SIGNAL"),
+        ("--waive latch-when-lit", "Did you mean 'latch-while-lit'?"),
+        ("--rig missing.toml", "missing.toml"),
+        ("--rig rig.toml --json rig.toml", "would overwrite the input"),
+        ("--json a --html a", "another output"),
+        ("--picture a.bmp", ".png or .gif"),
+    ],
+)
+def test_bad_flags_stop_before_the_run(run, arguments, says):
+    Path("rig.toml").write_text("format = 1")
+    started = []
+    done = run(started.append, arguments)
+    assert (done.exit_code, started) == (2, [])
+    assert says in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("error", "status", "message"),
+    [
+        (InputError("No [b]good."), 2, "Error: No [b]good.\n"),
+        (SettingsError("Too fast."), 2, "Error: Too fast.\n"),
+        (OSError(28, "No space left", "a.json"), 2, "Error: a.json: No space left.\n"),
+        (KeyboardInterrupt(), 130, "Interrupted.\n"),
+        (KeyError("bug"), 2, None),
+    ],
+)
+def test_a_run_that_breaks_gives_no_verdict(run, error, status, message):
+    def job(_):
+        raise error
+
+    done = run(job)
+    assert (done.exit_code, done.stdout) == (status, "")
+    assert done.stderr == message if message else "a bug in tlctwin" in done.stderr
+
+
+def test_a_mistyped_command():
+    done = CliRunner().invoke(main, ["chek"])
+    assert done.exit_code == 2
+    assert "Did you mean 'check'?" in done.stderr
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-v", "-m", "tlctwin", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = set(re.findall(r"^import '(\w+)", done.stderr, re.MULTILINE))
+    assert "check" in done.stdout
+    assert "click" in imported
+    assert not imported & {"numpy", "amaranth", "cocotb", "PIL", "jinja2", "rich", "msgspec"}
