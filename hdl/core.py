@@ -15,7 +15,7 @@ from .sequencer import Cues, Sequencer
 from .settings import CoreSettings
 from .shifter import LATENCY, Shifter
 from .trim import TrimTable
-from .waveform import Cue, Source
+from .waveform import Cue
 
 
 class Core(wiring.Component):
@@ -51,12 +51,12 @@ class Core(wiring.Component):
         m.submodules.buffer = buffer = FrameBuffer(settings, word, row.value)
         connect(m, flipped(self.levels), buffer.levels)
         m.d.comb += [
-            buffer.begin.eq(cues[Cue.BEGIN] & ~rows_left),
+            buffer.unveil.eq(cues[Cue.UNVEIL] & ~rows_left),
             buffer.take.eq(cues[Cue.TAKE] & (row.last | ~cues[Cue.NEXT_ROW])),
             self.dropped.eq(buffer.dropped),
             # A cycle ahead of the pins, and so in the dark.
-            self.sync.eq(delayed(m, buffer.begin, LATENCY, "sync")),
-            self.shown.eq(delayed(m, buffer.begin & buffer.fresh, LATENCY, "shown")),
+            self.sync.eq(delayed(m, cues[Cue.SYNC] & ~rows_left, LATENCY, "sync")),
+            self.shown.eq(delayed(m, buffer.unveil & buffer.fresh, LATENCY, "shown")),
         ]
 
         m.submodules.trim = trim = TrimTable(settings, word, late[Cue.TRIMMING])
@@ -75,8 +75,7 @@ class Core(wiring.Component):
             when[When.ROWS_LEFT].eq(rows_left),
         ]
 
-        words = {Source.LEVELS: buffer.words, Source.TRIM: trim.words}
-        m.submodules.shifter = shifter = Shifter(sequencer, self._driver.clock, word, words)
+        m.submodules.shifter = shifter = Shifter(sequencer, self._driver.clock, word, buffer.words, trim.words)
         self._drive_chips(m, late, shifter)
         if settings.rows > 1:
             self._drive_rows(m, late, delayed(m, row.value, LATENCY, "late_row"))

@@ -4,7 +4,7 @@ from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value
 
 from tlctwin.models.datasheet import OUTPUTS
 
-from .drivers import Driver
+from .drivers.driver import Driver
 from .faults import FaultCode
 from .flops import Counter, delayed
 from .interfaces import diagnostics_signature

@@ -19,7 +19,7 @@ class FrameBuffer(Elaboratable):
         self.levels = levels_signature(settings).flip().create(path=("levels",))
         self.words = [Signal(settings.bits, name=f"level_{chain}") for chain in range(settings.chains)]
         self.take = Signal()  # in: the front buffer is not being read
-        self.begin = Signal()  # in: a display period begins
+        self.unveil = Signal()  # in: the front buffer begins to show
         self.picture = Signal()  # a frame has been taken since the reset
         self.fresh = Signal()  # ... and has yet to show
         self.dropped = Signal()
@@ -42,9 +42,9 @@ class FrameBuffer(Elaboratable):
         with m.Elif(accept & final):
             m.d.sync += overrun.eq(1)
 
-        with m.If(self.take & ~free & (~self.fresh | self.begin)):
+        with m.If(self.take & ~free & (~self.fresh | self.unveil)):
             m.d.sync += [front.eq(~front), free.eq(1), self.picture.eq(1), self.fresh.eq(1)]
-        with m.Elif(self.begin):
+        with m.Elif(self.unveil):
             m.d.sync += self.fresh.eq(0)
 
         write = delayed(m, accept, 1, "write")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from .drivers import Driver
+from .drivers.driver import Driver
 from .waveform import Cue, Phase, Waveform, under
 
 

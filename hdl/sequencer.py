@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from amaranth import Array, Const, Elaboratable, Module, Mux, Shape, Signal, Value
+from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value
 
 from .flops import unreset
 from .program import Routine, When
@@ -58,76 +58,92 @@ class _Listing:
 
 
 class Sequencer(Elaboratable):
-    """`cues` and the burst's fields are registers. The fields hold until the next burst starts."""
+    """`cues` and the burst's fields are registers. The fields hold until the next burst starts.
+
+    The place in the program is one-hot, which keeps every look-up to a plain OR.
+    """
 
     def __init__(self, program: Mapping[str, Routine]) -> None:
         self._listing = _Listing(program)
+        self._upcoming = Signal(len(self._listing.phases), init=1, name="upcoming", reset_less=True)
         self.when = {when: Signal(name=f"when_{when.name.lower()}") for when in When}
-        self.cues = Cues(unreset(len(_CUES)))
+        self.cues = Cues(Signal(len(_CUES), name="cues", reset_less=True))
         bursts = self._listing.bursts()
-        self._columns: list[tuple[Signal, list[int]]] = []
-        self.source = self._column("source", (burst.source for burst in bursts))
-        self.top_word = self._column("top_word", (burst.words - 1 for burst in bursts))
-        self.msb = self._column("msb", (burst.msb for burst in bursts))
-        self.lsb = self._column("lsb", (burst.lsb for burst in bursts))
+        self._fields: list[tuple[Signal, list[int]]] = []
+        self.source = self._field("source", (burst.source for burst in bursts))
+        self.top_word = self._field("top_word", (burst.words - 1 for burst in bursts))
+        self.msb = self._field("msb", (burst.msb for burst in bursts))
+        self.lsb = self._field("lsb", (burst.lsb for burst in bursts))
 
-    def _column(self, name: str, values: Iterable[int]) -> Value:
+    def _field(self, name: str, values: Iterable[int]) -> Value:
         column = [int(value) for value in values]
         if len(set(column)) == 1:
             return Const(column[0])
         register = Signal(range(max(column) + 1), name=name, reset_less=True)
-        self._columns.append((register, column))
+        self._fields.append((register, column))
         return register
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         phases = self._listing.phases
-        address = unreset(range(len(phases)))  # of the phase that comes next
 
-        def look_up(name: str, column: Sequence[int], width: int) -> Signal:
-            entry = Signal(width, name=f"next_{name}")
-            m.d.comb += entry.eq(Array(Const(value, width) for value in column)[address])
-            return entry
-
-        # The timer counts down to -1, so that its sign bit ends the phase.
-        timer = unreset(Shape.cast(range(-1, max(phase.cycles for phase in phases) - 1)).width, init=-1)
+        # The timer counts down through zero, and the borrow ends the phase.
+        borrow = 1 << (max(phase.cycles for phase in phases) - 2).bit_length()
+        timer = unreset(borrow.bit_length(), init=borrow)
         over = timer[-1]
-        duration = look_up("timer", [phase.cycles - 2 for phase in phases], len(timer))
-        cues = look_up("cues", [phase.cues.value for phase in phases], len(_CUES))
+        duration = self._look_up([phase.cycles - 2 if phase.cycles > 1 else borrow for phase in phases])
         m.d.sync += timer.eq(Mux(over, duration, timer - 1))
-        m.d.sync += self.cues.word.eq(Mux(over, cues, self.cues.word & (~STROBES).value))
 
-        following = self._following(m, address, over)
-        entries = [(register, look_up(register.name, column, len(register))) for register, column in self._columns]
+        cues = self._look_up([phase.cues.value for phase in phases])
+        m.d.sync += self.cues.word.eq(Mux(over, cues, self.cues.word & (~STROBES).value))
+        following = self._following(self._count_turns(m, over))
         with m.If(over):
-            m.d.sync += address.eq(following)
-            m.d.sync += [register.eq(entry) for register, entry in entries]
+            m.d.sync += self._upcoming.eq(following)
+            m.d.sync += [register.eq(self._look_up(column)) for register, column in self._fields]
         return m
 
-    def _following(self, m: Module, address: Signal, over: Value) -> Signal:
-        """The address after `address`."""
-        listing = self._listing
-        again = self._count_turns(m, address, over)
-        jumps = {loop.last: Mux(again, loop.first, loop.last + 1) for loop in listing.loops}
-        for last, routine in listing.exits.items():
-            jumps[last] = Const(listing.entries[routine.then])
-            for when, target in reversed(list(routine.branches.items())):
-                jumps[last] = Mux(self.when[when], listing.entries[target], jumps[last])
-        following = Signal.like(address)
-        m.d.comb += following.eq(
-            Array(jumps.get(here, Const(here + 1)) for here in range(len(listing.phases)))[address]
-        )
-        return following
+    def _look_up(self, column: Sequence[int]) -> Value:
+        """The column's value for the upcoming phase."""
+        bits = []
+        for bit in range(max(column).bit_length()):
+            ones = [place for place, value in zip(self._upcoming, column, strict=True) if value >> bit & 1]
+            zeros = [place for place, value in zip(self._upcoming, column, strict=True) if not value >> bit & 1]
+            bits.append(_any(ones) if len(ones) <= len(zeros) else ~_any(zeros))
+        return Cat(bits)
 
-    def _count_turns(self, m: Module, address: Signal, over: Value) -> Value:
-        """Whether the loop that ends at `address` has turns left. Loops do not nest, so they share one counter."""
+    def _following(self, again: Value) -> Value:
+        """The place after the upcoming one."""
+        listing = self._listing
+        loops = {loop.last: loop for loop in listing.loops}
+        ways_in: list[list[Value]] = [[] for _ in listing.phases]
+        for here, place in enumerate(self._upcoming):
+            if routine := listing.exits.get(here):
+                for when, target in routine.branches.items():
+                    ways_in[listing.entries[target]].append(place & self.when[when])
+                    place &= ~self.when[when]
+                ways_in[listing.entries[routine.then]].append(place)
+            elif here in loops:
+                ways_in[loops[here].first].append(place & again)
+                ways_in[here + 1].append(place & ~again)
+            else:
+                ways_in[here + 1].append(place)
+        return Cat(_any(ways) for ways in ways_in)
+
+    def _count_turns(self, m: Module, over: Value) -> Value:
+        """Whether the loop that is playing has turns left. Loops do not nest, so they share one counter."""
         loops = self._listing.loops
         if not loops:
             return Const(0)
-        turns = unreset(Shape.cast(range(-1, max(loop.times for loop in loops) - 1)).width, init=-1)
-        again = ~turns[-1]
-        with m.If(over), m.Switch(address):
-            for loop in loops:
-                with m.Case(loop.first):
-                    m.d.sync += turns.eq(Mux(again, turns - 1, loop.times - 2))
-        return again
+        borrow = 1 << (max(loop.times for loop in loops) - 2).bit_length()
+        turns = unreset(borrow.bit_length(), init=borrow)
+        counts = {loop.first: loop.times - 2 for loop in loops}
+        count = self._look_up([counts.get(here, 0) for here in range(len(self._upcoming))])
+        with m.If(over & _any([self._upcoming[first] for first in counts])):
+            m.d.sync += turns.eq(Mux(turns[-1], count, turns - 1))
+        return ~turns[-1]
+
+
+def _any(bits: Sequence[Value]) -> Value:
+    if len(bits) > 1:
+        return Cat(bits).any()
+    return bits[0] if bits else Const(0)

@@ -1,32 +1,32 @@
 """Clocks a burst out to every chain at once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from amaranth import Cat, Elaboratable, Module, Signal, Value
+from amaranth import Cat, Elaboratable, Module, Mux, Signal, Value
 
 from .drivers.pace import Square
 from .flops import Counter, delayed, unreset
 from .sequencer import Sequencer
 from .waveform import Cue, Source
 
-LATENCY = 3  # cycles from the cue that starts a burst to its first bit on `data`
+LATENCY = 4  # cycles from the cue that starts a burst to its first bit on `data`
 
 
 class Shifter(Elaboratable):
-    """`words` gives, for each source and chain, the word at the address that `word` held a cycle before.
+    """`levels` and `trims` give, for each chain, the word at the address that `word` held a cycle before.
 
     `clock` and `data` are low between bursts.
     """
 
     def __init__(
-        self, sequencer: Sequencer, clock: Square, word: Signal, words: Mapping[Source, Sequence[Value]]
+        self, sequencer: Sequencer, clock: Square, word: Signal, levels: Sequence[Value], trims: Sequence[Value]
     ) -> None:
         self._sequencer = sequencer
         self._square = clock
         self._word = word
-        self._words = words
+        self._levels, self._trims = levels, trims
         self.clock = Signal()
-        self.data = Signal(len(words[Source.LEVELS]))
+        self.data = Signal(len(levels))
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -48,16 +48,18 @@ class Shifter(Elaboratable):
             with m.Elif(tick.last):
                 m.d.sync += bit.eq(bit - 1)
 
-        fetched = delayed(m, busy & (tick.value == 0), 1, "fetched")
-        data = 0
-        for source, words in self._words.items():
-            picked = Signal.like(self.data, name=f"{source.name.lower()}_bits", reset_less=True)
-            chosen = Signal(name=f"{source.name.lower()}_chosen", reset_less=True)
-            with m.If(fetched):
-                m.d.sync += picked.eq(Cat(lane.bit_select(bit, 1) for lane in words))
-                m.d.sync += chosen.eq(burst.source == source)
-            data |= picked & chosen.replicate(len(picked))
-        sending = delayed(m, busy, LATENCY - 1, "sending")
-        m.d.comb += self.data.eq(data & sending.replicate(len(self.data)))
+        m.d.comb += self.data.eq(self._pick(m, busy, delayed(m, busy & (tick.value == 0), 1, "fetched"), bit))
         m.d.comb += self.clock.eq(delayed(m, tick.value >= self._square.low, LATENCY - 1, "clock"))
         return m
+
+    def _pick(self, m: Module, busy: Value, fetched: Value, bit: Value) -> Value:
+        """Choose the word in one cycle and its bit in the next."""
+        source, place = self._sequencer.source, unreset(len(bit))
+        width = max(len(self._levels[0]), len(self._trims[0]))
+        held = [Signal(width, name=f"held_{chain}", reset_less=True) for chain in range(len(self.data))]
+        with m.If(fetched):
+            m.d.sync += place.eq(bit)
+            for register, level, trim in zip(held, self._levels, self._trims, strict=True):
+                m.d.sync += register.eq(Mux(source == Source.LEVELS, level, Mux(source == Source.TRIM, trim, 0)))
+        bits = Cat(register.bit_select(place, 1) for register in held)
+        return delayed(m, Mux(delayed(m, busy, 2, "sending"), bits, 0), 1, "bits")

@@ -18,7 +18,8 @@ class Cue(Flag):
     MODE = auto()
 
     SHIFT = auto()  # start the phase's burst
-    BEGIN = auto()  # a display period begins here, if this is row 0
+    SYNC = auto()  # a display period begins here, if this is row 0
+    UNVEIL = auto()  # ... and it is the first since the last `TAKE`
     TAKE = auto()  # swap the buffers, if a frame is waiting and no row is left to shift
     NEXT_ROW = auto()  # later bursts read the next row
     SELECT_ROW = auto()  # the row pins go to the row that was shifted last
@@ -32,7 +33,7 @@ class Cue(Flag):
     READING = auto()  # samples are status bits
 
 
-STROBES = Cue.SHIFT | Cue.BEGIN | Cue.TAKE | Cue.NEXT_ROW | Cue.SELECT_ROW | Cue.SAMPLE | Cue.SAMPLE_ERROR
+STROBES = Cue.SHIFT | Cue.SYNC | Cue.UNVEIL | Cue.TAKE | Cue.NEXT_ROW | Cue.SELECT_ROW | Cue.SAMPLE | Cue.SAMPLE_ERROR
 
 
 class Source(IntEnum):

@@ -153,7 +153,8 @@ class Driver(ABC):
     def _hand_over(self, dark: int, shifted: int, *, new_row: bool) -> list[Phase]:
         """Latch, and change row, as soon as may be after the light ends at `dark` and the burst at `shifted`."""
         before, width, after = self.latching
-        latch = [Phase(max(dark + self.pace.apart(), shifted + before)), Phase(width, Cue.LATCH), Phase(after)]
+        skew = self.pace.apart()  # keeps the latch's rise clear of the light on either side
+        latch = [Phase(max(dark + skew, shifted + before)), Phase(width, Cue.LATCH), Phase(max(after, skew - width))]
         row = [Phase(dark + self.pace.fade), Phase(self._dead_time, Cue.SELECT_ROW)]
         return together(latch, row if new_row and self.settings.rows > 1 else [])
 

@@ -65,7 +65,7 @@ class OnOffDriver(Driver):
             pulse = self._pulse(step, plane)
             cues = Cue.LIT | Cue.SHIFT
             if plane == self._planes[0]:
-                cues |= Cue.BEGIN
+                cues |= Cue.SYNC | Cue.UNVEIL
             if plane == 0:
                 cues |= Cue.TAKE | Cue.NEXT_ROW
             light = Phase(pulse, cues, self._plane((plane - 1) % self.settings.bits))

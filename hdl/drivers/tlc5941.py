@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import ceil
 
 from tlctwin.models.datasheet import OUTPUTS
 
@@ -49,9 +50,7 @@ class Tlc5941Driver(Driver):
     def repeats(self, step: int) -> int:
         if self.settings.rows > 1 or not self.settings.repeat_cycles:
             return 1
-        cycle = self._bare_cycle(step)
-        before, width, after = self.latching
-        return -(-(self._shift_time + before + width + after) // cycle)
+        return ceil(length(self._hand_over(0, self._shift_time, new_row=False)) / self._bare_cycle(step))
 
     def wire_period(self) -> int:
         shift = self._shift_time if self.repeats(self.step) == 1 else 0
@@ -82,7 +81,7 @@ class Tlc5941Driver(Driver):
     def _light(self, step: int) -> Sequence[Phase]:
         """A cycle of 2**depth rises: the first turns the outputs on, the last turns the top level off (8.3.8)."""
         return [
-            Phase(self._lead, Cue.LIT | Cue.BEGIN),
+            Phase(self._lead, Cue.LIT | Cue.SYNC),
             Phase(self._top_level * step + self._high, Cue.LIT | Cue.PWM),
             Phase(self._tail - self._high, Cue.LIT),
         ]
@@ -93,7 +92,7 @@ class Tlc5941Driver(Driver):
     def _show(self, step: int) -> Waveform:
         light, repeats = self._light(step), self.repeats(step)
         burst = Phase(1, Cue.SHIFT | Cue.TAKE | Cue.NEXT_ROW, self._first_burst())
-        shift = [Phase(self.clock.low), Phase(self.clock.high, Cue.CLOCK), burst]
+        shift = [Phase(self.clock.low, Cue.UNVEIL), Phase(self.clock.high, Cue.CLOCK), burst]
         cycle = self._bare_cycle(step)
         hand_over = self._hand_over(length(light), self._shift_time - (repeats - 1) * cycle, new_row=True)
         if repeats == 1:
@@ -106,7 +105,7 @@ class Tlc5941Driver(Driver):
         bit = self.clock.period
         zeros = Phase((self.settings.part.level_bits - 1) * bit)
         level_one = [zeros, Phase(bit, Cue.DATA)]
-        fill = [
+        fill: Waveform = [
             *together(level_one, [Phase(1, Cue.SHIFT, self._zeros())]),
             Repeat(self.settings.channels - 1, level_one),
         ]
