@@ -27,9 +27,9 @@ class Decoder:
             self.wires[pin] = range(self.count, self.count + width)
             self.count += width
         self._wanted = [pin for pin in wanted if self.wires[pin]]
-        groups = -(-self.count // 32)
-        self.words = 2 + 2 * groups  # of a record
-        self._last = np.tile(np.array([0, 0xFFFFFFFF], np.uint32), groups)
+        self.groups = -(-self.count // 32)
+        self.words = 2 + 2 * self.groups  # of a record
+        self._last = np.tile(np.array([0, 0xFFFFFFFF], np.uint32), self.groups)
         self.latest = -1  # the time of the last record
 
     def mask(self, pins: Iterable[str]) -> int:

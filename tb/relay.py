@@ -77,7 +77,8 @@ class Relay(ABC):
         forecast = self._twin.forecast()
         if forecast.wake_at is not None:
             self._due = min(self._due, max(forecast.wake_at, now + 1))
-        self._data_out, self._error = deque(forecast.data_out), deque(forecast.error)
+        earlier = (change for change in self._data_out if all(change[0] < time for time, _ in forecast.data_out))
+        self._data_out, self._error = deque([*earlier, *forecast.data_out]), deque(forecast.error)
 
         # A clock that leaves X has made no edge, so the simulator must not count it.
         levels, watched = self._decoder.levels(), set(forecast.wake_on)
@@ -108,7 +109,7 @@ class Relay(ABC):
 
     @abstractmethod
     def _load(self, plan: Plan) -> None:
-        """Replace the plan, and drop what the old one has in flight."""
+        """Replace the plan. The bits that are in flight still land."""
 
     @abstractmethod
     def _drive_data_out(self, levels: Levels) -> None: ...

@@ -25,7 +25,9 @@ ENTRY = f"{__package__}.entry"
 
 
 class SimulationError(InputError):
-    """The simulator gave no result."""
+    """The simulator did not end well. `value` is what the function had returned before that, if anything."""
+
+    value: Any = None
 
 
 def run(
@@ -52,7 +54,9 @@ def run(
         if answer and answer.crash:
             raise SimulationError(f"The testbench failed.\n{answer.crash}")
         if status or not answer:
-            raise attempt.error(ending(status) if status else "ended without a result")
+            error = attempt.error(ending(status) if status else "ended without a result")
+            error.value = answer and answer.value
+            raise error
         return cast(Value, answer.value)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import cocotb
 from cocotb_test import simulator as stock
-from cocotb_tools.config import lib_name_path, pygpi_entry_point
+from cocotb_tools.config import pygpi_entry_point
 
 from tlctwin import tools
 from tlctwin.tools.python import embedding

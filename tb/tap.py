@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from cocotb.handle import Immediate
 from cocotb.simtime import get_sim_time
-from cocotb.triggers import Event, First, RisingEdge, Timer, Trigger
+from cocotb.triggers import Event, First, RisingEdge, Timer
 
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.trace import SYNC, UNKNOWN, Levels
@@ -61,28 +61,24 @@ class Tap(Relay):
         self._path.touch()
         self._playback: Any = instance.loop.playback if twin else None
         self._replanned = Event()
-        self._plans = self._sout_changes = self._xerr_changes = 0
 
     @property
     def now(self) -> int:
         return round(get_sim_time("ps"))
 
-    async def run(self, until: int | None = None, stop: Trigger | None = None) -> None:
-        """Let the simulation run until a time, or until one picosecond after `stop` fires, or for ever."""
+    async def run(self, until: int | None = None, stop: Any = None) -> None:
+        """Let the simulation run until a time, or until a picosecond after the signal `stop` rises, or for ever."""
         if self.now == 0:
             await Timer(1, "ps")  # the initial values settle
-        stopped = False
-        while True:
+        while until is None or self.now < until:
             due = self._serve(woken=bool(self._twin) and self._playback.wake.value == 1)
-            if stopped or (until is not None and self.now >= until):
-                return
             timer = Timer(min(due, until or due) - self.now, "ps")
             self._replanned.clear()
             wakes = [RisingEdge(self._playback.wake), self._replanned.wait()] if self._twin else []
-            fired = await First(timer, *wakes, *([stop] if stop else []))
-            stopped = fired is stop
-            if fired is not timer:
+            if await First(timer, *wakes, *([] if stop is None else [RisingEdge(stop)])) is not timer:
                 await Timer(1, "ps")  # the instant settles
+            if stop is not None and stop.value == 1:
+                break
 
     def refresh(self) -> None:
         super().refresh()
@@ -95,10 +91,8 @@ class Tap(Relay):
         return records
 
     def _load(self, plan: Plan) -> None:
-        self._plans += 1
         watched = f"{plan.watched:b}".zfill(len(self._playback.watched))
         mask = np.frombuffer(watched.encode(), np.uint8)[::-1] == ord("1")
-        self._write("plan", self._plans & 0xFFFF)
         self._write("bits", _binary(plan.bits[::-1].ravel()).zfill(len(self._playback.bits)))
         self._write("bits_left", len(plan.bits))
         self._write("delay", plan.delay)
@@ -108,12 +102,11 @@ class Tap(Relay):
         self._write("spent", 0)
 
     def _drive_data_out(self, levels: Levels) -> None:
-        self._sout_changes += 1
-        self._write("next_sout", f"{self._sout_changes % 2}{_binary(levels)}")
+        self._write("told_sout", _binary(levels))
+        self._write("told_at", self.now)
 
     def _drive_error(self, level: int) -> None:
-        self._xerr_changes += 1
-        self._write("next_xerr", f"{self._xerr_changes % 2}{_binary(np.array([level], np.uint8))}")
+        self._write("told_xerr", _binary(np.array([level], np.uint8)))
 
     def _write(self, name: str, value: int | str) -> None:
         self._playback[name].value = Immediate(value)

@@ -59,7 +59,6 @@ module tlctwin_playback #(
     output reg xerr = 1
 );
   // The plan, which Python loads. It is void once `wake` rises.
-  reg [15:0] plan  /*verilator public_flat_rw*/ = 0;
   reg [DEPTH*LANES-1:0] bits  /*verilator public_flat_rw*/ = 0;
   reg [31:0] bits_left  /*verilator public_flat_rw*/ = 0;
   reg [31:0] delay  /*verilator public_flat_rw*/ = 0;
@@ -69,17 +68,15 @@ module tlctwin_playback #(
   reg spent  /*verilator public_flat_rw*/ = 0;
   wire wake  /*verilator public_flat_rd*/ = spent || (pins & watched) !== seen;
 
-  // Each level carries the number of its plan, so that a new plan drops those in flight.
-  reg [LANES+16:0] launched = 0;
-  wire [LANES+16:0] landed;
-  tlctwin_delay #(LANES + 17) flight (launched, delay, landed);
+  reg [LANES:0] launched = 0;  // the top bit toggles with each
+  wire [LANES:0] landed;
+  tlctwin_delay #(LANES + 1) flight (launched, delay, landed);
   always @(posedge shift_clock)
     if (bits_left != 0) begin
       bits_left = bits_left - 1;
-      launched  = {!launched[LANES+16], plan, bits[bits_left*LANES+:LANES]};
+      launched  = {!launched[LANES], bits[bits_left*LANES+:LANES]};
       if (bits_left == 0) spent = 1;
     end
-  always @(landed) if (landed[LANES+:16] == plan) sout <= landed[LANES-1:0];
 
   always @(posedge pwm_clock)
     if (pwm_left != 0) begin
@@ -87,11 +84,12 @@ module tlctwin_playback #(
       if (pwm_left == 0) spent = 1;
     end
 
-  // Changes that Python times itself. The top bit toggles with each.
-  reg [LANES:0] next_sout  /*verilator public_flat_rw*/ = 0;
-  reg [1:0] next_xerr  /*verilator public_flat_rw*/ = 1;
-  always @(next_sout) sout <= next_sout[LANES-1:0];
-  always @(next_xerr) xerr <= next_xerr[0];
+  // Changes that Python times itself. They overrule a bit that lands at the same instant.
+  reg [63:0] told_at  /*verilator public_flat_rw*/ = 0;
+  reg [LANES-1:0] told_sout  /*verilator public_flat_rw*/ = 0;
+  reg told_xerr  /*verilator public_flat_rw*/ = 1;
+  always @(landed or told_at or told_sout) sout <= $time == told_at ? told_sout : landed[LANES-1:0];
+  always @(told_xerr) xerr <= told_xerr;
 endmodule
 
 // A transport delay. Under Verilator, `<= #delay` cannot have two values in flight.
