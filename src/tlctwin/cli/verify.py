@@ -1,0 +1,70 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from .judging import Reports, judging_options
+from .options import FREQUENCY, INPUT, TIME, pin_option, rig_flag, rig_options, sim_options
+from .progress import progress
+
+if TYPE_CHECKING:
+    from tlctwin.rig import Rig
+
+
+@click.command()
+@click.argument("sources", metavar="SOURCE...", nargs=-1, type=INPUT)
+@rig_flag("--top", "design.top", metavar="NAME", help="The top module, entity or component, if there are several.")
+@rig_options
+@pin_option
+@rig_flag("--clock", "design.clocks", pairs=True, type=FREQUENCY, metavar="NAME=50MHz", help="Clock this input.")
+@rig_flag("--reset", "design.resets", multiple=True, metavar="[not:]NAME", help="Reset by this input at the start.")
+@rig_flag("--set", "design.constants", pairs=True, metavar="NAME=VALUE", help="Hold this input at a value.")
+@rig_flag("--param", "design.parameters", pairs=True, metavar="NAME=VALUE", help="A parameter or generic of the top.")
+@click.option("--define", "-D", "defines", multiple=True, metavar="NAME[=VALUE]", help="Define a Verilog macro.")
+@click.option("--include", "-I", "includes", multiple=True, type=INPUT, metavar="DIR", help="Look for includes here.")
+@rig_flag("--time", "design.time", type=TIME, help="How long to run; by default until several frames are latched.")
+@click.option("--frames", type=INPUT, help="Compare the light with these images, or the raw levels of a .npy file.")
+@rig_flag(
+    "--depth", "core.depth", type=int, metavar="BITS", help="Bits of brightness in --frames; the chip's by default."
+)
+@sim_options
+@click.option(
+    "--timeout",
+    type=click.FloatRange(min=0, min_open=True),
+    default=30,
+    metavar="SECONDS",
+    help="Give up on a simulation that is stuck for this long; 30 by default.",
+)
+@judging_options
+def command(
+    sources: tuple[Path, ...],
+    defines: tuple[str, ...],
+    includes: tuple[Path, ...],
+    rig: Rig,
+    frames: Path | None,
+    vcd: Path | None,
+    timeout: float,
+    reports: Reports,
+) -> None:
+    """Run your own controller against the models.
+
+    Each SOURCE is Verilog, SystemVerilog or VHDL, a folder of these, or a Python file with an Amaranth component.
+    """
+    from tlctwin.tb.rtl.sources import gathered
+    from tlctwin.verify import verify
+
+    macros = {name: value for name, _, value in (define.partition("=") for define in defines)}
+    paths = {"sources": sources or rig.design.sources, "includes": (*includes, *rig.design.includes)}
+    rig = rig.override(design={"defines": macros, **{key: list(map(str, value)) for key, value in paths.items()}})
+    reports.prepare(rig, inputs=[frames, *gathered(rig.design_settings()).sources], outputs=[vcd])
+    with progress("Verifying", total=None) as advance:
+        verified = verify(
+            rig,
+            frames=frames,
+            vcd=vcd,
+            timeout=timeout,
+            progress=lambda stage, share: advance(share or 0, share and 1),
+        )
+    reports.finish(verified.result, rig, subject=verified.top, notes=verified.notes)

@@ -1,0 +1,200 @@
+"""Chips to attach to any cocotb test."""
+
+import logging
+import os
+import pickle
+import uuid
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from cocotb.triggers import Event, First, ReadOnly, SimTimeoutError, current_gpi_trigger
+from numpy.typing import NDArray
+
+from tlctwin.files import atomic
+from tlctwin.models.circuit import Circuit, Fault, FaultKind, Scan, find_part
+from tlctwin.models.errors import InputError, suggestion
+from tlctwin.models.result import Latch, Period, Register, Result
+from tlctwin.models.rules import RULES
+from tlctwin.models.twin import Twin
+from tlctwin.report.terminal import finding_lines
+from tlctwin.units import format_time, parse_time
+
+from .feedback import Feedback
+from .handles import PinSpec, find_pins
+from .picoseconds import delay, now, require_precision
+from .watcher import Watcher
+
+RESULTS = "TLCTWIN_RESULTS"  # the environment variable that names a folder for each chain's pickled Result
+PATIENCE = "50ms"
+
+Values = tuple[int | None, ...]
+
+log = logging.getLogger("cocotb.tlctwin")
+
+
+@dataclass(frozen=True)
+class Registers:
+    """What the chips hold at `time` picoseconds: chain 0's values first, None where unknown.
+
+    A register that the part lacks is empty.
+    """
+
+    time: int
+    written: Register | None = None  # by the latch at this time
+    grayscale: Values = ()
+    on_off: Values = ()
+    dot_correction: Values = ()
+    config: Values = ()
+
+
+class Chain:
+    """Chips on the pins in `dut`, from `async with` on. Leaving the block fails the test if they saw an error.
+
+    `board` takes the other fields of a `Circuit`, such as `r_ref` and `vcc`.
+    """
+
+    result: Result  # after the block
+
+    def __init__(
+        self,
+        dut: Any,
+        *,
+        chip: str,
+        chips: int = 1,
+        chains: int | None = None,
+        prefix: str = "",
+        pins: Mapping[str, PinSpec] | None = None,
+        feedback: bool = True,
+        start: Literal["power-on", "running"] | None = None,
+        strict: bool = False,
+        waive: Iterable[str] = (),
+        **board: Any,
+    ) -> None:
+        require_precision()
+        part, row_pins = find_part(chip), board.get("scan", Scan()).pins
+        binding = find_pins(dut, part, pins or {}, chains=chains, row_pins=row_pins, feedback=feedback, prefix=prefix)
+        self.circuit = Circuit(part=part, chips=chips, chains=binding.chains, **board)
+        self._names = part.pins
+        self._pins = binding.pins
+        self._start, self._strict = start, strict
+        self._waivers = dict.fromkeys([waive] if isinstance(waive, str) else waive, "by the test")
+        for rule in self._waivers.keys() - RULES.keys():
+            raise InputError(f"There is no rule '{rule}' to waive. {suggestion(rule, RULES)}")
+        self._watcher: Watcher | None = None
+        self._listeners: list[Callable[[Registers | Period], None]] = []
+        if binding.chosen:
+            log.info("Found by name: %s", ", ".join(f"{pin} is {path}" for pin, path in binding.chosen.items()))
+
+    async def __aenter__(self) -> Self:
+        start = self._start or ("running" if now() else "power-on")
+        self._twin = Twin(self.circuit, start=start, on_latch=self._latched, on_period=self._announce)
+        self._held = self._read_registers()
+        closed = self._pins.keys() & self._names.outputs
+        feedback = Feedback(self._twin, self._names, self._pins) if closed else None
+        self._watcher = Watcher(self._pins, [self._twin.feed], feedback, urgent=(self._names.latch, self._names.blank))
+        return self
+
+    async def __aexit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        __tracebackhide__ = True
+        self._attached.stop()
+        self._watcher = None
+        self.result = self._twin.result().judged(strict=self._strict, waivers=self._waivers)
+        if folder := os.environ.get(RESULTS):
+            with atomic(Path(folder) / f"{uuid.uuid4().hex}.pickle") as file:
+                file.write_bytes(pickle.dumps(self.result))
+
+        failures = []
+        for finding in self.result.findings:
+            text = "\n".join(finding_lines(finding))
+            if self.result.fails(finding):
+                failures.append(text)
+            level = logging.INFO if finding.severity == "note" else logging.WARNING
+            log.log(logging.ERROR if self.result.fails(finding) else level, "%s", text)
+        if failures:
+            message = "\n".join([f"The {self.circuit.part.name.upper()} chain saw errors:", *failures])
+            if not isinstance(error, Exception):
+                raise AssertionError(message)
+            error.add_note(message)  # which is likely why the test itself failed
+
+    @property
+    def registers(self) -> Registers:
+        if self._watcher:
+            self._watcher.drain()
+        return self._read_registers()
+
+    async def next_frame(self, timeout: str = PATIENCE) -> Registers:
+        """Wait for the next latch of grayscale or on/off data."""
+        frame: Registers = await self._next(
+            "frame was latched", timeout, lambda news: getattr(news, "written", None) in ("grayscale", "on_off")
+        )
+        return frame
+
+    async def next_latch(self, timeout: str = PATIENCE) -> Registers:
+        """Wait for the next latch of any register."""
+        latch: Registers = await self._next("register was latched", timeout, lambda news: isinstance(news, Registers))
+        return latch
+
+    async def next_period(self, timeout: str = PATIENCE) -> Period:
+        """Wait for a display period to end, which is known when the next begins, and give its light."""
+        period: Period = await self._next("display period ended", timeout, lambda news: isinstance(news, Period))
+        return period
+
+    def inject(
+        self, kind: FaultKind, *, chip: int = 0, channel: int | None = None, chain: int = 0, duration: str | None = None
+    ) -> None:
+        """Break something from now on: an `open` or `short` LED, a `hot` chip, or a `broken-chain`."""
+        fault = Fault(kind, chip, channel, chain, now(), None if duration is None else now() + parse_time(duration))
+        self.circuit.validate(fault)
+        self._attached.drain()
+        self._twin.inject(fault)
+        self._attached.refresh()
+
+    @property
+    def _attached(self) -> Watcher:
+        if self._watcher is None:
+            raise InputError("The chain is not attached. Use it inside `async with Chain(...) as chain:`.")
+        return self._watcher
+
+    def _read_registers(self) -> Registers:
+        values: dict[str, Any] = {name: _values(array) for name, array in self._twin.registers.items()}
+        return Registers(now(), **values)
+
+    def _latched(self, latch: Latch) -> None:
+        values: dict[str, Any] = {latch.register: _values(latch.values)}
+        self._held = replace(self._held, time=latch.time, written=latch.register, **values)
+        self._announce(self._held)
+
+    def _announce(self, news: Registers | Period) -> None:
+        for listener in self._listeners:
+            listener(news)
+
+    async def _next(self, what: str, timeout: str, wanted: Callable[[object], bool]) -> Any:
+        __tracebackhide__ = True
+        watcher, patience, heard, arrived = self._attached, parse_time(timeout), [], Event()
+
+        def listen(news: object) -> None:
+            if wanted(news):
+                heard.append(news)
+                arrived.set()
+
+        before = watcher.changes.copy()
+        self._listeners.append(listen)
+        try:
+            await First(arrived.wait(), delay(patience))
+        finally:
+            self._listeners.remove(listen)
+        if not heard:
+            changes = ", ".join(f"{pin} {watcher.changes[pin] - before[pin]:,}" for pin in self._names.inputs)
+            raise SimTimeoutError(
+                f"No {what} within {format_time(patience)}. Changes of each pin meanwhile: {changes}. "
+                "Check the design's clock and reset, or give a longer `timeout`."
+            )
+        if isinstance(current_gpi_trigger(), ReadOnly):
+            await delay(1)  # so that the test may write signals
+        return heard[0]
+
+
+def _values(register: NDArray[Any]) -> Values:
+    return tuple(None if value < 0 else value for value in register.ravel().tolist())

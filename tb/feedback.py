@@ -1,0 +1,67 @@
+"""Plays the twin's forecast of SOUT and XERR on cocotb handles, as the tap does in HDL."""
+
+from collections.abc import Mapping, Sequence
+
+import cocotb
+from cocotb.triggers import ReadWrite
+
+from tlctwin.models.datasheet import Pins
+from tlctwin.models.trace import HIGH, LOW
+from tlctwin.models.twin import Twin
+from tlctwin.pins import Wire
+
+from .handles import Outputs
+from .picoseconds import delay, now
+
+
+class Feedback:
+    def __init__(self, twin: Twin, names: Pins, wires: Mapping[str, Sequence[Wire]]) -> None:
+        self._twin = twin
+        self._names = names
+        self._wires = wires
+        self._outputs = Outputs()
+        self._due: dict[tuple[str, int], Sequence[int]] = {}  # levels by pin and time
+        self._rises: dict[str | None, list[int]] = {}  # the times of each clock's, since the forecast
+        self.forecast = twin.forecast()
+
+    def renew(self) -> None:
+        """Follow a new forecast, from a twin that has been fed up to now."""
+        self.stop()
+        self.forecast = self._twin.forecast()
+        self._rises = {self._names.clock: [], self._names.pwm_clock: []}
+        for time, levels in self.forecast.data_out:
+            self._schedule(self._names.data_out, time, levels.tolist())
+        for time, level in self.forecast.error:
+            self._schedule(self._names.error or "", time, [level])
+
+    def stop(self) -> None:
+        self._due.clear()
+
+    def outdated_by(self, pin: str, before: int, level: int, time: int) -> bool:
+        """Answer one change of a pin, and say whether the forecast ends with it."""
+        forecast, rises = self.forecast, self._rises.get(pin)
+        if rises is None or pin in forecast.wake_on:
+            return pin in forecast.wake_on
+        if rises and rises[-1] == time:  # a pulse of no width, which is no edge
+            return True
+        if (before, level) != (LOW, HIGH):
+            return False
+        rises.append(time)
+        if pin == self._names.pwm_clock:
+            return len(rises) == forecast.wake_after_pwm
+        if len(rises) <= len(forecast.bits):
+            self._schedule(self._names.data_out, time + forecast.delay, forecast.bits[len(rises) - 1].tolist())
+        return len(rises) >= len(forecast.bits)
+
+    def _schedule(self, pin: str, time: int, levels: Sequence[int]) -> None:
+        if pin in self._wires:
+            time = max(time, now() + 1)
+            self._due[pin, time] = levels
+            cocotb.start_soon(self._drive(pin, time))
+
+    async def _drive(self, pin: str, time: int) -> None:
+        await delay(time - now())
+        for _ in range(2):  # a clock edge at this instant, even one from cocotb, samples the old level
+            await ReadWrite()
+        if levels := self._due.pop((pin, time), None):
+            self._outputs.drive(self._wires[pin], levels)

@@ -1,0 +1,26 @@
+"""The simulator's time in picoseconds, whatever its own precision."""
+
+from cocotb import simtime
+from cocotb.triggers import Timer
+
+from tlctwin.models.errors import InputError
+
+COARSEST = -6  # a step of 1 µs
+
+
+def now() -> int:
+    steps, exponent = simtime.get_sim_time(), simtime.time_precision + 12
+    return int(steps * 10**exponent if exponent >= 0 else steps // 10**-exponent)
+
+
+def delay(picoseconds: int) -> Timer:
+    """At least that long, and at least one step."""
+    return Timer(max(picoseconds, 1), "ps", round_mode="ceil")
+
+
+def require_precision() -> None:
+    if simtime.time_precision > COARSEST:
+        raise InputError(
+            f"The simulator counts time in steps of 1e{simtime.time_precision} s, too coarse for the chips' timing. "
+            "Put `timescale 1ns/1ps in the design, or give the build that timescale."
+        )

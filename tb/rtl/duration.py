@@ -1,0 +1,74 @@
+"""How long a design runs: as long as the user said, or else until there is enough to judge."""
+
+from dataclasses import dataclass, replace
+
+from tlctwin.models.datasheet import second
+from tlctwin.models.result import Latch, Period
+from tlctwin.units import format_time
+
+# In cycles of the fastest clock, since those are what costs time.
+SLICE = 5_000  # between two signs of life
+SHORTEST = 50_000
+PATIENCE = 1_250_000  # for the next frame: 25 ms at 50 MHz
+
+ENOUGH_FRAMES = 4
+LONGEST_TESTBENCH = 1 * second
+
+
+@dataclass
+class Duration:
+    cycle: int
+    time: int | None = None  # the user's
+    ends_itself: bool = False
+    expected: int = 0  # frames, where the light is compared
+    brief: bool = False  # only the first frames matter
+
+    _frames: int = 0
+    _matched: int = 0
+    _mismatch: bool = False
+    _progress: int = 0  # the time of the last
+
+    def shortened(self) -> "Duration":
+        return replace(self, brief=True, expected=0)
+
+    def latched(self, latch: Latch) -> None:
+        if latch.register in ("grayscale", "on_off") and self._frames < ENOUGH_FRAMES:
+            self._frames, self._progress = self._frames + 1, latch.time
+
+    def shown(self, period: Period) -> None:
+        if period.frame is None:
+            self._mismatch |= bool((period.on_time > 0).any())
+        elif period.frame >= self._matched:
+            self._matched, self._progress = period.frame + 1, period.end
+
+    def next_look(self, now: int) -> int | None:
+        """The time to run until, or None to stop."""
+        open_ended = self.time is None and not self.ends_itself
+        if self._enough and (self.brief or (open_ended and now >= SHORTEST * self.cycle)):
+            return None
+        end = self._progress + PATIENCE * self.cycle if open_ended else self.time or LONGEST_TESTBENCH
+        return min(now + SLICE * self.cycle, end) if now < end else None
+
+    def news(self, now: int) -> tuple[str, float | None]:
+        """What the run waits for, and the share that is done."""
+        waiting = f"the design to get past {format_time(now + SLICE * self.cycle)} (has it a loop with no delay?)"
+        return waiting, now / self.time if self.time and not self.brief else None
+
+    def explained(self, now: int, finished: bool) -> list[str]:
+        if finished:
+            return [f"The design ended the run at {format_time(now)}."]
+        if self.time:
+            return []
+        if self.ends_itself:
+            reason = "though the testbench had not finished"
+        elif self._enough:
+            reason = "once the frames had been compared" if self.expected else "once several frames had been latched"
+        else:
+            reason = f"after {format_time(PATIENCE * self.cycle)} without a new frame"
+        return [f"Stopped at {format_time(now)}, {reason}. Give --time to choose."]
+
+    @property
+    def _enough(self) -> bool:
+        if self.expected and not self._mismatch:
+            return self._matched >= self.expected
+        return self._frames >= ENOUGH_FRAMES or self._mismatch

@@ -1,0 +1,79 @@
+"""Turns an Amaranth component in a Python file into Verilog, in a process of its own: it runs the user's code."""
+
+import ast
+import inspect
+import json
+import runpy
+import subprocess
+import sys
+import traceback
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tlctwin.models.errors import InputError, suggestion
+
+from ..design import Design
+from .outline import only_top
+
+
+def to_verilog(design: Design, folder: Path, seconds: float) -> Path:
+    """The file is in `folder`, and named after its module."""
+    (source,) = design.sources
+    order = json.dumps([str(source), design.top, dict(design.parameters), list(map(str, design.includes))])
+    command = [sys.executable, "-B", "-P", "-m", __name__, order]  # -B: no __pycache__ beside the source
+    try:
+        done = subprocess.run(
+            command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, errors="replace", timeout=seconds
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"{source} was stopped after {seconds:g} s, before it gave a design.") from None
+    product = folder / "".join(done.stdout.splitlines()[-1:])
+    if done.returncode or not product.is_file():
+        raise InputError(f"Amaranth could not elaborate {source}:\n{done.stderr.strip()}")
+    return product
+
+
+def _convert(source: str, top: str | None, parameters: Mapping[str, str], includes: list[str]) -> Path:
+    from amaranth.back import verilog
+    from amaranth.hdl import Elaboratable, Signal
+
+    sys.path[:0] = [str(Path(source).parent), *includes]
+    names = runpy.run_path(source, run_name="design")
+    classes = {name: it for name, it in names.items() if inspect.isclass(it) and it.__module__ == "design"}
+    top = top or only_top([name for name, it in classes.items() if issubclass(it, Elaboratable)])
+    if top not in names:
+        raise InputError(f"It has no '{top}'. {suggestion(top, classes)}")
+    design = names[top]
+    if not isinstance(design, Elaboratable):
+        design = design(**{name: _value(text) for name, text in parameters.items()})
+    elif parameters:
+        raise InputError(f"{top} is already made, so it takes no parameters. Name its class as the top.")
+    public = [it for name, it in vars(design).items() if isinstance(it, Signal) and not name.startswith("_")]
+    ports = None if hasattr(design, "signature") else public
+    product = Path(f"{top}.v")
+    product.write_text(verilog.convert(design, name=top, ports=ports, emit_src=False), encoding="utf-8")
+    return product
+
+
+def _value(text: str) -> Any:
+    try:
+        return ast.literal_eval(text)
+    except (ValueError, SyntaxError):
+        return text
+
+
+def _main() -> None:
+    try:
+        print(f"\n{_convert(*json.loads(sys.argv[1]))}")
+    except InputError as error:
+        sys.exit(str(error))
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)[1:]
+        theirs = [it for it in frames if not {"site-packages", "<frozen runpy>"} & {*Path(it.filename).parts}]
+        theirs = [it for it in theirs if it.filename != __file__]
+        sys.exit("".join([*traceback.format_list(theirs), *traceback.format_exception_only(error)]))
+
+
+if __name__ == "__main__":
+    _main()

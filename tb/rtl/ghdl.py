@@ -1,0 +1,79 @@
+"""A design's outline from GHDL: the directions from its tree, and the ranges from the head of a dump."""
+
+import re
+import time
+from pathlib import Path
+
+from tlctwin.models.errors import InputError
+from tlctwin.pins import Signal
+
+from ..build import Workshop
+from ..process import log_tail, supervise
+from .outline import Outline, only_top
+from .sources import text_of
+
+START_SECONDS = 15
+
+_DIRECTIONS = {"in": "input", "out": "output", "buffer": "output", "inout": "inout"}
+
+
+def dialects(system_verilog: bool) -> list[list[str]]:
+    """Flags to try in turn, both with what vendor tools allow."""
+    return [[f"--std={standard}", "-fsynopsys", "-frelaxed", "-fmax-errors=8"] for standard in ("08", "93c")]
+
+
+def survey(workshop: Workshop) -> Outline:
+    build, dump = workshop.build, workshop.folder / "survey.vcd"
+
+    def command(step: str, *arguments: str) -> list[str]:
+        return [str(workshop.tool.program), step, f"--workdir={workshop.folder}", *build.flags, *arguments]
+
+    def ghdl(step: str, *arguments: str) -> str:
+        return workshop.call(command(step, *arguments)).read_text(errors="replace")
+
+    ghdl("-i", *map(str, workshop.sources))
+    top = build.top.lower() or only_top(_unused(re.findall(r"(?m)^entity (\S+)", ghdl("--dir")), workshop))
+    ghdl("-m", top)
+    generics = [f"-g{name}={value}" for name, value in build.parameters.items()]
+    tree = _start(workshop, command("-r", top, *generics, "--disp-tree=port", f"--vcd={dump}", "--stop-time=0ns"), dump)
+    directions = dict(re.findall(r"^[+`]-(\S+) \[port (\w+)\]", tree, re.MULTILINE))
+
+    outline = Outline(top, parameters=list(build.parameters))  # GHDL has refused any that it lacks
+    scopes: list[str] = []
+    for line in dump.read_text(errors="replace").splitlines():
+        match line.split():
+            case ["$scope", _, name, _]:
+                scopes.append(name)
+            case ["$upscope", _]:
+                scopes.pop()
+            case ["$var", "reg" | "integer", width, _, name, _] if scopes[0] == top:
+                signal = Signal.declared(name, int(width), None)
+                direction = _DIRECTIONS.get(directions.get(signal.path, "")) if len(scopes) == 1 else None
+                bounds = None if signal.left is None else (signal.left, signal.right or 0)
+                outline.add((*scopes, signal.path), bounds, direction)
+    return outline
+
+
+def _start(workshop: Workshop, command: list[str], dump: Path) -> str:
+    """Returns what GHDL printed. It writes the head of a dump only once every process has run to its first `wait`."""
+    deadline, log = time.monotonic() + START_SECONDS, workshop.folder / "start.log"
+
+    def in_time() -> None:
+        if time.monotonic() > deadline:
+            raise InputError(
+                f"GHDL was stopped after {START_SECONDS} s at time 0. Has a process a loop with no `wait`?"
+            )
+
+    supervise(
+        command, cwd=workshop.build.cwd or workshop.folder, env=workshop.tool.environment(), log=log, poll=in_time
+    )
+    if not dump.exists() or "$enddefinitions" not in dump.read_text(errors="replace"):
+        raise InputError(f"GHDL could not start the design:\n{log_tail(log)}")
+    return log.read_text(errors="replace")
+
+
+def _unused(entities: list[str], workshop: Workshop) -> list[str]:
+    """GHDL can find the top only among files that are already in order."""
+    code = re.sub(r"--.*", "", "\n".join(map(text_of, workshop.sources))).lower()
+    used = re.findall(r"(\w+)\s*(?:\(\s*\w+\s*\))?\s*(?:generic|port)\s+map\b", code)
+    return [entity for entity in entities if entity not in used]

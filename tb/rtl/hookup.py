@@ -1,0 +1,171 @@
+"""What is on each input and pin of a design: as the user said, or else as its name suggests."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from tlctwin.models.circuit import Circuit
+from tlctwin.models.datasheet import second
+from tlctwin.models.errors import InputError
+from tlctwin.pins import Binding, Signal, Wire, bind
+from tlctwin.units import format_quantity, format_time
+
+from ..design import Design
+from .outline import Outline
+
+USUAL_CLOCK = 50e6
+FASTEST_CLOCK = 10e9
+RESET_CYCLES = 8  # of the slowest clock
+
+_CLOCK = re.compile(r"(?!.*(en|enable|ena|sel|div)(_i|_in)?$).*(clk|clock|osc|xtal|sysck)", re.IGNORECASE)
+_RESET = re.compile(r"(?:.*_|[ais]|sys|cpu|core|h|p)?(n_?)?(?:rst|reset)_?(n|b|l|ni)?(?:_?(?:i|in))?", re.IGNORECASE)
+_MEGAHERTZ = re.compile(r"(\d+)_?m(?:hz)?(?:_|$)|(?:clk|clock)_?(\d\d\d?)$", re.IGNORECASE)
+_BASED = re.compile(r"\d*'s?([bodh])", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Hookup:
+    clocks: Mapping[str, int]  # periods; each starts low
+    resets: Mapping[str, int]  # active levels
+    constants: Mapping[str, int]  # every other input, SOUT and XERR at rest included
+    pins: Mapping[str, tuple[Wire, ...]]
+    chains: int
+
+    @property
+    def reset_time(self) -> int:
+        """It ends at a falling edge of the slowest clock."""
+        return RESET_CYCLES * max(self.clocks.values(), default=round(second / USUAL_CLOCK))
+
+
+def hook_up(design: Design, outline: Outline, circuit: Circuit, chains: int | None) -> tuple[Hookup, list[str]]:
+    """With a note of everything that was inferred."""
+    drivable = [name for name, port in outline.ports.items() if port.direction != "output"]
+
+    def port(name: str) -> str:
+        return outline.named(name.removeprefix("not:"), "input", drivable)
+
+    clocks = {port(name): hertz for name, hertz in design.clocks.items()}
+    resets = {port(name): int(not name.startswith("not:")) for name in design.resets}
+    constants = {port(name): _constant(port(name), text, outline) for name, text in design.constants.items()}
+    given = [*clocks, *resets, *constants]
+    for name in given:
+        if given.count(name) > 1:
+            raise InputError(f"The input {name} is given twice. Make it one of --clock, --reset and --set.")
+
+    binding = _bind(design.pins, outline, circuit, chains, given)
+    notes = [_found(binding)] if binding.chosen else []
+    at_rest = _at_rest(binding, outline, circuit, given)
+    free = [name for name in outline.inputs if name not in given and name not in at_rest]
+    single = [name for name in free if outline.ports[name].width == 1]
+    if not clocks:
+        clocks = {name: _frequency(name) for name in single if _CLOCK.match(name)}
+        notes += [
+            f"{name} is taken for a clock of {format_quantity(hertz, 'Hz')}; change it with --clock {name}=FREQUENCY."
+            for name, hertz in clocks.items()
+        ]
+    for name, hertz in clocks.items():
+        if not 1 <= hertz <= FASTEST_CLOCK:
+            raise InputError(f"The clock {name} is {format_quantity(hertz, 'Hz')}; give 1 Hz to 10 GHz.")
+    inferred = {} if resets else {name: _active(name) for name in single if _RESET.fullmatch(name)}
+    low = {name: 0 for name in free if name not in clocks and name not in inferred}
+    periods = {name: round(second / hertz) for name, hertz in clocks.items()}
+    hookup = Hookup(periods, resets | inferred, low | at_rest | constants, binding.pins, binding.chains)
+
+    for name, level in inferred.items():
+        active, length = "high" if level else "low", format_time(hookup.reset_time)
+        notes.append(f"{name} is taken for a reset, {active} for the first {length}; change it with --reset.")
+    notes += [
+        f"{name} is driven as an active-high reset. If it is active low, give --reset not:{name}."
+        for name, level in resets.items()
+        if level and not _active(name)
+    ]
+    if low:
+        notes.append(
+            f"Held at 0: {', '.join(low)}. Change that with --set NAME=VALUE{'' if clocks else ' or --clock'}."
+        )
+    return hookup, notes
+
+
+def _bind(
+    specs: Mapping[str, str], outline: Outline, circuit: Circuit, chains: int | None, given: list[str]
+) -> Binding:
+    """Among the ports and what the user named. Failing that, the top may be a testbench with the pins inside."""
+    part, typed = circuit.part, " ".join(specs.values()).lower()
+
+    def attempt(signals: list[Signal], feedback: bool) -> Binding:
+        return bind(signals, part, specs, chains=chains, row_pins=circuit.scan.pins, feedback=feedback)
+
+    def outer(signal: Signal) -> bool:
+        names = outline.signals[signal]
+        return names[1] in outline.ports or (len(names) == 2 and signal.output is not None)
+
+    def wanted(signal: Signal) -> bool:
+        name = signal.path.rsplit(".", 1)[-1].lower()
+        return re.search(rf"(?<!\w){re.escape(name)}(?![\w.])", typed) is not None
+
+    ports = [signal for signal in outline.signals if outer(signal) and outline.port_of(signal) not in given]
+    named = [signal for signal in outline.signals if wanted(signal) and signal not in ports]
+    asked = any(pin.upper() in part.pins.outputs for pin in specs)
+    try:
+        binding = attempt(ports + named, feedback=True)
+    except InputError as error:
+        testbench = not any(signal.output for signal in ports)
+        try:
+            binding = attempt(list(outline.signals), feedback=asked)
+        except InputError as deeper:
+            raise deeper if testbench else error from None
+        if any(wire.signal and outer(wire.signal) for pin in binding.chosen for wire in binding.pins[pin]):
+            raise error from None
+
+    def drivable(pin: str) -> bool:
+        """A guess never overrides what else drives a signal."""
+        name = outline.port_of(binding.pins[pin][0].signal)
+        return name is not None and name not in given
+
+    lost = {pin for pin in part.pins.outputs if pin in binding.chosen and not drivable(pin)}
+    return replace(
+        binding,
+        pins={pin: wires for pin, wires in binding.pins.items() if pin not in lost},
+        chosen={pin: path for pin, path in binding.chosen.items() if pin not in lost},
+    )
+
+
+def _at_rest(binding: Binding, outline: Outline, circuit: Circuit, given: list[str]) -> dict[str, int]:
+    """The inputs that the chips drive, with SOUT low and XERR high."""
+    values: dict[str, int] = {}
+    for pin in circuit.part.pins.outputs:
+        for wire in binding.pins.get(pin, ()):
+            if name := outline.port_of(wire.signal):
+                if name in given or outline.ports[name].direction == "output":
+                    raise InputError(f"{pin} comes from the chips, but {name} is driven already. Name a free input.")
+                level = (pin == circuit.part.pins.error) ^ wire.inverted
+                values[name] = values.get(name, 0) | level << wire.bit
+    return values
+
+
+def _found(binding: Binding) -> str:
+    return "Found by name: " + ", ".join(f"{pin}={path.split('.', 1)[1]}" for pin, path in binding.chosen.items()) + "."
+
+
+def _frequency(name: str) -> float:
+    """As in `clk_12mhz` and `CLOCK_50`."""
+    found = _MEGAHERTZ.search(name)
+    return (int(found[1] or found[2]) * 1e6 if found else 0) or USUAL_CLOCK
+
+
+def _active(reset: str) -> int:
+    found = _RESET.fullmatch(reset)
+    return int(not (found and any(found.groups())))
+
+
+def _constant(name: str, text: str, outline: Outline) -> int:
+    width = outline.ports[name].width
+    words = {"low": "0", "false": "0", "high": "1", "true": "1"}
+    python = _BASED.sub(lambda base: {"b": "0b", "o": "0o", "d": "", "h": "0x"}[base[1].lower()], text.strip(), 1)
+    try:
+        value = int(words.get(python.lower(), python), 10 if python.isdecimal() else 0)
+    except ValueError:
+        raise InputError(f"--set {name}={text}: give a number, such as 5, 0xff or 8'hff.") from None
+    if not -(1 << width - 1) <= value < 1 << width:
+        raise InputError(f"--set {name}={text}: the input has {width} bit{'s' * (width > 1)}, so it does not fit.")
+    return value % (1 << width)

@@ -1,0 +1,70 @@
+"""A design's outline, from the scopes and nets that Icarus Verilog lists in its compiled file."""
+
+import codecs
+import re
+from collections.abc import Iterable
+
+from ..build import Workshop
+from .outline import Outline, only_top
+
+_NAME = r'"((?:[^"\\]|\\.)*)"'
+_SCOPE = re.compile(rf"(S_\w+) \.scope ([\w.]+), {_NAME} .*?(?:, (S_\w+))?;")
+_PORT = re.compile(rf"\s+\.port_info \d+ /(\w+) (\d+) {_NAME};")
+_PARAMETER = re.compile(rf"P_\w+ \.param/\w+ {_NAME} 0 ")
+_SIGNAL = re.compile(rf"v\w+ \.(?:net8?|var)(?:/(?:s|i|2s|2u))? {_NAME}, (-?\d+) (-?\d+)(?:, (\w+))?")
+_ARRAY = re.compile(rf"v\w+ \.array(?:/\w+)? {_NAME}, (-?\d+) (-?\d+)")
+
+
+def dialects(system_verilog: bool) -> list[list[str]]:
+    """Flags to try in turn. Plain Verilog may use SystemVerilog's keywords as names, or its features."""
+    return [["-g2012"]] if system_verilog else [["-g2005"], ["-g2012"]]
+
+
+def survey(workshop: Workshop) -> Outline:
+    build, product = workshop.build, workshop.folder / "survey.vvp"
+    workshop.call(
+        [
+            str(workshop.tool.program),
+            *("-o", str(product), "-grelative-include", "-DCOCOTB_SIM=1", *build.flags),
+            *(("-s", build.top) if build.top else ()),
+            *(f"-I{folder}" for folder in build.includes),
+            *(f"-D{name}={value}" for name, value in build.defines.items()),
+            *(f"-P{build.top}.{name}={value}" for name, value in build.parameters.items()),
+            *map(str, workshop.sources),
+        ]
+    )
+    with product.open(errors="replace") as lines:
+        return _read(lines)
+
+
+def _read(lines: Iterable[str]) -> Outline:
+    outline, tops = Outline(""), []
+    scopes: dict[str, tuple[str, ...]] = {}
+    scope: tuple[str, ...] = ()  # empty within a package, a task or the like
+    ports: dict[str, tuple[str, int]] = {}
+    for line in lines:
+        if found := _SCOPE.match(line):
+            label, kind, name, parent = found.groups()
+            inside = kind in ("module", "generate") and (not parent or scopes.get(parent))
+            scope = scopes[label] = (*scopes.get(parent, ()), _unquoted(name)) if inside else ()
+            tops += scope if len(scope) == 1 else ()
+            ports = {}
+        elif not scope:
+            continue
+        elif found := _PORT.match(line):
+            ports[found[3]] = found[1].lower(), int(found[2])
+        elif (found := _PARAMETER.match(line)) and len(scope) == 1:
+            outline.parameters.append(_unquoted(found[1]))
+        elif found := _SIGNAL.match(line) or _ARRAY.match(line):
+            names, (left, right) = (*scope, _unquoted(found[1])), (int(found[2]), int(found[3]))
+            direction, width = ports.get(found[1], (None, 0))
+            if found.re is _SIGNAL:
+                outline.add(names, (left, right) if left or right else None, direction, found[4])
+            elif width == abs(left - right) + 1:
+                outline.add_array(names, (left, right), direction)
+    outline.top = only_top(tops)
+    return outline
+
+
+def _unquoted(name: str) -> str:
+    return codecs.decode(name, "unicode_escape")

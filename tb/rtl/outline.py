@@ -1,0 +1,68 @@
+"""What a compiler knows about a design."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from tlctwin.models.errors import InputError, suggestion
+from tlctwin.pins import Signal
+
+
+class Port(NamedTuple):
+    direction: str  # input, output or inout
+    width: int
+
+
+@dataclass
+class Outline:
+    top: str
+    ports: dict[str, Port] = field(default_factory=dict)  # those that are plain vectors
+    signals: dict[Signal, tuple[str, ...]] = field(default_factory=dict)  # each with its names from the top down
+    parameters: list[str] = field(default_factory=list)
+
+    def add(
+        self,
+        names: tuple[str, ...],
+        bounds: tuple[int, int] | None,
+        direction: str | None = None,
+        net: str | None = None,
+    ) -> None:
+        """A scalar or a vector. With a direction it is a port, of the top or of a module below."""
+        signal = Signal(".".join(names), *bounds or (None, None), net=net, output=_is_output(direction))
+        self.signals[signal] = names
+        if direction and len(names) == 2:
+            self.ports[names[1]] = Port(direction, signal.width)
+
+    def add_array(self, names: tuple[str, ...], bounds: tuple[int, int], direction: str | None) -> None:
+        """An unpacked array of single bits, if it is a port."""
+        for index in range(min(bounds), max(bounds) + 1) if direction else ():
+            signal = Signal(".".join(names), index, index, output=_is_output(direction))
+            self.signals[signal] = (*names[:-1], f"{names[-1]}[{index}]")
+
+    def port_of(self, signal: Signal | None) -> str | None:
+        names = self.signals[signal] if signal else ()
+        return names[1] if len(names) == 2 and names[1] in self.ports else None
+
+    @property
+    def inputs(self) -> list[str]:
+        return [name for name, port in self.ports.items() if port.direction == "input"]
+
+    def named(self, name: str, kind: str, choices: Collection[str]) -> str:
+        """The choice that the user means, in any case."""
+        matches = [name] if name in choices else [choice for choice in choices if choice.lower() == name.lower()]
+        if not matches:
+            cure = suggestion(name, choices) if choices else "It has none."
+            raise InputError(f"{self.top} has no {kind} '{name}'. {cure}")
+        return matches[0]
+
+
+def _is_output(direction: str | None) -> bool | None:
+    return {"output": True, "input": False}.get(direction or "")
+
+
+def only_top(candidates: Sequence[str]) -> str:
+    if not candidates:
+        raise InputError("The sources hold no module or entity that could be the top.")
+    if len(candidates) > 1:
+        raise InputError(f"The top could be {', '.join(candidates)}. Choose with --top {candidates[0]}.")
+    return candidates[0]

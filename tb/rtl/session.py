@@ -1,0 +1,144 @@
+"""One run of a user's design, inside the simulator."""
+
+import re
+from asyncio import CancelledError
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.handle import LogicArrayObject, LogicObject
+
+from tlctwin.dump import VcdWriter
+from tlctwin.models.circuit import Circuit
+from tlctwin.models.length import guess_chips
+from tlctwin.models.result import Result
+from tlctwin.models.scoreboard import Scoreboard
+from tlctwin.models.trace import SYNC, UNKNOWN, Trace
+from tlctwin.models.twin import Twin
+from tlctwin.pins import Wire
+
+from .. import job
+from ..feedback import Feedback
+from ..picoseconds import delay, now
+from ..tap import Tap
+from ..watcher import Watcher
+from .duration import Duration
+from .hookup import Hookup
+from .outline import Outline
+
+Sink = Callable[[Trace], object]
+
+_COMPLAINT = re.compile(r"^.*(?:\$readmem|^ERROR:|%Error|\((?:assertion|report) (?:error|failure)\)).*", re.MULTILINE)
+_MOST_COMPLAINTS = 3
+
+
+@dataclass(frozen=True)
+class Order:
+    circuit: Circuit
+    outline: Outline
+    hookup: Hookup
+    duration: Duration
+    tapped: bool  # in a Verilog wrapper; else cocotb drives and watches the design itself
+    scoreboard: Scoreboard | None = None
+    vcd: Path | None = None
+
+
+@dataclass
+class Outcome:
+    result: Result
+    finished: bool  # by the design
+    notes: list[str] = field(default_factory=list)
+
+
+async def count_chips(dut: Any, order: Order) -> int | None:
+    """From the first frames, with the chips' outputs at rest."""
+    traces: list[Trace] = []
+    pins, duration = order.circuit.part.pins, order.duration.shortened()
+    twin = Twin(order.circuit, on_latch=duration.latched)
+
+    def keep(trace: Trace) -> None:
+        traces.append(Trace({pin: waves for pin, waves in trace.pins.items() if pin != pins.pwm_clock}, trace.end))
+
+    await _run(_attach(dut, order, [twin.feed, keep], None), duration)
+    return guess_chips(order.circuit.part, traces)
+
+
+async def judge(dut: Any, order: Order) -> Outcome:
+    circuit, duration, pins = order.circuit, order.duration, order.circuit.part.pins
+    on_period = duration.shown if order.scoreboard else None
+    twin = Twin(circuit, scoreboard=order.scoreboard, on_latch=duration.latched, on_period=on_period)
+    answers = [pin for pin in pins.outputs if pin in order.hookup.pins]
+    undriven = list(pins.inputs)
+
+    def note_driven(trace: Trace) -> None:
+        undriven[:] = [pin for pin in undriven if all((it.levels == UNKNOWN).all() for it in trace.pins.get(pin, ()))]
+
+    with ExitStack() as stack:
+        sinks: list[Sink] = [twin.feed, note_driven]
+        if order.vcd:
+            extra = [*answers, *order.hookup.pins.keys() & {SYNC}]
+            sinks.append(VcdWriter(stack.enter_context(order.vcd.open("wb")), circuit, extra).write)
+        finished = await _run(_attach(dut, order, sinks, twin if answers else None), duration)
+
+    notes = [*duration.explained(now(), finished), *_complaints()]
+    if undriven:
+        cure = " or use --sim verilator, where registers start at 0" * order.tapped
+        notes.append(f"{', '.join(undriven)} never left X or Z. Reset or initialise the registers behind that{cure}.")
+    return Outcome(twin.result(), finished, notes)
+
+
+async def _run(feed: Tap | Watcher, duration: Duration) -> bool:
+    """Says whether the design ended the simulation."""
+    try:
+        while (until := duration.next_look(now())) is not None:
+            job.tell(*duration.news(now()))
+            await feed.run(until)
+            feed.drain()
+    except CancelledError:
+        feed.drain()
+        return True
+    return False
+
+
+def _attach(dut: Any, order: Order, sinks: list[Sink], twin: Twin | None) -> Tap | Watcher:
+    if order.tapped:
+        return Tap(dut.tlctwin_tap, order.circuit, sync=SYNC in order.hookup.pins, sinks=sinks, twin=twin)
+
+    def found(wire: Wire) -> Wire:
+        if wire.signal is None:
+            return wire
+        handle = dut[".".join(order.outline.signals[wire.signal][1:])]
+        return replace(wire, signal=replace(wire.signal, net=handle))
+
+    _drive(dut, order.hookup)
+    pins = {pin: tuple(map(found, wires)) for pin, wires in order.hookup.pins.items()}
+    return Watcher(pins, sinks, twin and Feedback(twin, order.circuit.part.pins, pins))
+
+
+def _drive(dut: Any, hookup: Hookup) -> None:
+    """What the Verilog wrapper does, from cocotb."""
+
+    def apply(values: Mapping[str, int]) -> None:
+        for name, value in values.items():
+            if value or isinstance(dut[name], LogicObject | LogicArrayObject):  # an integer's range may lack 0
+                dut[name].value = value
+
+    async def release() -> None:
+        await delay(hookup.reset_time)
+        apply({name: 1 - active for name, active in hookup.resets.items()})
+
+    apply({**hookup.constants, **hookup.resets})
+    cocotb.start_soon(release())
+    for name, period in hookup.clocks.items():
+        Clock(dut[name], period, "ps", impl="gpi", period_high=period // 2).start(start_high=False)
+
+
+def _complaints() -> list[str]:
+    """What the simulator said about the design, such as a memory file that it lacks."""
+    with (job.folder() / "simulator.log").open(errors="replace") as log:
+        lines = dict.fromkeys(line.strip() for line in _COMPLAINT.findall(log.read(1 << 20)))
+    return [f"The simulator said: {line}" for line in list(lines)[:_MOST_COMPLAINTS]]

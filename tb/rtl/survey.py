@@ -1,0 +1,89 @@
+"""Finds a compiler and a dialect that take the design, and gets its outline from them."""
+
+import re
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from tlctwin import tools
+from tlctwin.models.errors import InputError
+
+from ..build import Build, Workshop
+from ..design import Design
+from . import ghdl, icarus, verilator
+from .outline import Outline
+from .sources import VHDL, language_of
+
+_COMPILERS = {"icarus": icarus, "verilator": verilator, "ghdl": ghdl}
+_NUMBER = re.compile(r"-?\d[\d_]*(\.\d+)?([eE][-+]?\d+)?|\d*'[sS]?[bodhBODH][\da-fA-FxzXZ_]+")
+
+
+class Survey(NamedTuple):
+    build: Build  # of the bare design
+    outline: Outline
+    notes: list[str]
+
+
+def survey(design: Design, simulator: str | None, cwd: Path) -> Survey:
+    language = language_of(design.sources)
+    fit = ["ghdl"] if language == VHDL else ["icarus", "verilator"]
+    if simulator and simulator not in fit:
+        raise InputError(f"--sim {simulator} cannot run {language}. Choose {' or '.join(fit)}.")
+    try:
+        return _survey(design, simulator or fit[0], cwd)
+    except InputError as error:
+        if simulator or language == VHDL or not re.search("sorry|syntax error|after use", str(error)):
+            raise
+        if not tools.locate("verilator"):
+            raise InputError(f"{error}\nIf the code is right, try --sim verilator, which takes more of it.") from None
+        try:
+            found = _survey(design, "verilator", cwd)
+        except InputError:
+            raise error from None
+        found.notes.append(f"Icarus Verilog cannot compile this, so Verilator runs it: {str(error).splitlines()[1]}")
+        return found
+
+
+def _survey(design: Design, simulator: str, cwd: Path) -> Survey:
+    compiler, errors = _COMPILERS[simulator], []
+    for flags in compiler.dialects(any(source.suffix == ".sv" for source in design.sources)):
+        build = Build(
+            simulator=simulator,
+            top=design.top or "",
+            sources=design.sources,
+            includes=design.includes,
+            defines={name: value or "1" for name, value in design.defines.items()},
+            parameters=design.parameters if simulator == "ghdl" else {},
+            flags=flags,
+            cwd=cwd,
+        )
+        try:
+            outline = _outline(build)
+        except InputError as error:
+            errors.append(error)
+            continue
+        build = replace(build, top=outline.top)
+        if design.parameters and simulator != "ghdl":
+            names = [outline.named(name, "parameter", outline.parameters) for name in design.parameters]
+            build = replace(build, parameters=dict(zip(names, map(_literal, design.parameters.values()), strict=True)))
+            outline = _outline(build)
+        return Survey(build, outline, [] if design.top else [f"The top is {outline.top}."])
+    raise min(errors, key=lambda error: str(error).count("\n"))  # the dialect that came nearest
+
+
+def _outline(build: Build) -> Outline:
+    with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
+        outline: Outline = _COMPILERS[build.simulator].survey(Workshop(build, Path(scratch)))
+        return outline
+
+
+def _literal(value: str) -> str:
+    """In Verilog. What is not a number is a string."""
+    if _NUMBER.fullmatch(value):
+        return value if "'" in value else value.replace("_", "")
+    if based := re.fullmatch(r"0(x[\da-f_]+|b[01_]+)", value.lower()):
+        number = int(based[0], 0)
+        return f"{max(32, number.bit_length())}'h{number:x}"
+    text = value.removeprefix('"').removesuffix('"')
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'

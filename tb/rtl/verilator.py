@@ -1,0 +1,97 @@
+"""A design's outline, from Verilator's syntax tree."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from .. import verilate
+from ..build import Workshop
+from .outline import Outline, only_top
+
+Node = dict[str, Any]
+
+# Errors that other tools let pass.
+_TOLERANT = ["-Wno-BLKANDNBLK", "-Wno-PROCASSWIRE", "-Wno-CONTASSREG", "-Wno-ENUMVALUE", "-Wno-TIMESCALEMOD"]
+_NO_BITS = ("real", "string", "event", "chandle")
+
+
+def dialects(system_verilog: bool) -> list[list[str]]:
+    """Flags to try in turn. Plain Verilog may use SystemVerilog's keywords as names."""
+    return [_TOLERANT, [*_TOLERANT, "+1364-2005ext+v"]]
+
+
+def survey(workshop: Workshop) -> Outline:
+    tree = workshop.folder / "tree.json"
+    flags = "--json-only", "--json-only-output", str(tree), "-Mdir", str(workshop.folder), "--timing", "-DCOCOTB_SIM=1"
+    command = verilate.command(workshop, *flags)
+    if not workshop.build.top:
+        at = command.index("--top-module")
+        del command[at : at + 2]
+    workshop.call(command)
+    return _Tree(json.loads(tree.read_text(errors="replace"), strict=False)).outline
+
+
+class _Tree:
+    def __init__(self, root: Node) -> None:
+        self._nodes = {node["addr"]: node for node in _all(root)}
+        modules = [module for module in root["modulesp"] if module["type"] == "MODULE"]
+        tops = {module["name"]: module for module in modules if module["level"] == modules[0]["level"]}
+        self.outline = Outline(only_top(list(tops)))
+        self._enter(tops[self.outline.top], (self.outline.top,))
+
+    def _enter(self, scope: Node, names: tuple[str, ...]) -> None:
+        for node in (*scope.get("stmtsp", ()), *scope.get("itemsp", ())):
+            inner = (*names, node["name"])
+            if node["type"] == "CELL":
+                self._enter(self._nodes[node["modp"]], inner)
+            elif node["type"] in ("GENBLOCK", "BEGIN") and node["name"]:
+                self._enter(node, inner)
+            elif node["type"] == "VAR" and not node.get("isParam"):
+                self._add(inner, self._type(node), None if node["direction"] == "NONE" else node["direction"].lower())
+            elif node.get("isGParam") and len(names) == 1:
+                self.outline.parameters.append(node["name"])
+
+    def _add(self, names: tuple[str, ...], kind: Node, direction: str | None) -> None:
+        if kind["type"] == "UNPACKARRAYDTYPE" and self._width(self._element(kind)) == 1:
+            self.outline.add_array(names, _bounds(kind["declRange"]), direction)
+        elif width := self._width(kind):
+            flat = (width - 1, 0) if width > 1 else None
+            self.outline.add(names, _bounds(kind["range"]) if "range" in kind else flat, direction)
+        for member in kind.get("membersp", ()):
+            self._add((*names, member["name"]), self._type(member), direction)
+
+    def _type(self, node: Node) -> Node:
+        kind: Node = self._nodes[node["dtypep"]]
+        while kind["type"] in ("REFDTYPE", "ENUMDTYPE", "MEMBERDTYPE", "CONSTDTYPE") and "refDTypep" in kind:
+            kind = self._nodes[kind["refDTypep"]]
+        return kind
+
+    def _element(self, array: Node) -> Node:
+        return self._type({"dtypep": array["refDTypep"]})
+
+    def _width(self, kind: Node) -> int:
+        """Zero for what is not a packed vector."""
+        if kind["type"] == "BASICDTYPE" and kind["keyword"] not in _NO_BITS:
+            return _length(kind.get("range", "0:0"))
+        if kind["type"] == "PACKARRAYDTYPE":
+            return _length(kind["declRange"]) * self._width(self._element(kind))
+        if kind["type"] == "STRUCTDTYPE" and kind.get("packed"):
+            return sum(self._width(self._type(member)) for member in kind["membersp"])
+        return 0
+
+
+def _all(root: Node) -> Iterator[Node]:
+    pending = [root]
+    while pending:
+        yield (node := pending.pop())
+        pending += [child for children in node.values() if isinstance(children, list) for child in children]
+
+
+def _bounds(text: str) -> tuple[int, int]:
+    left, right = text.strip("[]").split(":")
+    return int(left), int(right)
+
+
+def _length(text: str) -> int:
+    left, right = _bounds(text)
+    return abs(left - right) + 1

@@ -1,0 +1,105 @@
+"""The Verilog around a user's design: its clocks, resets and constants, and the tap on its pins."""
+
+import re
+from dataclasses import replace
+
+from tlctwin.models.circuit import Circuit
+from tlctwin.pins import Signal, Wire
+
+from ..build import Build
+from ..tap import tap_instance, tap_source
+from .hookup import Hookup
+from .outline import Outline
+
+TOP = "tlctwin_bench"
+
+
+def wrapped(build: Build, outline: Outline, hookup: Hookup, circuit: Circuit) -> Build:
+    source = _Wrapper(outline, hookup, circuit).source(build)
+    return replace(build, top=TOP, parameters={}, generated={f"{TOP}.v": source, "tlctwin_tap.v": tap_source()})
+
+
+class _Wrapper:
+    def __init__(self, outline: Outline, hookup: Hookup, circuit: Circuit) -> None:
+        self.outline, self.hookup, self.circuit = outline, hookup, circuit
+        self.ports = {name: f"tlctwin_port_{index}" for index, name in enumerate(outline.ports)}
+        self.probes: dict[Signal, str] = {}
+        pins = circuit.part.pins
+        self.answers = {  # what the chips drive on each wire
+            wire: "~" * wire.inverted + (f"tlctwin_sout[{chain}]" if pin == pins.data_out else "tlctwin_xerr")
+            for pin in pins.outputs
+            for chain, wire in enumerate(hookup.pins.get(pin, ()))
+            if wire.signal
+        }
+
+    def source(self, build: Build) -> str:
+        heard = {pin: wires for pin, wires in self.hookup.pins.items() if pin not in self.circuit.part.pins.outputs}
+        tapped = {pin: [self._read(wire) for wire in wires] for pin, wires in heard.items()}
+        parameters = ", ".join(f".{_escaped(name)}({value})" for name, value in build.parameters.items())
+        connections = ", ".join(f".{_escaped(name)}({net})" for name, net in self.ports.items())
+        top = _escaped(self.outline.top)
+        lines = [
+            "`timescale 1ps / 1ps",
+            f"module {TOP};",
+            *(self._declared(name) for name in self.ports),
+            # The instance has its module's name, so that the design's own paths from the top still hold.
+            f"{top} {f'#({parameters})' if parameters else ''} {top} ({connections});",
+            *(f"wire [{signal.width - 1}:0] {net} = {self._path(signal)};" for signal, net in self.probes.items()),
+            tap_instance(self.circuit, tapped, loop=bool(self.answers)),
+            *filter(None, map(self._driven, self.ports)),
+            *self._forced(),
+            "endmodule\n",
+        ]
+        return "\n".join(lines)
+
+    def _declared(self, name: str) -> str:
+        net, width = self.ports[name], self.outline.ports[name].width
+        source = f" reg {net}_level;" if name in self.hookup.clocks or name in self.hookup.resets else ""
+        return f"wire [{width - 1}:0] {net};{source}"
+
+    def _driven(self, name: str) -> str | None:
+        hookup, net, width = self.hookup, self.ports[name], self.outline.ports[name].width
+        level = f"{net}_level"
+        follow = f"assign {net} = {{{width}{{{level}}}}};"
+        if period := hookup.clocks.get(name):
+            high = period // 2
+            return f"{follow} always begin {level} = 0; #(64'd{period - high}) {level} = 1; #(64'd{high}); end"
+        if name in hookup.resets:  # it begins with an edge, for registers whose clock it also stops
+            active = hookup.resets[name]
+            return (
+                f"{follow} initial begin {level} <= {active}; #(64'd{hookup.reset_time}) {level} <= {1 - active}; end"
+            )
+        if name not in hookup.constants:
+            return None
+        value = hookup.constants[name]
+        answers = {wire.bit: it for wire, it in self.answers.items() if self.outline.port_of(wire.signal) == name}
+        if not answers:
+            return f"assign {net} = {width}'h{value:x};"
+        bits = [answers.get(bit, f"1'b{value >> bit & 1}") for bit in reversed(range(width))]
+        return f"assign {net} = {{{', '.join(bits)}}};"
+
+    def _forced(self) -> list[str]:
+        """The chips' outputs on signals inside a testbench."""
+        lines = []
+        for index, (wire, answer) in enumerate(self.answers.items()):
+            if wire.signal and not self.outline.port_of(wire.signal):
+                net, target = f"tlctwin_answer_{index}", self._path(wire.signal)
+                select = f"[{wire.index}]" if wire.signal.width > 1 else ""
+                lines.append(f"wire {net} = {answer}; initial force {target}{select} = {net};")
+        return lines
+
+    def _read(self, wire: Wire) -> str:
+        if wire.signal is None:
+            return f"1'b{int(wire.inverted)}"
+        port = self.outline.port_of(wire.signal)
+        net = self.ports[port] if port else self.probes.setdefault(wire.signal, f"tlctwin_probe_{len(self.probes)}")
+        return f"{'~' * wire.inverted}{net}[{wire.bit}]"
+
+    def _path(self, signal: Signal) -> str:
+        steps = (re.fullmatch(r"(.*?)((?:\[-?\d+\])?)", name) for name in self.outline.signals[signal])
+        return ".".join(_escaped(step[1]) + step[2] for step in steps if step)
+
+
+def _escaped(name: str) -> str:
+    """Any name may be written so, a keyword too."""
+    return f"\\{name} "
