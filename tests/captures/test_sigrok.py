@@ -59,7 +59,8 @@ def test_refusals(tmp_path, monkeypatch, metadata, members, says):
 
 @pytest.mark.parametrize("output", ["srzip", "vcd", "csv", "csv:time=true", "csv:time=true:label=channel:dedup=true"])
 def test_what_sigrok_itself_writes(tmp_path, output):
-    original = session(tmp_path, METADATA, {"logic-1-1": SAMPLES})
+    adjacent = METADATA.replace("probe3", "probe2")  # sigrok 0.5 writes a wrong VCD if probes are skipped
+    original = session(tmp_path, adjacent, {"logic-1-1": bytes([2, 3, 3, 0, 0])})
     subprocess.run(["sigrok-cli", "-i", original, "-O", output, "-o", tmp_path / "out"], check=True, timeout=60)
     read = Read(saved(tmp_path, (tmp_path / "out").read_bytes()))
     assert {name.removeprefix("libsigrok."): edges for name, edges in read.wires.items()} == EDGES

@@ -31,7 +31,7 @@ EXPORTS = {
     "sigrok sample numbers": table(SIGROK + "\nTime,a,b", "{n},{a},{b}"),
     "saleae 1": table("Time[s], a, b", "{s:.15f}, {a}, {b}").replace("050000000,", "049999999,"),
     "saleae 2": SALEAE,
-    "late start": table("Time [s],a,b", "1700000000.{ns:09},{a},{b}").replace("1700000000", "170000"),
+    "late start": table("Time [s],a,b", "170000.{ns:09},{a},{b}"),
     "negative start": "Time [s],a,b\n-1e-7,0,1\n-5e-8,1,1\n5e-8,0,0\n1e-7,0,0\n",
     "iso": table("Time [s],a,b", "2026-03-31T23:59:59.{ns:09}+02:00,{a},{b}"),
     "iso with a space": table("Time [s],a,b", "2026-03-31 23:59:59.{ns:09}Z,{a},{b}"),

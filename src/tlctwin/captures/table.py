@@ -13,7 +13,7 @@ from tlctwin.models.trace import HIGH, LOW, UNKNOWN, Levels, Times
 from tlctwin.pins import Signal
 from tlctwin.units import format_quantity
 
-from .cells import Rows, Strings
+from .cells import MAX_CELL, Rows, Strings
 from .recording import Bit, Recording, Stretch, changes, refusal, told_apart
 from .table_header import RAW_DATA, read_header
 from .table_times import Timeline, apparent_rate
@@ -65,15 +65,16 @@ class Table(Recording):
         }
         self._columns: dict[int, _Column] = {}
         self.signals: list[Signal] = []
+        self.notes: list[str] = []
         for index, name in told_apart(names, "column").items():
             self._declare(index, name, np.unique(head.column(index)))
 
         if self.rate is None and (rate := apparent_rate(times for _, times, _ in self._timed_rows() if len(times))):
             self.rate = rate
-            self.notes = [
+            self.notes.append(
                 f"The file does not give its sample rate, and its times fit {format_quantity(rate, 'Hz')}. "
                 "If it was higher, give --sample-rate for a sharper verdict."
-            ]
+            )
 
     def read(self, bits: Collection[Bit]) -> Iterator[Stretch]:
         end = 0
@@ -91,21 +92,24 @@ class Table(Recording):
 
     def _declare(self, index: int, name: str, values: Strings) -> None:
         """A column is a bus if its name or its values say so."""
-        radix = self._header.radixes[index : index + 1]
+        stated = self._header.radixes[index : index + 1]
         packed = re.fullmatch(r"(.*?) ?[\[(](hex|bin|dec)\w*[\])]", name, re.IGNORECASE)
-        stated = _RADIXES.get((packed[2] if packed else "".join(radix)).lower()[:3])
+        radix = _RADIXES.get((packed[2] if packed else "".join(stated)).lower()[:3])
         signal = Signal.declared(packed[1] if packed else name, None, index)
         numbers = [value for value in values if re.fullmatch(rb"(?i)(0x|h|0?b)?[\da-f]+", value)]
         if packed or (signal.left is None and len(set(numbers) - {b"0", b"1"}) > 1):
             signal = Signal.sized(signal.path, _OPEN_WIDTH, net=index)
         self.signals.append(signal)
-        self._columns[index] = _Column(name, (stated or self._radix(numbers, signal)) if signal.width > 1 else None)
+        if signal.width > 1 and not radix:
+            radix = self._likely_radix(numbers, signal.width)
+            self.notes.append(f"The file does not give the radix of '{name}', which is read in base {radix}.")
+        self._columns[index] = _Column(name, radix if signal.width > 1 else None)
 
-    def _radix(self, numbers: list[bytes], signal: Signal) -> int:
-        if all(len(number) == signal.width and not number.strip(b"01") for number in numbers):
+    def _likely_radix(self, numbers: list[bytes], width: int) -> int:
+        if all(re.fullmatch(rb"0?b[01]+|[01]{%d}" % min(width, MAX_CELL), number) for number in numbers):
             return 2
         vivado = "Sample in Buffer" in self._header.names
-        return 16 if vivado or any(re.search(rb"(?i)[ac-f]|\db$", number) for number in numbers) else 10
+        return 16 if vivado or any(re.search(rb"(?i)[a-fhx]|^0.", number) for number in numbers) else 10
 
     def _levels(self, rows: Rows, index: int, places: list[int]) -> Levels:
         """[place][row]"""

@@ -21,7 +21,7 @@ _UNITS = {"": second, "m": ms, "milli": ms, "u": us, "µ": us, "μ": us, "micro"
 _UNITS |= {"n": ns, "nano": ns, "p": 1, "pico": 1}
 _TIME = re.compile(rf"(?:time(?: ?stamp)?|t\b|t_)?[\W_]*(?:({'|'.join(_UNITS)})(?:s|sec|seconds?))?\W*")
 _SAMPLE_NUMBER = re.compile(r"samples?( ?(number|index|#|in buffer))?")
-_ISO = re.compile(rb"\d{4}-\d\d-\d\dT?\d\d:\d\d:\d\d[.\d]*(Z|[-+]\d\d:?\d\d)?")
+_ISO = re.compile(rb"(?m)^(\d{4}-\d\d-\d\d)T?(\d\d:\d\d:\d\d(?:\.\d{1,9})?)\d*(?:Z|[-+]\d\d:?\d\d)?$")
 _ODD_RATES = (3e6, 6e6, 12e6, 16e6, 24e6, 48e6)  # common ones whose period is no whole number of nanoseconds
 
 
@@ -106,12 +106,10 @@ def _decimal(cells: Strings) -> Numbers:
 
 def _wall_clock(cells: Strings) -> Numbers:
     """ISO 8601, as nanoseconds. A capture is taken to stay in one time zone."""
-    date, time = np.strings.slice(cells, 10), np.strings.lstrip(np.strings.slice(cells, 10, None), b"T")
-    for zone in (b"+", b"-", b"Z"):
-        time = np.strings.partition(time, zone)[0]
-    if np.strings.str_len(np.strings.lstrip(time, b"0123456789:.")).any():
+    stamps = _ISO.findall(b"\n".join(cells.tolist()))
+    if len(stamps) < len(cells):
         raise ValueError
-    return (date + b"T" + time).astype("datetime64[ns]").astype(np.int64).astype(np.longdouble)
+    return np.array([b"T".join(stamp) for stamp in stamps]).astype("M8[ns]").astype(np.int64).astype(np.longdouble)
 
 
 def _sigrok_step(rate: float, first: list[int]) -> float:

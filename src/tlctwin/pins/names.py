@@ -111,18 +111,13 @@ def _match(bus: Bus, name: str, pin: str, role: Role, width: int | None) -> _Mat
     exact = bus.steps[-1] == pin
     bare_clock = name.lower() in ("clk", "clock") and not exact
     doubt = 0 if exact else 1 + 2 * tier + (core != pin.lower()) + 2 * bare_clock
-    return _Match(
-        bus,
-        (*bus.steps[:-1], "_".join(prefix)),
-        doubt,
-        not _DECORATIONS.isdisjoint(name.lower().split("_")),
-        bare_clock,
-    )
+    decorated = not _DECORATIONS.isdisjoint(name.lower().split("_"))
+    return _Match(bus, (*bus.steps[:-1], "_".join(prefix)), doubt, decorated, bare_clock)
 
 
 @lru_cache(maxsize=1024)
 def _split(name: str) -> tuple[tuple[str, ...], str, bool] | None:
-    """`led2_oe_n_o` is the prefix (led, 2), a known name, and negated. A number or colour at the end joins the prefix."""
+    """`led2_oe_n_o` has the prefix (led, 2) and the name `oe`, negated. A last number or colour joins the prefix."""
     name = re.sub(r"^[#/~!](.*)|(.*)#$", r"\1\2_n", name)
     words = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower())
     after: list[str] = []
