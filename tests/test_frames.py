@@ -63,6 +63,10 @@ def test_gamma(saved):
     assert loaded.levels(12)[0, :4].tolist() == [4095, 899, 0, 4095]
     assert loaded.levels(8, gamma=1)[0, :3].tolist() == [255, 128, 0]
     assert loaded.levels(12, gamma="cie1931")[0, :3].tolist() == [4095, 761, 0]
+    with pytest.raises(InputError, match="gamma is 0"):
+        loaded.levels(12, gamma=0)
+    with pytest.raises(InputError, match="depth is 17"):
+        loaded.levels(17)
 
 
 def test_mono_takes_the_luma(saved):

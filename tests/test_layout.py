@@ -87,6 +87,7 @@ def test_refused_wirings(given, says):
     "text",
     [
         "x,y,colour,channel,chain\n0,0,r,2,0\n1,0,b,3,1\n",
+        "# x,y,colour,channel,chain,remarks\n0e+00,0,r,2.0,0,D1\n1,0,b,3,1\n",
         '\ufeffMy map\r\n\r\n"Chain";X;Y;Color;Channel;\r\n0; 0; 0; Red; 2,0;\r\n;;;;\r\n# spare\r\n1;1;0;B;3',
     ],
 )
@@ -98,6 +99,8 @@ def test_a_map_file(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "says"),
     [
+        ("x,y,channel\n#N/A,0,1", "line 2: x is '#n/a'"),
+        ("x,y,channel,chian", "Did you mean 'chain'"),
         ("0,0,1", "needs a header"),
         ("x,y,chanel", "Did you mean 'channel'"),
         ("x,y,channel\n0,0,16", "line 2: channel is '16'; give a whole number from 0 to 15"),

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from tlctwin.layout import Layout
 from tlctwin.models.errors import InputError
 
+MAX_DEPTH = 16
 MAX_FRAMES = 100_000
 MAX_LEVELS = 1 << 28  # frames times LEDs
 STILL_SECONDS = 0.1  # for a frame that has no duration of its own
@@ -32,6 +33,8 @@ class Frames:
 
     def levels(self, depth: int, gamma: Gamma = 2.2) -> NDArray[np.uint16]:
         """[frame][LED], of `depth` bits. Pixels go through gamma and the map; raw levels through neither."""
+        if not 1 <= depth <= MAX_DEPTH:
+            raise InputError(f"The depth is {depth} bits; give 1 to {MAX_DEPTH}.")
         full = (1 << depth) - 1
         if self.pixels is not None:
             return self.layout.to_levels(np.floor(_light(gamma) * full + 0.5).astype(np.uint16)[self.pixels])
@@ -110,4 +113,6 @@ def _light(gamma: Gamma) -> NDArray[np.float64]:
     if gamma == "cie1931":
         lightness = 100 * samples
         return np.where(lightness <= 8, lightness / 903.3, ((lightness + 16) / 116) ** 3)
+    if not 0 < gamma < np.inf:
+        raise InputError(f"The gamma is {gamma}; give a power above 0, such as 2.2, or 'cie1931'.")
     return samples**gamma

@@ -3,6 +3,8 @@
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -56,10 +58,11 @@ def _records(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
     header: list[str] = []
     delimiter = ","
     for number, line in enumerate(read_text(path).lower().split("\n"), 1):
-        if line.lstrip('" ').startswith("#") or not line.strip(',;\t|" '):
-            continue
         if not header:
+            line = line.lstrip("# ")  # as numpy.savetxt writes it
             delimiter = max(",;\t|", key=line.count)
+        if line.startswith("# ") or not line.strip(',;\t|" '):
+            continue
         try:
             cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
         except csv.Error as error:
@@ -72,10 +75,10 @@ def _records(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
 
 def _header(cells: list[str], here: str) -> list[str]:
     names = ["colour" if cell == "color" else cell for cell in cells]
-    for name in filter(None, names):
-        if name not in _COLUMNS:
+    for name in names:
+        if name not in _COLUMNS and get_close_matches(name, _COLUMNS, cutoff=0.75):  # other columns are the user's own
             raise InputError(f"{here}: there is no column '{name}'. {suggestion(name, _COLUMNS)}")
-        if names.count(name) > 1:
+        if name in _COLUMNS and names.count(name) > 1:
             raise InputError(f"{here}: the column '{name}' is there twice. Remove one.")
     if "channel" not in names:
         raise InputError(f"{here}: the column 'channel' is missing. It holds 16 × chip + output.")
@@ -83,7 +86,8 @@ def _header(cells: list[str], here: str) -> list[str]:
 
 
 def _index(cell: str, limit: int, here: str, name: str) -> int:
-    whole = re.fullmatch(r"\+?([0-9]{1,9})(?:[.,]0{1,2})?", cell)
-    if not whole or int(whole[1]) >= limit:
-        raise InputError(f"{here}: {name} is '{cell}'; give a whole number from 0 to {limit - 1}.")
-    return int(whole[1])
+    with suppress(ValueError):
+        number = float(re.sub(r",00?$", "", cell))  # a spreadsheet may write 2 as 2,0
+        if number.is_integer() and 0 <= number < limit:
+            return int(number)
+    raise InputError(f"{here}: {name} is '{cell}'; give a whole number from 0 to {limit - 1}.")

@@ -30,7 +30,7 @@ def run(tmp_path, monkeypatch):
         @pin_option
         @judging_options
         def command(rig, reports):
-            reports.prepare(rig)
+            reports.prepare(rig, inputs=[Path("frames")])
             reports.finish(result(findings=job(rig) or []), rig, "subject")
 
         monkeypatch.setattr(Commands, "get_command", lambda *_: command)
@@ -79,6 +79,7 @@ def test_the_policy_sets_the_exit_status_and_the_files_are_written_anyway(run, f
         ("--rig missing.toml", "missing.toml"),
         ("--rig rig.toml --json rig.toml", "would overwrite the input"),
         ("--json a --html a", "another output"),
+        ("--picture frames/1.png", "one of the input frames"),
         ("--picture a.bmp", ".png or .gif"),
     ],
 )

@@ -64,7 +64,18 @@ def test_the_page_works_in_a_browser_and_names_stay_text(tmp_path):
     assert (seen["title"], seen["images"], seen["overflow"]) == (f"FAIL: {name}", 0, False)
     assert seen["text"].count(name) == 5
     assert seen["pins"] == [name, "MODE"]
-    for words in ("needs 10 ns", "has 4 ns", TH3.cure, "+15 ns", "-6 ns", "0 ? 4 6", "34.2 °C", "250 mW", "open"):
+    for words in (
+        "needs 10 ns",
+        "has 4 ns",
+        TH3.cure,
+        "XLAT↓ to MODE change",
+        "+15 ns",
+        "-6 ns",
+        "0 ? 4 6",
+        "34.2 °C",
+        "250 mW",
+        "open",
+    ):
         assert words in seen["text"]
     (caption, red, _, blue), (next_caption, next_red, _, next_blue) = seen["before"], seen["after"]
     assert (caption, next_caption) == ("0 ns, frame 0", "1 ms, frame 1")

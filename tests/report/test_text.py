@@ -34,6 +34,14 @@ def test_the_verdict_is_short_however_long_the_run(capsys):
     assert text.count("\n") < 20
 
 
+def test_unresolved_findings_are_explained_once(capsys):
+    findings = [replace(TH3, rule=rule, severity="unresolved") for rule in ("th1", "th2", "th3")]
+    terminal.show(result(findings=findings), "a.sr")
+    text = capsys.readouterr().out
+    assert text.count(TH3.cure) == 1
+    assert "unresolved  Likewise th2 (8 times), th3 (8 times)." in text
+
+
 def test_an_ascii_terminal():
     file = io.TextIOWrapper(io.BytesIO(), "ascii")
     say("3 × 2 µs ", ("é", "red"), file=file)

@@ -31,10 +31,15 @@ class Reports(NamedTuple):
 
     def prepare(self, rig: Rig, inputs: Iterable[Path | None] = (), outputs: Iterable[Path | None] = ()) -> None:
         """Refuse now what would otherwise fail after the run."""
+        inputs = [path for path in inputs if path]
         check_outputs([self.json, self.junit, self.html, self.picture, *outputs], [*rig.inputs, *inputs])
         self.waivers(rig)
         if self.picture and self.picture.suffix.lower() not in (".png", ".gif"):
             raise InputError(f"The picture {self.picture} must end in .png or .gif.")
+        if self.picture and self.picture.parent.resolve() in {
+            path.resolve() for path in inputs if path not in rig.inputs
+        }:
+            raise InputError(f"The picture {self.picture} would be one of the input frames. Choose another folder.")
         if (self.picture or self.html) and rig.chain.chips and rig.chain.chains:
             rig.layout()
 

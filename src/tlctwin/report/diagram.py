@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tlctwin.models.result import Finding
-from tlctwin.models.trace import HIGH, UNKNOWN, Wave
+from tlctwin.models.trace import HIGH, LOW, UNKNOWN, Trace, Wave
 from tlctwin.units import format_time
 
 WIDTH = 760
 LANE = 20  # from low to high
-MOST_WIRES = 4  # of one pin
 MOST_EDGES = 250  # of one wire; more would blur into a band
 
 
@@ -19,8 +18,9 @@ MOST_EDGES = 250  # of one wire; more would blur into a band
 class Lane:
     name: str
     path: str  # SVG, with y from 0 (high) to LANE (low)
-    unknown: list[tuple[float, float]]  # x and width
-    busy: tuple[float, float] | None = None  # likewise, where the edges are too many to draw
+    high: list[tuple[float, float]]  # x and width
+    unknown: list[tuple[float, float]]
+    busy: tuple[float, float] | None = None  # where the edges are too many to draw
 
 
 @dataclass(frozen=True)
@@ -34,18 +34,13 @@ class Diagram:
 
 
 def diagram(finding: Finding) -> Diagram | None:
-    if finding.excerpt is None:
-        return None
-    waves = {
-        f"{pin}[{index}]" if len(wires) > 1 else pin: wires[index]
-        for pin, wires in finding.excerpt.pins.items()
-        for index in _nearest(list(wires), finding)
-    }
+    excerpt = finding.excerpt or Trace({}, 0)
+    waves = [(pin, wire) for pin, wires in excerpt.pins.items() for wire in wires if len(wire.times)]
     if not waves:
         return None
     origin, second_edge = finding.span or (finding.time, None)
-    first = min(min(int(wave.times[0]) for wave in waves.values()), origin)
-    last = max(finding.excerpt.end, second_edge or origin, first + 1)
+    first = min(min(int(wave.times[0]) for _, wave in waves), origin)
+    last = max(excerpt.end, second_edge or origin, first + 1)
     if second_edge is not None and (reach := max(second_edge - origin, finding.limit or 0)):
         first, last = max(first, origin - 3 * reach), min(last, origin + 4 * reach)
     right = max(last, origin + (finding.limit or 0) * 5 // 4 if finding.span else last, first + 1)
@@ -57,20 +52,13 @@ def diagram(finding: Finding) -> Diagram | None:
     step = _round_step((right - first) / 7)
     offsets = range(-((origin - first) // step) * step, right - origin + 1, step)
     return Diagram(
-        lanes=[_lane(name, wave, first, last, scale) for name, wave in waves.items()],
+        lanes=[_lane(name, wave, first, last, scale) for name, wave in waves],
         ticks=[(x(origin + offset), format_time(offset) if offset else "0") for offset in offsets],
         origin=format_time(origin, digits=12),
         start=x(origin),
         end=None if second_edge is None else x(second_edge),
         limit=x(origin + finding.limit) if finding.span and finding.limit else None,
     )
-
-
-def _nearest(wires: list[Wave], finding: Finding) -> list[int]:
-    """Of many parallel wires, those that change closest to the finding."""
-    moments = np.array(finding.span or [finding.time])
-    known = [index for index, wire in enumerate(wires) if len(wire.times)]
-    return sorted(sorted(known, key=lambda i: int(np.abs(wires[i].times[:, None] - moments).min()))[:MOST_WIRES])
 
 
 def _round_step(least: float) -> int:
@@ -83,12 +71,12 @@ def _lane(name: str, wave: Wave, first: int, last: int, scale: float) -> Lane:
     stop = max(int(np.searchsorted(wave.times, last, "right")), begin)
     xs = ((np.append(wave.times[begin:stop], last) - first).clip(0) * scale).round(1).tolist()
     if stop - begin > MOST_EDGES:
-        return Lane(name, "", [], busy=(xs[0], xs[-1] - xs[0]))
-    path, unknown, pen = [], [], "M"
+        return Lane(name, "", [], [], busy=(xs[0], xs[-1] - xs[0]))
+    stretches: dict[int, list[tuple[float, float]]] = {LOW: [], HIGH: [], UNKNOWN: []}
+    path, pen = "", "M"
     for left, right, level in zip(xs, xs[1:], wave.levels[begin:stop].tolist(), strict=False):
-        if level == UNKNOWN:
-            unknown.append((left, round(right - left, 1)))
-        else:
-            path.append(f"{pen}{left} {0 if level == HIGH else LANE}H{right}")
+        stretches[level].append((left, round(right - left, 1)))
+        if level != UNKNOWN:
+            path += f"{pen}{left} {0 if level == HIGH else LANE}H{right}"
         pen = "M" if level == UNKNOWN else "L"
-    return Lane(name, "".join(path), unknown)
+    return Lane(name, path, stretches[HIGH], stretches[UNKNOWN])

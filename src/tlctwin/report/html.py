@@ -14,9 +14,9 @@ from PIL import Image
 from tlctwin.files import write_text
 from tlctwin.layout import Layout
 from tlctwin.models.coverage import points
-from tlctwin.models.datasheet import OUTPUTS
+from tlctwin.models.datasheet import OUTPUTS, Part
+from tlctwin.models.intervals import INTERVALS, cascade_interval
 from tlctwin.models.result import Latch, Result
-from tlctwin.models.rules import RULES
 from tlctwin.units import counted, format_quantity, format_time
 
 from . import diagram, scene, wording
@@ -41,7 +41,7 @@ def write_html(path: Path, result: Result, layout: Layout, subject: str, notes: 
             notes=notes,
             wording=wording,
             drawing=diagram,
-            rules=RULES,
+            intervals=_intervals(result.circuit.part),
             points=points(result.circuit.part),
             film=_film(result, layout),
             latches=_latches(result.latches),
@@ -62,6 +62,15 @@ def environment() -> jinja2.Environment:
     )
     templates.filters.update(time=format_time, quantity=format_quantity, counted=counted)
     return templates
+
+
+def _intervals(part: Part) -> dict[str, str]:
+    """What each timing rule measures, such as `SCLK↑ to XLAT↑`."""
+    signs = {"rose": "↑", "fell": "↓", "changed": " change"}
+    return {
+        rule.name: " to ".join(edge.pin + signs[edge.verb] for edge in (rule.start, rule.end))
+        for rule in (*INTERVALS[part.family], cascade_interval(part.pins.clock))
+    }
 
 
 def _film(result: Result, layout: Layout) -> dict[str, Any] | None:

@@ -46,7 +46,7 @@ def summary(result: Result) -> dict[str, Any]:
         "periods": result.periods,
         "refresh_hz": result.refresh_hz,
         "ghosting": result.ghosting,
-        "findings": [_finding(finding) for finding in result.findings],
+        "findings": [finding_fields(finding) for finding in result.findings],
         "margins": [
             {"rule": m.rule, "tightest_ns": m.tightest / ns, "limit_ns": m.limit / ns, "time_ns": m.time / ns}
             for m in result.margins
@@ -68,7 +68,7 @@ def _rounded(values: Floats, decimals: int) -> Any:
     return np.round(values, decimals).tolist()
 
 
-def _finding(finding: Finding) -> dict[str, Any]:
+def finding_fields(finding: Finding) -> dict[str, Any]:
     return {
         "rule": finding.rule,
         "severity": finding.severity,

@@ -2,7 +2,7 @@
 
 import shutil
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from tlctwin.models.datasheet import ns
 from tlctwin.models.result import Finding, Latch, Margin, Result
@@ -25,16 +25,14 @@ def show(result: Result, subject: str, notes: Sequence[str] = ()) -> None:
     if result.latches:
         _show_latches(result.latches, width)
     if result.margins:
-        _show_margins(result.margins, width)
+        _show_margins(result.margins, wording.broken(result), width)
+    unresolved = [finding for finding in result.findings if finding.severity == "unresolved"]
     for finding in result.findings:
-        first, *rest = finding_lines(finding, width)
-        say()
-        say(
-            (finding.severity, "dim" if finding.waiver else SEVERITY_STYLES[finding.severity]),
-            first.removeprefix(finding.severity),
-        )
-        for line in rest:
-            say(line)
+        if finding not in unresolved[1:]:
+            _show(finding.severity, finding_lines(finding, width), waived=bool(finding.waiver))
+        if unresolved[1:] and finding is unresolved[0]:  # they share their cause and their cure
+            others = ", ".join(f"{other.rule} ({counted(other.count, 'time')})" for other in unresolved[1:])
+            _show("unresolved", _hanging("unresolved  ", [f"Likewise {others}."], width))
     say()
     verdict = ("PASS", "green") if result.passed else ("FAIL", "red")
     say(verdict, f"  {wording.tally(result)}; {', '.join(wording.facts(result))}")
@@ -42,13 +40,18 @@ def show(result: Result, subject: str, notes: Sequence[str] = ()) -> None:
 
 def finding_lines(finding: Finding, width: int = 120) -> list[str]:
     """The severity and the rule, with the finding's sentences hanging beside them."""
-    label = f"{finding.severity}  {finding.rule}  "
-    lines = [
-        line
-        for sentence in wording.sentences(finding)
-        for line in textwrap.wrap(sentence, max(width - len(label), 30), break_on_hyphens=False, break_long_words=False)
-    ]
+    return _hanging(f"{finding.severity}  {finding.rule}  ", wording.sentences(finding), width)
+
+
+def _hanging(label: str, sentences: list[str], width: int) -> list[str]:
+    wrapper = textwrap.TextWrapper(max(width - len(label), 30), break_on_hyphens=False, break_long_words=False)
+    lines = [line for sentence in sentences for line in wrapper.wrap(sentence)]
     return [(" " * len(label) if index else label) + line for index, line in enumerate(lines)]
+
+
+def _show(severity: str, lines: list[str], waived: bool = False) -> None:
+    say()
+    say((severity, "dim" if waived else SEVERITY_STYLES[severity]), "\n".join(lines).removeprefix(severity))
 
 
 def _show_latches(latches: Sequence[Latch], width: int) -> None:
@@ -63,7 +66,7 @@ def _show_latches(latches: Sequence[Latch], width: int) -> None:
         say(f"  {format_time(latch.time):>10}  {latch.register:<14}  {values}")
 
 
-def _show_margins(margins: Sequence[Margin], width: int) -> None:
+def _show_margins(margins: Sequence[Margin], broken: Mapping[str, str], width: int) -> None:
     say()
     say(("Margins", "bold"), (" (tightest interval / datasheet limit, in ns)", "dim"))
     figures = [(m.rule, f"{m.tightest / ns:.8g}", f"{m.limit / ns:g}") for m in margins]
@@ -71,7 +74,7 @@ def _show_margins(margins: Sequence[Margin], width: int) -> None:
     cells: list[str | Styled] = []
     for margin, row in zip(margins, figures, strict=True):
         cell = f"  {row[0]:<{rule}} {row[1]:>{tightest}} / {row[2]:<{limit}} "
-        cells.append((cell, "yellow") if margin.tightest < margin.limit else cell)
+        cells.append((cell, SEVERITY_STYLES[broken[margin.rule]]) if margin.rule in broken else cell)
     lines = -(-len(cells) // max(width // (rule + tightest + limit + 7), 1))
     for line in range(lines):
         say(*cells[line::lines])

@@ -38,6 +38,11 @@ def facts(result: Result) -> list[str]:
     return found
 
 
+def broken(result: Result) -> dict[str, str]:
+    """The worst severity of each rule that has a finding."""
+    return {finding.rule: finding.severity for finding in reversed(result.findings)}
+
+
 def occurrence(finding: Finding) -> str:
     if finding.count == 1:
         return f"Once, at {format_time(finding.time)}."

@@ -28,6 +28,7 @@ _KINDS = {
     "array": "a list",
 }
 _SYNTAX_HINTS = {
+    r"^```": "Remove the Markdown fence.",
     r"[\u2018-\u201e]": 'Use plain quotes, "like this".',
     r"[^\S \t]|\u200b": "It holds a no-break or invisible space; type the line again.",
     r'"[^"]*\\': "Write a path with /, or in 'single quotes'.",
