@@ -1,0 +1,154 @@
+"""Faults are injected into the models, and the core must find them through the pins alone."""
+
+import pytest
+
+from tlctwin.hdl.faults import FaultCode
+from tlctwin.hdl.settings import CoreSettings
+from tlctwin.models.circuit import Fault
+from tlctwin.models.datasheet import PARTS, TLC5923, TLC5924, TLC5926, TLC5927, TLC5941
+from tlctwin.tb.harness import simulate
+from tlctwin.tb.scenario import Diagnose, Inject, Scenario, Send, Trim, Wait
+
+from .board import Board, circuit_for, complaints, random_frames
+
+every_family = pytest.mark.parametrize("part", [TLC5923, TLC5926, TLC5941], ids=lambda part: part.name)
+
+OPEN = {
+    TLC5923: FaultCode.OPEN,
+    TLC5924: FaultCode.OPEN,
+    TLC5926: FaultCode.OPEN_OR_HOT,
+    TLC5927: FaultCode.OPEN_SHORT_OR_HOT,
+    TLC5941: FaultCode.OPEN,
+}
+
+
+def diagnose(settings, steps, **board):
+    """Each run's reports, as (kind, chain, chip, channel), and the models' result."""
+    outcome = simulate(Scenario(circuit=circuit_for(settings, **board), settings=settings, steps=steps))
+    assert outcome.hang is None
+    return [set(diagnosis.faults) for diagnosis in outcome.diagnoses], outcome.result
+
+
+@pytest.mark.parametrize("part", PARTS.values(), ids=PARTS)
+def test_locates_every_fault_that_the_chip_can_sense_and_restores_the_picture(part):
+    settings = CoreSettings(part=part, chips=3, chains=3, depth=3, diagnostics=True, live_trim=True)
+    first, second = random_frames(settings, 2)
+    opens = [(0, 0, 0), (0, 2, 15), (1, 1, 6), (2, 1, 6), (2, 1, 7)]
+    steps = [
+        *(Send(first), Diagnose()),
+        *(Inject(Fault("open", chain=chain, chip=chip, channel=channel)) for chain, chip, channel in opens),
+        *(Diagnose(), Trim(61)),
+        Inject(Fault("short", chain=1, chip=2, channel=9)),
+        *(Inject(Fault("hot", chain=chain, chip=chip)) for chain, chip in [(1, 0), (2, 2)]),
+        *(Diagnose(), Send(second)),
+    ]
+    (healthy, some_open, everything), result = diagnose(settings, steps)
+    assert complaints(result) == []
+    assert result.frames_matched == result.frames_expected
+    assert healthy == set()
+    assert some_open == {(OPEN[part], *place) for place in opens}
+    hot = {(FaultCode.HOT, 1, 0, 0), (FaultCode.HOT, 2, 2, 0)}
+    if part in (TLC5923, TLC5924):
+        hot = {(FaultCode.HOT_SOMEWHERE, 0, 0, 0)}
+    short = {(FaultCode.OPEN_SHORT_OR_HOT, 1, 2, 9)} if part is TLC5927 else set()
+    assert everything == some_open | hot | short
+
+
+@every_family
+@pytest.mark.parametrize("megahertz", [1, 200])
+def test_reads_back_at_any_clock_and_the_worst_corner_with_no_picture(part, megahertz):
+    settings = CoreSettings(part=part, depth=2, clock_hz=megahertz * 1e6, corner="worst", diagnostics=True)
+    faults = tuple(Fault("open", channel=channel) for channel in (0, 15))
+    (found,), result = diagnose(settings, [Diagnose(), Send(random_frames(settings, 1)[0])], faults=faults)
+    assert complaints(result) == []
+    assert found == {(OPEN[part], 0, 0, channel) for channel in (0, 15)}
+
+
+def test_a_tlc5926_is_called_hot_only_when_all_its_channels_fail():
+    settings = CoreSettings(part=TLC5926, chips=2, depth=1, diagnostics=True)
+    faults = (Fault("hot", chip=0), *(Fault("hot", chip=1, channel=channel) for channel in range(15)))
+    (found,), _ = diagnose(settings, [Diagnose()], faults=faults)
+    assert found == {(FaultCode.HOT, 0, 0, 0)} | {(FaultCode.OPEN_OR_HOT, 0, 1, n) for n in range(15)}
+
+
+@every_family
+def test_a_broken_chain_gets_one_report_and_the_others_are_still_read(part):
+    settings = CoreSettings(part=part, chips=2, chains=3, rows=2, depth=1, diagnostics=True)
+    faults = (
+        Fault("broken-chain", chain=0, chip=1),
+        Fault("open", chain=1, chip=1, channel=4),
+        Fault("broken-chain", chain=2, chip=0),
+        Fault("open", chain=2, chip=1, channel=5),
+    )
+    (found,), result = diagnose(settings, [Send(random_frames(settings, 1)[0]), Diagnose(), Wait(2)], faults=faults)
+    assert complaints(result) == []
+    broken = {(FaultCode.BROKEN_CHAIN, chain, 0, 0) for chain in (0, 2)}
+    assert found == broken | {(OPEN[part], 1, 1, 4)}
+
+
+@pytest.mark.parametrize(("part", "fitted"), [(TLC5923, 1), (TLC5926, 5), (TLC5941, 1), (TLC5941, 3)])
+def test_counts_the_chips_that_are_there(part, fitted):
+    settings = CoreSettings(part=part, chips=2, depth=1, diagnostics=True)
+    (found,), _ = diagnose(settings, [Diagnose()], chips=fitted)
+    assert found == {(FaultCode.WRONG_COUNT, 0, fitted, 0)}
+
+
+def test_names_the_row_of_a_fault():
+    """The models' faults take a whole column, so a bare shift register stands in: on row r, OUTr is open."""
+    settings = CoreSettings(part=TLC5923, rows=3, row_encoding="binary", depth=1, diagnostics=True)
+    found = []
+
+    async def script(board):
+        core, port = board.core, board.core.diagnostics
+        register = clock = 0
+        board.set(core.xerr, 1)
+        board.set(port.start, 1)
+        for _ in range(board.performance.diagnostics_time):
+            await board.wait()
+            board.set(port.start, 0)
+            if board.get(core.xlat):
+                register = 0 if board.get(core.blank) else 1 << board.get(core.row)
+            elif board.get(core.sclk) > clock:
+                register = (register << 1 | board.get(core.sin)) & 0xFFFF
+            clock = board.get(core.sclk)
+            board.set(core.sout, register >> 15)
+            if board.get(port.valid):
+                found.append((board.get(port.kind), board.get(port.row), board.get(port.channel)))
+
+    Board(settings, script)
+    assert found == [(FaultCode.OPEN, row, row) for row in range(3)]
+
+
+@every_family
+def test_a_reset_cancels_a_run_legally_and_the_next_run_works(part):
+    """The chain's output is held high, as by a pull-up on a cut wire."""
+    settings = CoreSettings(part=part, depth=1, clock_hz=4e6, diagnostics=True)
+
+    async def watch(board, clocks):
+        port, events = board.core.diagnostics, []
+        for _ in range(clocks):
+            events += [FaultCode(board.get(port.kind))] * board.get(port.valid) + ["done"] * board.get(port.done)
+            await board.wait()
+        return events
+
+    async def start(board):
+        board.set(board.core.diagnostics.start, 1)
+        await board.wait()
+        board.set(board.core.diagnostics.start, 0)
+        assert board.get(board.core.diagnostics.busy)
+
+    async def script(board):
+        board.set(getattr(board.core, part.pins.data_out.lower()), 1)
+        if hasattr(board.core, "xerr"):
+            board.set(board.core.xerr, 1)
+        time = board.performance.diagnostics_time
+        await start(board)
+        assert await watch(board, time) == [FaultCode.BROKEN_CHAIN, "done"]
+        await start(board)
+        await board.wait(40)
+        await board.reset()
+        assert not board.get(board.core.diagnostics.busy)
+        await start(board)  # while the cancelled waveform still plays
+        assert await watch(board, 2 * time) == [FaultCode.BROKEN_CHAIN, "done"]
+
+    assert complaints(Board(settings, script).judge(scoreboard=False)) == []
