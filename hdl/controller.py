@@ -69,7 +69,8 @@ class Controller(wiring.Component):
 
         if self._has_registers:
             m.submodules.registers = host = Registers(settings)
-            m.d.comb += [pipeline.gains.eq(host.gains), host.shown.eq(self.shown), host.dropped.eq(self.dropped)]
+            m.d.comb += [pipeline.gains.eq(host.gains), pipeline.changed.eq(host.changed)]
+            m.d.comb += [host.shown.eq(self.shown), host.dropped.eq(self.dropped)]
             accesses = [self._add_bus(m, host)] if settings.bus else []
             accesses += [self._add_serial_port(m, core, pipeline)] if settings.pixels == "uart" else []
             share(m, accesses, host.access)
@@ -95,14 +96,21 @@ class Controller(wiring.Component):
     def _add_serial_port(self, m: Module, core: Core, pipeline: Pipeline) -> wiring.PureInterface:
         m.submodules.serial = port = SerialPort(self.settings)
         m.d.comb += [port.rx.eq(self.uart_rx), self.uart_tx.eq(port.tx), port.waiting.eq(pipeline.waiting)]
-        m.d.comb += [pipeline.i.valid.eq(port.sample), pipeline.i.p.data.eq(port.byte)]
+        m.d.sync += [pipeline.i.valid.eq(port.sample), pipeline.i.p.data.eq(port.byte), pipeline.i.p.last.eq(0)]
         m.d.comb += [pipeline.restart.eq(port.restart), pipeline.finish.eq(port.finish)]
         m.d.comb += self.dropped.eq(core.dropped | pipeline.dropped | port.dropped)
+        with m.If(port.dozes):
+            m.d.comb += pipeline.changed.eq(1)
         with m.If(port.asleep):
             m.d.comb += pipeline.gains.brightness.eq(0)
         if self.settings.fallback:
-            replaced, standing_in = Signal(), Signal()
-            m.d.sync += [replaced.eq(replaced | port.finish), standing_in.eq(~replaced & ~port.in_frame)]
-            with m.If(standing_in):
-                wiring.connect(m, wiring.flipped(self.pixels), pipeline.i)
+            self._add_fallback(m, port, pipeline)
         return port.access
+
+    def _add_fallback(self, m: Module, port: SerialPort, pipeline: Pipeline) -> None:
+        """It gets every third clock, so that no stall has to travel back within one."""
+        pixels, replaced = self.pixels, Signal()
+        has_room = ~pixels.ready & ~pipeline.i.valid & ~pipeline.waiting
+        m.d.sync += [replaced.eq(replaced | port.finish), pixels.ready.eq(has_room & ~replaced & ~port.in_frame)]
+        with m.If(pixels.ready):
+            m.d.sync += [pipeline.i.valid.eq(pixels.valid), pipeline.i.p.eq(pixels.p)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from .errors import SettingsError
+from .ports.wire import MOST_SAMPLES
 from .settings import CoreSettings
 
 Curve = float | Literal["cie1931"]
@@ -15,7 +16,6 @@ FRACTION_BITS = 4  # the pipeline works in sixteenths of a level
 GAIN_BITS = 9
 FULL_GAIN = 256  # brightness and white balance are in 256ths
 
-_MAX_PACKET = 0xFFFF  # TPM2's length field
 _LEAST_CLOCKS_A_BIT = 4
 
 
@@ -110,8 +110,8 @@ class ControllerSettings:
     def _check_uart(self) -> None:
         if self.picture.gamma is None:
             raise SettingsError("Frames on the serial port are 8-bit samples, so they need a gamma; 1 is linear.")
-        if self.samples > _MAX_PACKET:
-            raise SettingsError(f"A frame has {self.samples} samples, and a serial packet at most {_MAX_PACKET}.")
+        if self.samples > MOST_SAMPLES:
+            raise SettingsError(f"A frame has {self.samples} samples, and a serial packet at most {MOST_SAMPLES}.")
         if self.core.clock_hz < _LEAST_CLOCKS_A_BIT * self.uart.baud:
             raise SettingsError(
                 f"{self.uart.baud} baud needs a clock of {_LEAST_CLOCKS_A_BIT * self.uart.baud / 1e6:g} MHz or more, "

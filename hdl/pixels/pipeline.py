@@ -23,7 +23,7 @@ def _needs_store(settings: ControllerSettings) -> bool:
 class Pipeline(wiring.Component):
     """Input frames on `i`, levels for the core on `o`.
 
-    gains: in 256ths. A change shows on the next whole frame, even while the input stalls.
+    gains: in 256ths. After a pulse on `changed` they show on the next whole frame, even while the input stalls.
     restart, finish, waiting, dropped: see `FrameStore`.
     taken: the core's pulse for each frame that it begins to show. `shown` leaves out the repeats.
     """
@@ -33,7 +33,7 @@ class Pipeline(wiring.Component):
         self._serial = settings.pixels == "uart"  # its frames come so slowly that small arithmetic beats fast
         super().__init__(
             {"i": In(frames(settings.sample_bits)), "o": Out(frames(settings.core.bits))}
-            | {"gains": In(gains_layout(settings)), "restart": In(1), "finish": In(1)}
+            | {"gains": In(gains_layout(settings)), "changed": In(1), "restart": In(1), "finish": In(1)}
             | {"waiting": Out(1), "dropped": Out(1), "taken": In(1), "shown": Out(1)}
         )
 
@@ -55,18 +55,22 @@ class Pipeline(wiring.Component):
 
     def _schedule(self, m: Module, store: FrameStore, gains: data.View, again: Signal) -> None:
         """Send the stored frame whenever the core has room, and there is a reason to."""
-        busy, has_frame, stale = Signal(), Signal(), Signal()
+        busy, has_frame, changed, stale = Signal(), Signal(), Signal(), Signal()
         is_new = Signal()
         overrun = Signal()  # repeats kept a new frame waiting until it was lost, so they give way to the next
         m.d.comb += [store.restart.eq(self.restart), store.finish.eq(self.finish)]
         m.d.comb += [self.waiting.eq(store.waiting), self.dropped.eq(store.dropped)]
-        m.d.sync += stale.eq(has_frame & ~overrun & ((gains != self.gains) | self._settings.picture.dither))
+        m.d.sync += stale.eq(has_frame & ~overrun & (changed | self._settings.picture.dither))
         m.d.sync += [store.swap.eq(0), store.read.eq(again)]
         with m.If(self.restart):
             m.d.sync += overrun.eq(store.waiting)
         with m.If(~busy & self.o.ready & (store.waiting | stale)):
-            m.d.sync += [busy.eq(1), has_frame.eq(1), gains.eq(self.gains)]
+            m.d.sync += [busy.eq(1), has_frame.eq(1), changed.eq(0)]
             m.d.sync += [store.read.eq(1), store.swap.eq(store.waiting), is_new.eq(store.waiting)]
+        with m.If(~busy):
+            m.d.sync += gains.eq(self.gains)
+        with m.If(self.changed):
+            m.d.sync += changed.eq(1)
         with m.If(store.swap):
             m.d.sync += overrun.eq(0)
         sent = Signal()

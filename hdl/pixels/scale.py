@@ -10,7 +10,7 @@ from .stage import Stage
 class Scale(Stage):
     """`gain` is 0 to 256, and must be steady while a sample waits on `i`.
 
-    A serial one takes ten clocks a sample, and needs one adder in place of a multiplier.
+    A serial one takes 13 clocks a sample, and needs one adder in place of a multiplier.
     """
 
     def __init__(self, bits: int, *, serial: bool) -> None:
@@ -27,17 +27,18 @@ class Scale(Stage):
         return m
 
     def _shift_and_add(self, m: Module) -> None:
-        sample, product = Signal.like(self.i.p.data, reset_less=True), self.o.p.data
-        gain = Signal(8, reset_less=True)
-        step = Signal(8)  # one-hot
-        idle = Signal(init=1)
-        m.d.comb += self.i.ready.eq(idle)
-        m.d.sync += [step.eq(Cat(idle & self.i.valid, step)), gain.eq(gain >> 1)]
-        with m.If(idle):
-            whole = self.gain[8]  # 256 x is x + 255 x
-            m.d.sync += [idle.eq(~self.i.valid), self.o.p.eq(self.i.p), sample.eq(self.i.p.data)]
-            m.d.sync += [product.eq(Mux(whole, self.i.p.data, 0)), gain.eq(self.gain | whole.replicate(8))]
-        with m.Elif(~self.o.valid):
-            m.d.sync += [product.eq((product + Mux(gain[0], sample, 0)) >> 1), self.o.valid.eq(step[-1])]
+        """From the gain's lowest bit up. A bit is picked, its addend formed and added, each in a clock."""
+        step = Signal(GAIN_BITS + 2)  # one-hot
+        idle, bit = Signal(init=1), Signal()
+        addend = Signal.like(self.i.p.data, reset_less=True)
+        product = Signal(len(addend) + 1, reset_less=True)
+        last, colour = Signal(), Signal.like(self.i.p.colour)
+        m.d.comb += [self.i.ready.eq(step[-1]), self.o.p.data.eq(product)]
+        m.d.comb += [self.o.p.last.eq(last), self.o.p.colour.eq(colour)]
+        m.d.sync += [step.eq(Cat(idle & self.i.valid, step)), idle.eq(idle & ~self.i.valid)]
+        m.d.sync += [bit.eq((step[:GAIN_BITS] & self.gain).any()), addend.eq(Mux(bit, self.i.p.data, 0))]
+        with m.If(~self.o.valid):
+            m.d.sync += [product.eq(Mux(step[1], 0, (product >> 1) + addend)), self.o.valid.eq(step[-1])]
+            m.d.sync += [last.eq(self.i.p.last), colour.eq(self.i.p.colour)]
         with m.Elif(self.o.ready):
             m.d.sync += [self.o.valid.eq(0), idle.eq(1)]

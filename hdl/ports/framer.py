@@ -28,13 +28,15 @@ class Framer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
+        interrupted = Signal()
+        m.d.sync += interrupted.eq(self.pause | self.error)
         headers = {
             "adalight": wire.adalight_header(self._samples),
             "tpm2": wire.tpm2_header(self._samples),
             "command": wire.COMMAND_HEADER,
             "ping": wire.PING,
         }
-        matched = {name: self._match(m, name, header) for name, header in headers.items()}
+        matched = {name: self._match(m, name, header, interrupted) for name, header in headers.items()}
         found = {name: bits[-1] for name, bits in matched.items()}
         since_end = Signal(max(map(len, headers.values())) + 1)  # one-hot: the bytes since a held frame
 
@@ -61,7 +63,6 @@ class Framer(wiring.Component):
         receiving, first, suspect, held, verdict = Signal(), Signal(), Signal(), Signal(), Signal()
         whole, broken = Signal(), Signal()  # pulses
         is_frame = Signal()
-        interrupted = self.pause | self.error
 
         with m.If(~receiving):
             length = Mux(found["command"], lengths["command"] - 2, lengths["tpm2"] - 2)
@@ -97,13 +98,13 @@ class Framer(wiring.Component):
         ]
         return m
 
-    def _match(self, m: Module, name: str, header: bytes) -> Value:
+    def _match(self, m: Module, name: str, header: bytes, interrupted: Value) -> Value:
         """Bit n is high while the latest bytes are the first n + 1 of the header."""
         equal = Signal(len(header), name=f"{name}_byte")
         matched = Signal(len(header), name=f"{name}_matched")
         m.d.sync += equal.eq(Cat(self.byte == value for value in header))
         with m.If(self.valid):
             m.d.sync += matched.eq(Cat(1, matched) & equal)
-        with m.If(self.pause | self.error):
+        with m.If(interrupted):
             m.d.sync += matched.eq(0)
         return matched

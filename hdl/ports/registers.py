@@ -47,12 +47,15 @@ class _Decoder:
 
 
 class Registers(wiring.Component):
-    """`shown` and `dropped` are pulses, one a frame. A register that does not exist reads 0."""
+    """`shown` and `dropped` are pulses, one a frame; `changed` pulses as a gain is written.
+
+    A register that does not exist reads 0.
+    """
 
     def __init__(self, settings: ControllerSettings) -> None:
         self._settings, core = settings, settings.core
         super().__init__(
-            {"access": In(ACCESS), "gains": Out(gains_layout(settings))}
+            {"access": In(ACCESS), "gains": Out(gains_layout(settings)), "changed": Out(1)}
             | {"shown": In(1), "dropped": In(1), "irq": Out(1)}
             | ({"trim": Out(trim_signature(core))} if core.live_trim else {})
             | ({"diagnostics": Out(diagnostics_signature(core))} if core.diagnostics else {})
@@ -108,6 +111,7 @@ class Registers(wiring.Component):
         value = Signal(range(FULL_GAIN + 1), init=gain(factor), name=register.name.lower())
         with m.If(decoder.written(register)):
             m.d.sync += value.eq(Mux(self.access.value[8:].any(), FULL_GAIN, self.access.value[:8]))
+            m.d.comb += self.changed.eq(1)
         decoder.reads(register, value)
         return value
 

@@ -16,13 +16,14 @@ class SerialPort(wiring.Component):
     """byte, restart, sample, finish, dropped, in_frame: see `Framer`.
 
     waiting: the last frame has not been taken yet. A ping is answered only after that, which lets a sender keep pace.
-    asleep: the last frame came by Adalight, and the line has been silent for long.
+    asleep: the last frame came by Adalight, and the line has been silent for long. `dozes` pulses as that begins.
     """
 
     def __init__(self, settings: ControllerSettings) -> None:
         self._settings = settings
         super().__init__(
             {"rx": In(1, init=1), "tx": Out(1, init=1), "access": Out(ACCESS), "waiting": In(1), "asleep": Out(1)}
+            | {"dozes": Out(1)}
             | {"byte": Out(8), **{name: Out(1) for name in ("restart", "sample", "finish", "dropped", "in_frame")}}
         )
 
@@ -47,6 +48,7 @@ class SerialPort(wiring.Component):
             m.d.sync += [sleepy.eq(framer.adalight), self.asleep.eq(0)]
         with m.Elif(silence):
             m.d.sync += self.asleep.eq(sleepy)
+        m.d.comb += self.dozes.eq(silence & sleepy)
 
         self._obey(m, framer)
         self._reply(m, transmitter, greet=idle, ping=framer.ping)
@@ -70,6 +72,8 @@ class SerialPort(wiring.Component):
             "greeting": (greeting_due, 1, list(wire.GREETING)),
         }
         out = transmitter.bytes
+        sent = Signal()  # late by a clock, which the ten bits of a byte leave time for
+        m.d.sync += [sent.eq(out.valid & out.ready), out.valid.eq(0)]
         with m.FSM():
             with m.State("idle"):
                 for name, (due, allowed, _) in reversed(replies.items()):
@@ -78,8 +82,8 @@ class SerialPort(wiring.Component):
             for name, (due, _, text) in replies.items():
                 for position, byte in enumerate(text):
                     with m.State(f"{name}{position}"):
-                        m.d.comb += [out.valid.eq(1), out.payload.eq(byte)]
-                        with m.If(out.ready):
+                        m.d.sync += [out.valid.eq(1), out.payload.eq(byte)]
+                        with m.If(sent):
                             m.d.sync += [due.eq(0)] if position == 0 else []
                             m.next = f"{name}{position + 1}" if position + 1 < len(text) else "idle"
         with m.If(self.access.done):

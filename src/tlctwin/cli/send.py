@@ -1,0 +1,83 @@
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from .options import INPUT, OUTPUT, rig_flag, rig_options
+
+if TYPE_CHECKING:
+    from tlctwin.link.client import Found, Protocol
+    from tlctwin.rig import Rig
+
+
+@click.command()
+@click.option("--port", required=True, metavar="DEVICE", help="The serial port, such as /dev/ttyUSB0.")
+@click.option("--frames", "path", type=INPUT, help="An image, an animation or a folder of them.")
+@rig_options
+@rig_flag("--baud", "ports.baud", type=click.IntRange(1), metavar="N", help="The port's rate; 115200 by default.")
+@click.option("--protocol", type=click.Choice(["tpm2", "adalight"]), default="tpm2", show_default=True)
+@click.option("--loops", type=click.IntRange(0), default=1, metavar="N", help="Play N times; 0 is until Ctrl-C.")
+@click.option("--fps", type=click.FloatRange(0.001), metavar="N", help="Frames a second, in place of the file's.")
+@click.option("--brightness", type=click.FloatRange(0, 1), metavar="0..1", help="Set the brightness first.")
+@click.option("--diagnose", is_flag=True, help="Then run the diagnostics; exit with 1 if they find a fault.")
+@click.option("--json", "json_path", type=OUTPUT, help="Write the frames sent and the faults found as JSON.")
+@click.option("--timeout", type=click.FloatRange(0.001, 1e6), default=10, metavar="S", help="The longest wait; 10 s.")
+def command(
+    rig: Rig,
+    port: str,
+    path: Path | None,
+    protocol: Protocol,
+    loops: int,
+    fps: float | None,
+    brightness: float | None,
+    diagnose: bool,
+    json_path: Path | None,
+    timeout: float,
+) -> None:
+    """Play frames to a controller's serial port, and read its faults."""
+    from tlctwin import send
+    from tlctwin.files import check_outputs
+    from tlctwin.hdl.options import gain
+    from tlctwin.hdl.ports import regmap
+    from tlctwin.link.client import connect
+    from tlctwin.report.terminal import say
+    from tlctwin.units import counted
+
+    from .progress import progress
+
+    if path is None and brightness is None and not diagnose:
+        raise click.UsageError("There is nothing to do. Give --frames, --brightness or --diagnose.")
+    check_outputs([json_path], [*rig.inputs, path])
+    sent = 0
+    with connect(port, rig.ports.baud, timeout) as client:
+        frames = path and send.load(send.fitted(rig, client) if protocol == "tpm2" else rig, path)
+        if brightness is not None:
+            client.write(regmap.BRIGHTNESS, gain(brightness))
+        if frames:
+            check_outputs([json_path], frames.files)
+            with suppress(KeyboardInterrupt), progress("Sending", total=loops * len(frames) or None) as advance:
+                for sent in send.play(client, frames, protocol=protocol, loops=loops or None, fps=fps):
+                    advance(sent)
+            say(f"Sent {counted(sent, 'frame')} of {frames.layout.width} × {frames.layout.height} pixels to {port}")
+        faults = client.diagnose() if diagnose else None
+    if faults is not None:
+        say(f"The diagnostics found {counted(len(faults), 'fault')}")
+        for fault in faults:
+            say(f"  {fault}")
+    if json_path:
+        _write_json(json_path, sent, faults)
+    raise SystemExit(1 if faults else 0)
+
+
+def _write_json(path: Path, sent: int, faults: list[Found] | None) -> None:
+    import json
+
+    from tlctwin.files import write_text
+
+    listed = faults and [
+        {"kind": report.kind.label, **report.place, **({} if row is None else {"row": row})} for report, row in faults
+    ]
+    write_text(path, json.dumps({"format": 1, "frames_sent": sent, "faults": listed}, indent=1) + "\n")

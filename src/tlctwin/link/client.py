@@ -1,0 +1,137 @@
+"""A controller at the other end of a serial port."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import product
+from typing import Literal, NamedTuple
+
+import serial
+
+from tlctwin.hdl.drivers import driver_for
+from tlctwin.hdl.faults import FaultCode
+from tlctwin.hdl.ports import regmap, wire
+from tlctwin.hdl.ports.regmap import Register
+from tlctwin.hdl.settings import CoreSettings
+from tlctwin.models.circuit import find_part
+from tlctwin.models.datasheet import OUTPUTS
+from tlctwin.models.errors import InputError
+from tlctwin.tb.diagnosis import Report
+
+Protocol = Literal["tpm2", "adalight"]
+
+_QUIET = 0.15  # seconds after which a controller has given up any packet that an earlier sender cut off
+
+
+class Found(NamedTuple):
+    """A fault, with its row if it is an LED's on a scanned display."""
+
+    report: Report
+    row: int | None = None
+
+    def __str__(self) -> str:
+        return str(self.report) + ("" if self.row is None else f", row {self.row}")
+
+
+@contextmanager
+def connect(port: str, baud: int, timeout: float) -> Iterator["Client"]:
+    """`timeout` is the longest wait for the controller, in seconds."""
+    try:
+        line = serial.Serial(port, baud, timeout=timeout)
+    except (OSError, ValueError, OverflowError) as error:
+        raise InputError(
+            f"The serial port {port} did not open at {baud} baud: {error}. Check its name and your access to it."
+        ) from None
+    try:
+        with line:
+            time.sleep(_QUIET)
+            line.reset_input_buffer()
+            yield Client(line)
+            line.flush()
+    except serial.SerialException as error:
+        raise InputError(f"The serial port {port} stopped working: {error}. Check the cable.") from None
+
+
+class Client:
+    def __init__(self, line: serial.Serial) -> None:
+        self._line = line
+
+    def show(self, frame: bytes, protocol: Protocol = "tpm2") -> None:
+        """By TPM2, wait until the controller has taken the frame, so that none is lost. Adalight has no answers."""
+        if protocol == "adalight":
+            self._line.write(wire.adalight_header(len(frame)) + frame.ljust(wire.adalight_length(len(frame)), b"\0"))
+        else:
+            self._line.write(wire.tpm2_header(len(frame)) + frame + bytes([wire.TPM2_END]) + wire.PING)
+            self._line.flush()
+            self._await(wire.ACKNOWLEDGE, 0)
+
+    def read(self, register: Register) -> int:
+        return self._command(register.index, 0)
+
+    def write(self, register: Register, value: int) -> None:
+        self._command(wire.WRITE | register.index, value)
+
+    def fields(self, register: Register) -> dict[str, int]:
+        return register.unpack(self.read(register))
+
+    def hardware(self) -> CoreSettings:
+        """The part and the size of the display."""
+        return CoreSettings(
+            part=find_part(f"tlc{self.read(regmap.PART)}"),
+            chips=self.read(regmap.CHIPS),
+            chains=(shape := self.fields(regmap.SHAPE))["chains"],
+            rows=shape["rows"],
+        )
+
+    def diagnose(self) -> list[Found]:
+        """Run the diagnostics, and read the fault map."""
+        if not self.fields(regmap.FEATURES)["diagnostics"]:
+            raise InputError(
+                f"The controller on {self._line.port} has no diagnostics. Build it with core.diagnostics = true."
+            )
+        self.write(regmap.DIAGNOSE, 1)
+        deadline = time.monotonic() + self._line.timeout
+        while self.fields(regmap.BUSY)["diagnostics"]:
+            if time.monotonic() > deadline:
+                raise InputError(f"The diagnostics on {self._line.port} did not end in time. Give a longer --timeout.")
+        verdict = self.fields(regmap.VERDICT)
+        found = [Found(Report(FaultCode.HOT_SOMEWHERE))] if verdict["hot"] else []
+        return found + list(self._fault_map()) if verdict["faulty"] else []
+
+    def _fault_map(self) -> Iterator[Found]:
+        core = self.hardware()
+        kind = driver_for(core).status.code
+        for row, chain in product(range(core.rows), range(core.chains)):
+            self.write(regmap.CHAIN, regmap.CHAIN.pack(chain=chain, row=row))
+            for chip in range(core.chips):
+                self.write(regmap.CHANNEL, regmap.CHANNEL.pack(chip=chip))
+                leds = self.read(regmap.LED_FAULTS)
+                for output in range(OUTPUTS):
+                    if leds >> output & 1:
+                        yield Found(Report(kind, chain, chip, output), row if core.rows > 1 else None)
+                if row == 0:
+                    yield from map(Found, self._chip_faults(chain, chip))
+
+    def _chip_faults(self, chain: int, chip: int) -> Iterator[Report]:
+        flags = self.fields(regmap.CHIP_FAULTS)
+        if flags["hot"]:
+            yield Report(FaultCode.HOT, chain, chip)
+        if flags["broken"]:
+            yield Report(FaultCode.BROKEN_CHAIN, chain)
+        if flags["miscounted"]:
+            yield Report(FaultCode.WRONG_COUNT, chain, self.read(regmap.CHIPS_FOUND))
+
+    def _command(self, first: int, value: int) -> int:
+        self._line.write(wire.COMMAND_HEADER + bytes([first, *value.to_bytes(2), wire.TPM2_END]))
+        return int.from_bytes(self._await(wire.ANSWER, 2))
+
+    def _await(self, mark: int, length: int) -> bytes:
+        """The bytes after `mark`. Greetings before it are passed over."""
+        if self._line.read_until(bytes([mark])).endswith(bytes([mark])):
+            answer: bytes = self._line.read(length)
+            if len(answer) == length:
+                return answer
+        raise InputError(
+            f"Nothing on {self._line.port} answered within {self._line.timeout:g} s. Check the port and --baud. "
+            "For a device that only listens, give --protocol adalight."
+        )

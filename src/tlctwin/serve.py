@@ -1,0 +1,63 @@
+"""A simulated board behind a pseudo-terminal."""
+
+import time
+from collections.abc import Callable
+
+from tlctwin.link.board import SerialLine, for_simulation
+from tlctwin.link.terminal import PAUSE, PseudoTerminal
+from tlctwin.models.result import Period, Result
+from tlctwin.models.twin import Twin
+from tlctwin.rig import Rig
+from tlctwin.tb.batch import Machine
+
+_SLICES = 8  # of a wait, so that an answer or new bytes need not wait for all of it
+
+
+def serve(
+    rig: Rig, *, on_open: Callable[[str], None], on_period: Callable[[Period], None], stopped: Callable[[], bool]
+) -> Result:
+    """Run the rig's controller until `stopped()`. `on_open` gets the port's path once it takes frames."""
+    settings = for_simulation(rig.override(ports={"pixels": "uart"}).controller_settings(raw=False))
+    circuit = rig.circuit()
+    twin = Twin(circuit, start="power-on", on_period=on_period)
+    with Machine(settings, circuit, twin) as machine, PseudoTerminal() as terminal:
+        relay = _Relay(terminal, SerialLine(machine, settings), settings.uart.gap)
+        on_open(terminal.path)
+        while not stopped():
+            relay.step()
+        relay.finish()
+    return twin.result()
+
+
+class _Relay:
+    """Simulated time stands still while a packet may yet go on, and crawls while the sender is silent."""
+
+    def __init__(self, terminal: PseudoTerminal, line: SerialLine, gap: float) -> None:
+        self._terminal, self._line, self._gap = terminal, line, gap
+        self._slices_due = 0  # of the half gap after the last byte
+        self._silent = True
+
+    def step(self) -> None:
+        began = time.monotonic()
+        data = self._terminal.receive(0 if self._slices_due else PAUSE)
+        if data:
+            self._line.send(data)
+            self._slices_due, self._silent = _SLICES, False
+        elif data is not None:  # the sender paused, so the controller must see a pause too
+            self._line.idle(self._gap * (0.6 + self._slices_due / _SLICES / 2))
+            self._slices_due, self._silent = _SLICES, True
+        elif self._slices_due:
+            self._line.idle(self._gap / 2 / _SLICES)
+            self._slices_due -= 1
+        elif self._silent:  # ten gaps a second: a greeting comes as often as on a board
+            self._line.idle(10 * self._gap * min(time.monotonic() - began, 2 * PAUSE))
+        self._terminal.send(self._line.receive())
+
+    def finish(self) -> None:
+        """Show what has been sent already."""
+        for _ in range(self._terminal.backlog):
+            if (data := self._terminal.receive(PAUSE)) is None:
+                break
+            self._line.send(data) if data else self._line.idle(1.1 * self._gap)
+        self._line.idle(2 * self._gap)
+        self._line.receive()

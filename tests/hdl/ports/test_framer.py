@@ -1,0 +1,140 @@
+"""Which frames get through, whatever the line did. Packets are spelt out here, apart from the code under test."""
+
+import random
+
+import pytest
+from amaranth.sim import Simulator
+
+from tlctwin.hdl.ports.framer import Framer
+
+SAMPLES = 12
+PAUSE, ERROR = "pause", "error"
+A, B, C = (bytes(range(start, start + SAMPLES)) for start in (1, 101, 221))
+PING = b"\xc9\xaa\x00\x00\x36"
+
+
+def adalight(payload):
+    count = len(payload) // 3 - 1
+    return b"Ada" + bytes([count >> 8, count & 255, count >> 8 ^ count & 255 ^ 0x55]) + payload
+
+
+def tpm2(payload, kind=0xDA):
+    return bytes([0xC9, kind, len(payload) >> 8, len(payload) & 255]) + payload + b"\x36"
+
+
+either = pytest.mark.parametrize("packet", [adalight, tpm2])
+
+
+def frames(*line, samples=SAMPLES):
+    """Each frame that is finished, each command as a tuple, and "ping"."""
+    framer, out = Framer(samples), []
+
+    async def play(ctx):
+        frame, arguments = [], []
+        for item in [item for part in line for item in ([part] if isinstance(part, str) else part)]:
+            strobe = getattr(framer, item) if isinstance(item, str) else framer.valid
+            ctx.set(framer.byte, 0 if isinstance(item, str) else item)
+            for clock in range(10):
+                ctx.set(strobe, clock == 1)
+                await ctx.tick()
+                frame = [] if ctx.get(framer.restart) else frame + [item] * ctx.get(framer.sample)
+                arguments += [item] * ctx.get(framer.argument)
+                out.extend([bytes(frame[:samples])] * ctx.get(framer.finish))
+                out.extend([tuple(arguments[-3:])] * ctx.get(framer.command) + ["ping"] * ctx.get(framer.ping))
+
+    simulator = Simulator(framer)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(play)
+    simulator.run()
+    return out
+
+
+def test_both_protocols_back_to_back():
+    assert frames(adalight(A), tpm2(B), PING, adalight(C), tpm2(b"\x87\x00\x80", 0xC0)) == [
+        *(A, B, "ping", C),
+        (0x87, 0, 0x80),
+    ]
+
+
+def test_adalight_pads_a_frame_to_whole_pixels():
+    assert frames(adalight(A), tpm2(B[:10]), samples=10) == [A[:10], B[:10]]
+
+
+def test_a_length_above_255():
+    long = bytes(n % 64 for n in range(780))
+    assert frames(adalight(long), tpm2(long), samples=780) == [long, long]
+
+
+@either
+@pytest.mark.parametrize(
+    "noise", [b"A", b"Ad", b"AAda", b"Ada\0", b"\xc9", b"\xc9\xda", b"\xc9\xda\xff\xff", b"Ada\0\3\0"]
+)
+def test_noise_before_a_frame(packet, noise):
+    assert frames(noise, packet(A), noise, packet(B)) == [A, B]
+
+
+@either
+@pytest.mark.parametrize("length", [3, 9, 15, 24])
+def test_a_frame_for_another_display_is_passed_over(packet, length):
+    assert frames(packet(bytes(length)), packet(A)) == [A]
+
+
+def test_tpm2_needs_its_end_byte():
+    assert frames(tpm2(A)[:-1], b"\x00", tpm2(B)) == [B]
+
+
+@either
+def test_a_frame_cut_anywhere_by_a_pause(packet):
+    for cut in range(1, len(packet(A))):
+        assert frames(packet(A)[:cut], PAUSE, packet(B)) == [B]
+
+
+@either
+@pytest.mark.parametrize("following", [adalight, tpm2])
+@pytest.mark.parametrize("swallowed", [B, b"\x36" * SAMPLES, b"A" * SAMPLES, b"\xc9" * SAMPLES])
+def test_a_frame_cut_anywhere_by_the_next_costs_that_one_at_most(packet, following, swallowed):
+    for cut in range(1, len(packet(A))):
+        shown = frames(packet(A)[:cut], following(swallowed), packet(C), PAUSE)
+        assert shown in ([C], [swallowed, C]), cut
+
+
+@either
+def test_a_lost_byte_costs_only_its_frame(packet):
+    assert frames(packet(A)[:8], packet(A)[9:], packet(B), packet(C)) == [B, C]
+
+
+@either
+def test_a_framing_error_spoils_its_frame(packet):
+    assert frames(packet(A)[:8], ERROR, packet(A)[8:], packet(B)) == [B]
+
+
+@either
+@pytest.mark.parametrize("inner", [adalight(A)[:6], tpm2(A)[:4], PING, b"A", b"\xc9"])
+def test_pixels_that_look_like_a_header_are_still_pixels(packet, inner):
+    for payload in (inner.rjust(SAMPLES, b"\0"), inner.ljust(SAMPLES, b"\0")):
+        assert frames(packet(payload), PAUSE) == [payload]
+        assert frames(packet(payload), packet(B)) == [payload, B]
+        assert frames(packet(payload), PING) == [payload, "ping"]
+
+
+def test_a_cut_command_does_nothing():
+    command = tpm2(b"\x87\x00\x80", 0xC0)
+    for cut in range(1, len(command)):
+        assert frames(command[:cut], PAUSE, PING) == ["ping"]
+        assert frames(command[:cut], tpm2(A), PAUSE) in ([], [A])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_frame_shows_that_was_not_sent_whole(seed):
+    rng, line, whole = random.Random(seed), [], []
+    for _ in range(30):
+        payload = bytes(rng.choices(b"Ada\xc9\xda\x36\0\x0c" + rng.randbytes(8), k=SAMPLES))
+        packet = rng.choice((adalight, tpm2))(payload)
+        if rng.random() < 0.3:
+            line += [packet[: rng.randrange(1, len(packet))], *rng.choice(([PAUSE], [adalight(C)], [tpm2(C)]))]
+        else:
+            line += [packet, *rng.choice(([], [], [PAUSE], [rng.randbytes(3)]))]
+            whole.append(payload)
+    shown = [frame for frame in frames(*line, PAUSE) if frame != C]
+    assert shown == [frame for frame in whole if frame in shown]
+    assert len(shown) > len(whole) / 2
