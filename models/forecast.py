@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from .trace import HIGH, LOW, Levels, Times
+from .circuit import Circuit
+from .loads import Loads
+from .trace import LOW, Levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,17 +24,24 @@ class Forecast:
     wake_at: int | None = None
 
 
-def pulled_low(now: int, starts: Times, ends: Times, horizon: int) -> list[tuple[int, int]]:
-    """The changes, from now until the horizon, of an open-drain line that is pulled low in each of these spans."""
-    changes = [(now, HIGH)]
-    for start, end in sorted(zip(starts.tolist(), ends.tolist(), strict=True)):
-        if end <= max(start, changes[-1][0]):
-            continue
-        if start > changes[-1][0]:
-            changes.append((start, LOW))
-        elif len(changes) == 1:
-            changes[0] = (now, LOW)
-        else:
-            changes.pop()
-        changes.append((end, HIGH))
-    return [change for change in changes if change[0] < horizon]
+class DataOut:
+    """SOUT of the last chip in each chain, and its changes that are still under way."""
+
+    def __init__(self, circuit: Circuit, loads: Loads) -> None:
+        self.delay = circuit.timing.data_out.at(circuit.corner)
+        self.changes: list[tuple[int, Levels]] = []
+        self._chips, self._loads = circuit.chips, loads
+
+    def due(self, register: Levels) -> Levels:
+        """The bits of a register as they will come out. A break in the chain lets only zeros follow."""
+        bits = register.copy()
+        for chain, chip in self._loads.breaks:
+            bits[(self._chips - 1 - chip) * len(register) // self._chips :, chain] = LOW
+        return bits
+
+    def follow(self, time: int, register: Levels) -> None:
+        """The register as it is after something that happened at this time."""
+        level = self.due(register)[0] if self._loads.breaks else register[0].copy()
+        if not self.changes or level.tobytes() != self.changes[-1][1].tobytes():
+            arrived = sum(when <= time for when, _ in self.changes)
+            self.changes = [*self.changes[max(arrived - 1, 0) :], (time + self.delay, level)]

@@ -4,43 +4,24 @@ Between two such changes the shift clock only shifts, so a whole run of clocks i
 """
 
 from abc import ABC, abstractmethod
-from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
 
-from .circuit import Circuit
+from . import events
+from .context import Context
 from .current import currents
-from .edges import NEVER, NO_TIMES, Window, merged
-from .findings import Findings, spoken
-from .forecast import Forecast, pulled_low
+from .edges import NEVER, Window
+from .findings import spoken
+from .forecast import DataOut, Forecast
 from .framing import Framing
-from .light import Lightmeter
-from .loads import Loads, Mask
 from .outputs import Outputs
 from .result import Floats, Register
 from .shift import Values, shifted, unknown_bits
-from .timing import TimingChecks
-from .trace import HIGH, LOW, ROW, SYNC, UNKNOWN, Levels, Times
+from .trace import HIGH, LOW, ROW, UNKNOWN, Levels, Times
 
-# The order of changes at one instant. The shift clock comes first, since it samples the levels from before.
-_LATCH_LOW, _FAULT, _BLANK_HIGH, _CLOCK_LOST, _MODE, _ROW, _SYNC, _LATCH_OTHER, _BLANK_OTHER = range(9)
 _ON = np.array([0, 1, np.nan])  # by register value, where -1 is unknown
-
-
-@dataclass(frozen=True)
-class Context:
-    """The model's surroundings."""
-
-    circuit: Circuit
-    running: bool  # the trace does not begin at power-on
-    findings: Findings
-    timing: TimingChecks
-    loads: Loads
-    meter: Lightmeter
-    on_latch: Callable[[int, Register, Values], None]
 
 
 class Model(ABC):
@@ -54,15 +35,26 @@ class Model(ABC):
         self.loads, self.meter, self.pins = context.loads, context.meter, context.circuit.part.pins
         self.outputs = Outputs(self.circuit, self.meter)
         self.framing = Framing(self.circuit, context.running, self.findings)
-        self.coverage: Counter[str] = Counter()
+        self.coverage = context.coverage
         self.levels: Values = np.full((self.circuit.chains, self.circuit.channels), -1, np.int16)
         self.trim: Values = self.levels
         self.latch = self.mode = UNKNOWN
         self.blank = HIGH  # until it is first driven: the datasheets ask for a pull-up
         self.enabled_at = 0
-        self.data_out_moved = -NEVER
         self.closes_before_clock = False  # a level latch that closes as the clock rises keeps the old data
         self._unknown_since: int | None = None  # lit from unknown registers
+        self._data_out: DataOut | None = None  # followed from the first forecast on
+        self._handlers = {
+            events.LATCH_LOW: self._latch,
+            events.LATCH_OTHER: self._latch,
+            events.BLANK_HIGH: self._blank,
+            events.BLANK_OTHER: self._blank,
+            events.MODE_CHANGE: self._mode,
+            events.ROW_CHANGE: self._row,
+            events.SYNC_RISE: self._sync,
+            events.CLOCK_LOST: self._clock_lost,
+            events.FAULT: self._fault,
+        }
 
     # What a family supplies.
 
@@ -74,11 +66,19 @@ class Model(ABC):
     def latch_changed(self, time: int, old: int) -> None: ...
 
     def mode_changed(self, time: int, old: int) -> None:
-        if self.latch == HIGH and UNKNOWN not in (old, self.mode):
+        if self.latch == HIGH and self.mode == UNKNOWN:
+            self.report_unknown("MODE", time, " while XLAT was high")
+            self.forget_latched(time)
+        elif self.latch == HIGH and old != UNKNOWN:
             self.findings.report("mode-during-latch", time, "MODE changed while XLAT was high")
 
     @abstractmethod
     def forget_shifted(self) -> None: ...
+
+    @property
+    @abstractmethod
+    def serial(self) -> Levels:
+        """The shift register that feeds SOUT now."""
 
     @abstractmethod
     def forecast(self, now: int) -> Forecast: ...
@@ -89,25 +89,16 @@ class Model(ABC):
         self.window = window
         rises = window[self.pins.clock].rises
         data = self._sample(window, rises)
-        handlers = {
-            _LATCH_LOW: self._latch,
-            _FAULT: self._fault,
-            _BLANK_HIGH: self._blank,
-            _CLOCK_LOST: self._clock_lost,
-            _MODE: self._mode,
-            _ROW: self._row,
-            _SYNC: self._sync,
-            _LATCH_OTHER: self._latch,
-            _BLANK_OTHER: self._blank,
-        }
         done = 0
-        for time, kind, level, clocks in self._events(window, rises):
+        for time, kind, level, clocks in events.events(window, self.pins, self.loads.changes):
             if clocks > done:
-                clocks -= kind == _LATCH_LOW and self.closes_before_clock and int(rises[clocks - 1]) == time
+                clocks -= kind == events.LATCH_LOW and self.closes_before_clock and int(rises[clocks - 1]) == time
                 if clocks > done:
                     self._clock(rises[done:clocks], data[done:clocks])
                     done = clocks
-            handlers[kind](time, level)
+            self._handlers[kind](time, level)
+            if self._data_out:
+                self._data_out.follow(time, self.serial)
         if done < len(rises):
             self._clock(rises[done:], data[done:])
 
@@ -126,39 +117,19 @@ class Model(ABC):
                 self.report_unknown(self.pins.data, int(bad[0]), f" when {self.pins.clock} rose", len(bad))
         return data
 
-    def _events(self, window: Window, rises: Times) -> Iterator[tuple[int, int, int, int]]:
-        """Each with its time, kind, new level, and the number of clock rises up to and at it."""
-        latch, blank, clock = window[self.pins.latch], window[self.pins.blank], window[self.pins.clock]
-        rows = [line.times for line in window.lines.get(ROW, ())]
-        groups: list[tuple[Times, int | Times, int | Levels]] = [
-            (latch.times, np.where(latch.levels == LOW, _LATCH_LOW, _LATCH_OTHER), latch.levels),
-            (blank.times, np.where(blank.levels == HIGH, _BLANK_HIGH, _BLANK_OTHER), blank.levels),
-            (NO_TIMES if clock.all_known else clock.times[clock.levels == UNKNOWN], _CLOCK_LOST, 0),
-            (merged(rows) if rows else NO_TIMES, _ROW, 0),
-            (window[SYNC].rises, _SYNC, 0),
-            (np.array([time for time in self.loads.changes if time < window.end], np.int64), _FAULT, 0),
-        ]
-        if self.pins.mode:
-            groups.append((window[self.pins.mode].times, _MODE, window[self.pins.mode].levels))
-        events = np.empty((4, sum(len(times) for times, _, _ in groups)), np.int64)
-        start = 0
-        for times, kinds, levels in groups:
-            if len(times):
-                group = events[:, start : start + len(times)]
-                group[0], group[1], group[2] = times, kinds, levels
-                start += len(times)
-        events = events[:, np.lexsort((events[1], events[0]))]
-        events[3] = rises.searchsorted(events[0], "right")
-        return zip(*events.tolist(), strict=True)
-
     def _clock(self, times: Times, data: Levels) -> None:
         if self.blank == LOW:
             self.coverage["shift-while-lit"] += len(times)
-        if self.latch == HIGH:  # an open latch passes on every step
-            for at in range(len(times)):
-                self.clock(times[at : at + 1], data[at : at + 1])
-        else:
-            self.clock(times, data)
+        if self.latch != HIGH and not self._data_out:
+            return self.clock(times, data)
+        # An open latch passes on every step, and the last few are still on their way to SOUT.
+        out = self._data_out
+        first = int(times.searchsorted(times[-1] - out.delay)) if out and self.latch != HIGH else 1
+        for start, end in pairwise([0, *range(max(first, 1), len(times) + 1)]):
+            self.clock(times[start:end], data[start:end])
+            if out:
+                out.follow(int(times[end - 1]), self.serial)
+        return None
 
     def _latch(self, time: int, level: int) -> None:
         old, self.latch = self.latch, level
@@ -268,6 +239,10 @@ class Model(ABC):
     def shift(self, register: Levels, data: Levels) -> Levels:
         return shifted(register, data, self.circuit.chips, self.loads.breaks)
 
+    @property
+    def unsent_bit(self) -> Levels:
+        return unknown_bits(1, self.circuit.chains)
+
     def write_levels(self, time: int, levels: Values) -> None:
         self.settle(time)
         self.levels = levels
@@ -308,65 +283,21 @@ class Model(ABC):
 
     # The way back.
 
-    @property
-    def reads_open(self) -> Mask:
-        """With no row selected, every LED is out of the circuit."""
-        return self.loads.reads_open if self.meter.rows.selected else np.ones_like(self.loads.reads_open)
-
-    def open_flags(self, time: int) -> Levels:
-        """LOD as XLAT captures it, [chain][channel]: high where an output is lit and open."""
-        outputs = self.outputs
-        if self.blank == HIGH or not (lit := outputs.lit).any():
-            return np.zeros(outputs.on.shape, np.uint8)
-        early = lit & (time - outputs.since < self.circuit.timing.status_valid)
-        flags = (lit & self.reads_open).astype(np.uint8)
-        flags[early | (flags == HIGH) & np.isnan(outputs.on)] = UNKNOWN
-        if early.any():
-            waited, needed = (
-                spoken(time - np.broadcast_to(outputs.since, lit.shape)[early].max()),
-                self.circuit.timing.status_valid,
-            )
-            what = f"XLAT captured LOD {waited} after the outputs turned on; it is valid after {spoken(needed)}"
-            self.findings.report("status-too-early", time, what)
-        else:
-            self.coverage["status"] += 1
-            self.coverage["status-open"] += bool((flags == HIGH).any())
-            self.coverage["status-hot"] += bool(self.loads.hot.any())
-        return flags
-
-    def error_changes(self, now: int) -> list[tuple[int, int]]:
-        """XERR: low for heat, and for an open LED once it has been on for the detection time."""
-        if self.loads.hot.any():
-            return [(now, LOW)]
-        starts, ends = self.outputs.sinking(self.reads_open)
-        return pulled_low(now, starts + self.circuit.timing.detection, ends, NEVER)
-
-    def error_pins(self) -> set[str]:
-        """The pins that can move XERR, beyond the latch."""
-        rows = {ROW} if self.circuit.scan.rows > 1 and self.loads.reads_open.any() else set()
-        return {self.pins.blank, *rows} if self.loads.reads_open.any() else rows
-
     def forecast_from(
         self,
-        now: int,
-        register: Levels,
         upcoming: Levels,
         wake_on: set[str],
+        error: list[tuple[int, int]],
         *,
-        wake_after_pwm: int | None = None,
-        wake_at: int | None = None,
+        clocks: int | None = None,
+        pwm: int | None = None,
+        at: int | None = None,
     ) -> Forecast:
-        """`upcoming` is the register after the next clock. Its last stage has a bit that is not sent yet."""
-        chips = self.circuit.chips
-        bits, now_out = upcoming[: max(len(upcoming) - 1, 1)].copy(), register[0].copy()
-        for chain, chip in self.loads.breaks:
-            bits[(chips - 1 - chip) * len(register) // chips :, chain] = LOW
-            now_out[chain] = LOW if chip == chips - 1 else now_out[chain]
-        delay = self.circuit.timing.data_out.at(self.circuit.corner)
-        error = self.error_changes(now) if self.pins.error else []
-        wake_at = min((time for time in (wake_at, self.loads.next_change) if time is not None), default=None)
-        data_out = [(max(self.data_out_moved + delay, 0), now_out)]
-        return Forecast(data_out, bits, delay, error, frozenset(wake_on), wake_after_pwm, wake_at)
-
-    def unknown_clock(self) -> Levels:
-        return unknown_bits(1, self.circuit.chains)
+        """`upcoming` is `serial` after the next clock. Unless `clocks` says otherwise, it only shifts from there."""
+        if not self._data_out:
+            self._data_out = DataOut(self.circuit, self.loads)
+            self._data_out.follow(-self._data_out.delay, self.serial)
+        out = self._data_out
+        bits = out.due(upcoming)[: clocks or len(upcoming) - 1]  # the last stage holds a bit not sent yet
+        at = min((time for time in (at, self.loads.next_change) if time is not None), default=None)
+        return Forecast(out.changes, bits, out.delay, error, frozenset(wake_on), pwm, at)

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from .context import Context
 from .datasheet import OUTPUTS
 from .forecast import Forecast
-from .model import Context, Model
+from .lod import OpenDetector
+from .model import Model
 from .shift import unknown_bits, values
 from .trace import HIGH, LOW, UNKNOWN, Levels, Times
 
@@ -15,6 +17,7 @@ class Tlc5923(Model):
         self._widths = {LOW: 1, HIGH: self.circuit.part.trim_bits}  # all three by the level of MODE
         self._clocks = {LOW: 0, HIGH: 0}
         self.forget_shifted()
+        self._detector = OpenDetector(context, self.outputs)
         self._trim_opened: int | None = None
 
     def forget_shifted(self) -> None:
@@ -22,7 +25,6 @@ class Tlc5923(Model):
         self._registers = {mode: unknown_bits(channels * width, chains) for mode, width in self._widths.items()}
 
     def clock(self, times: Times, data: Levels) -> None:
-        self.data_out_moved = int(times[-1])
         if self.mode == UNKNOWN:
             self.report_unknown_mode(times, "SCLK")
             self.forget_shifted()
@@ -49,13 +51,9 @@ class Tlc5923(Model):
 
     def mode_changed(self, time: int, old: int) -> None:
         super().mode_changed(time, old)
-        self.data_out_moved = time
         self.closes_before_clock = self.mode == HIGH
         if self.latch == HIGH and self.mode == HIGH and old == LOW:
-            self._pass_trim(time, judged=False)
-        elif self.latch == HIGH and self.mode == UNKNOWN:
-            self.report_unknown("MODE", time, " while XLAT was high")
-            self.forget_latched(time)
+            self._pass_trim(time)
 
     def finish(self, time: int) -> None:
         self._close_trim(time)
@@ -67,18 +65,16 @@ class Tlc5923(Model):
             self.framing.judge(time, "on_off", self._clocks[LOW], OUTPUTS)
         elif self.coverage["picture"]:
             self.findings.report("empty-latch", time, "XLAT rose with no clock since the last on/off latch")
-        flags = self.open_flags(time)
+        flags = self._detector.capture(time, self.blank)
         self.next_exposure(time)
         self.write_levels(time, values(self._registers[LOW], 1))
         self.list_latch(time, trim=False)
-        self._registers[LOW], self._clocks[LOW], self.data_out_moved = flags.T[::-1], 0, time
+        self._registers[LOW], self._clocks[LOW] = flags.T[::-1], 0
 
-    def _pass_trim(self, time: int, judged: bool = True) -> None:
+    def _pass_trim(self, time: int) -> None:
         self.write_trim(time, values(self._registers[HIGH], self._widths[HIGH]))
         if self._trim_opened is None:
             self._trim_opened = time
-        if not judged:
-            self._clocks[HIGH] = 0
 
     def _close_trim(self, time: int) -> None:
         if self._trim_opened is not None:
@@ -89,8 +85,12 @@ class Tlc5923(Model):
             self.list_latch(self._trim_opened, trim=True)
             self._trim_opened, self._clocks[HIGH] = None, 0
 
+    @property
+    def serial(self) -> Levels:
+        return self._registers[HIGH if self.mode == HIGH else LOW]
+
     def forecast(self, now: int) -> Forecast:
-        register = self._registers[HIGH if self.mode == HIGH else LOW]
+        register, detector = self.serial, self._detector
         held = self.latch == HIGH and self.mode == LOW
-        upcoming = register[:1].repeat(len(register), axis=0) if held else self.shift(register, self.unknown_clock())
-        return self.forecast_from(now, register, upcoming, {"XLAT", "MODE", *self.error_pins()})
+        upcoming = register[:1].repeat(len(register), axis=0) if held else self.shift(register, self.unsent_bit)
+        return self.forecast_from(upcoming, detector.wake_on, detector.error_changes(now))

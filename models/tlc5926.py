@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from .context import Context
 from .current import currents
 from .datasheet import OUTPUTS
 from .findings import spoken
 from .forecast import Forecast
 from .intervals import LATCHING, SWITCHING
-from .model import Context, Model
+from .model import Model
 from .shift import unknown_bits, values
 from .switch import ModeSwitch
 from .trace import HIGH, LOW, UNKNOWN, Levels, Times
@@ -40,7 +41,6 @@ class Tlc5926(Model):
 
     def clock(self, times: Times, data: Levels) -> None:
         switch, oe = self._switch, self.blank
-        self.data_out_moved = int(times[-1])
         if self._doubtful:
             if not switch.begins(oe):
                 self._judge_pulse(*self._doubtful)
@@ -54,8 +54,8 @@ class Tlc5926(Model):
             self._shift(int(times[0]), data[:1])
             times, data = times[1:], data[1:]
         if len(times):
-            switch.skip(int(times[0]), self.data_out_moved, len(times), oe)
-            self._shift(self.data_out_moved, data)
+            switch.skip(int(times[0]), int(times[-1]), len(times), oe)
+            self._shift(int(times[-1]), data)
 
     def _step(self, time: int, oe: int) -> None:
         switch, rise = self._switch, self._switch.rise
@@ -143,7 +143,7 @@ class Tlc5926(Model):
         """High is lit and healthy."""
         if time - self.enabled_at < self.circuit.timing.status_valid:
             return unknown_bits(*self._register.shape)
-        faulty = self.reads_open | self.loads.reads_short | self._overheated
+        faulty = self.context.reads_open | self.loads.reads_short | self._overheated
         return np.where(faulty, LOW, np.where(self.levels < 0, UNKNOWN, self.levels)).astype(np.uint8).T[::-1]
 
     def _load_status(self, time: int) -> None:
@@ -163,18 +163,18 @@ class Tlc5926(Model):
             return
         lit = self.levels > 0
         self.coverage["status"] += 1
-        self.coverage["status-open"] += bool((lit & self.reads_open).any())
+        self.coverage["status-open"] += bool((lit & self.context.reads_open).any())
         self.coverage["status-short"] += bool((lit & self.loads.reads_short).any())
         self.coverage["status-hot"] += bool(self._overheated.any())
 
+    @property
+    def serial(self) -> Levels:
+        return self._register
+
     def forecast(self, now: int) -> Forecast:
-        switch, upcoming, wake_at = self._switch, self.shift(self._register, self.unknown_clock()), None
+        switch, upcoming, at = self._switch, self.shift(self._register, self.unsent_bit), None
         if switch.loads_status(self.blank):
             upcoming = self._status(now + 2)
             if (valid := self.enabled_at + self.circuit.timing.status_valid) > now + 2:
-                wake_at = valid - 2  # in time for a clock that comes exactly at the limit
-        if not switch.is_idle(self.blank):
-            upcoming = upcoming[:1]
-        return self.forecast_from(
-            now, self._register, upcoming, {"OE", "LE"} if switch.special else {"OE"}, wake_at=wake_at
-        )
+                at = valid - 2  # in time for a clock that comes exactly at the limit
+        return self.forecast_from(upcoming, {"OE"}, [], clocks=None if switch.is_idle(self.blank) else 1, at=at)

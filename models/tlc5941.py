@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from .context import Context
 from .datasheet import OUTPUTS
 from .edges import Window
 from .forecast import Forecast
-from .model import Context, Model
+from .lod import OpenDetector
+from .model import Model
 from .pwm import CYCLE, Counter
 from .shift import by_chip, unknown_bits, values
 from .trace import HIGH, LOW, UNKNOWN, Levels, Times
@@ -23,6 +25,7 @@ class Tlc5941(Model):
         self.closes_before_clock = True
         self.forget_shifted()
         self._counter = Counter(self.outputs, self.findings)
+        self._detector = OpenDetector(context, self.outputs)
         self._trim_bits = self._register[:, :_TRIM_STAGES]
         self._status: Levels | None = None  # what the next clock will load
         self._loaded_in: int | None = None  # the level of MODE at that clock
@@ -54,6 +57,10 @@ class Tlc5941(Model):
         """The stages that the data passes through, [stage][chain]."""
         return (register[:, :_TRIM_STAGES] if self.mode == HIGH else register).reshape(-1, self.circuit.chains)
 
+    @property
+    def serial(self) -> Levels:
+        return self._path(self._register)
+
     def _shifted(self, register: Levels, data: Levels) -> Levels:
         moved = self.shift(self._path(register), data).reshape(self.circuit.chips, -1, self.circuit.chains)
         return np.concatenate((moved, register[:, _TRIM_STAGES:]), axis=1) if self.mode == HIGH else moved
@@ -69,7 +76,6 @@ class Tlc5941(Model):
         return register
 
     def clock(self, times: Times, data: Levels) -> None:
-        self.data_out_moved = int(times[-1])
         if self.mode == UNKNOWN:
             self.report_unknown_mode(times, "SCLK")
             self.forget_shifted()
@@ -98,10 +104,7 @@ class Tlc5941(Model):
 
     def mode_changed(self, time: int, old: int) -> None:
         super().mode_changed(time, old)
-        if self.latch == HIGH and self.mode == UNKNOWN:
-            self.report_unknown("MODE", time, " while XLAT was high")
-            self.forget_latched(time)
-        elif self._opened:
+        if self._opened and self.mode != UNKNOWN:
             self._pass_through(time)
 
     def forget_latched(self, time: int) -> None:
@@ -113,9 +116,9 @@ class Tlc5941(Model):
         self._opened.setdefault(self.mode, time)
         if self.mode == HIGH:
             self._trim_bits = self._register[:, :_TRIM_STAGES]
-            self.write_trim(time, values(self._path(self._register), self.circuit.part.trim_bits))
+            self.write_trim(time, values(self.serial, self.circuit.part.trim_bits))
             return
-        levels = values(self._path(self._register), self.circuit.part.level_bits)
+        levels = values(self.serial, self.circuit.part.level_bits)
         self.settle(time)
         if self.blank == LOW and self._counter.running and ((levels != self.levels) & (self.levels >= 0)).any():
             what = f"XLAT changed the grayscale values at count {self._counter.count} of the cycle"
@@ -150,7 +153,7 @@ class Tlc5941(Model):
     def _capture_status(self, time: int) -> None:
         self.settle(time)
         self._status = status = unknown_bits(self.circuit.chips, _STATUS_BITS, self.circuit.chains)
-        status[:, :OUTPUTS] = by_chip(self.open_flags(time))
+        status[:, :OUTPUTS] = by_chip(self._detector.capture(time, self.blank))
         status[:, OUTPUTS] = by_chip(self.loads.hot.view(np.uint8)).any(axis=1)
         status[:, -_TRIM_STAGES:] = self._trim_bits
 
@@ -193,6 +196,6 @@ class Tlc5941(Model):
             self.findings.report("pwm-clipped", time, what, severity="note" if alone else "warning")
 
     def forecast(self, now: int) -> Forecast:
-        register, upcoming = self._path(self._register), self._path(self._after_one_clock(self.unknown_clock()))
+        upcoming, detector = self._path(self._after_one_clock(self.unsent_bit)), self._detector
         rises = self._counter.rises_until_change(self.levels, self.loads.reads_open) if self.blank == LOW else None
-        return self.forecast_from(now, register, upcoming, {"XLAT", "MODE", *self.error_pins()}, wake_after_pwm=rises)
+        return self.forecast_from(upcoming, detector.wake_on, detector.error_changes(now), pwm=rises)

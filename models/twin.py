@@ -6,6 +6,7 @@ from typing import Literal
 
 from . import power
 from .circuit import Circuit, Fault
+from .context import Context
 from .coverage import points
 from .datasheet import Family
 from .edges import Splicer
@@ -16,7 +17,7 @@ from .forecast import Forecast
 from .latches import LatchLog
 from .light import Lightmeter, Tally
 from .loads import CHARGE_SUNK, HEAT, ON_TIME, Loads
-from .model import Context, Model
+from .model import Model
 from .result import Latch, Period, Register, Result
 from .scoreboard import Scoreboard
 from .shift import Values

@@ -1,0 +1,105 @@
+"""What a rig will do, worked out with no simulation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from tlctwin.hdl.performance import performance
+from tlctwin.measured import read_measured
+from tlctwin.models import power
+from tlctwin.models.calibration import even_trim, unevenness
+from tlctwin.models.circuit import Circuit
+from tlctwin.models.current import currents, full_current
+from tlctwin.models.errors import InputError
+from tlctwin.models.findings import by_severity
+from tlctwin.models.loads import CHARGE_SUNK, HEAT, Loads
+from tlctwin.models.result import Finding
+from tlctwin.rig import Rig
+
+
+@dataclass(frozen=True)
+class Calibration:
+    trim: Sequence[int]  # chain by chain, for the rig's `core.trim`
+    spread_before: float  # the standard deviation of brightness, over the mean
+    spread_after: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """In SI units and °C. Currents and heat are for the worst picture: every LED at full level."""
+
+    circuit: Circuit
+    exact_r_ref: float | None  # for the current asked for; `circuit` has the stock value
+    full_current: float
+    refresh_hz: float
+    frame_hz: float
+    shift_hz: float
+    duty: float  # of one LED
+    limit: str  # on the refresh
+    peak_led_current: float
+    mean_led_current: float
+    logic_current: float
+    dissipation: float  # of the hottest chip
+    junction: float
+    findings: Sequence[Finding]
+    calibration: Calibration | None
+
+
+def plan(rig: Rig, *, current: float | None = None, measured: Path | None = None) -> Plan:
+    """With `current`, choose the resistor for it. With `measured`, even out the brightnesses in that file."""
+    circuit, exact = replace(rig.circuit(), faults=()), None
+    if current is not None:
+        if not current > 0:
+            raise InputError("The current must be more than 0, such as 20mA.")
+        exact = circuit.resistor * full_current(circuit) / current
+        circuit = replace(circuit, r_ref=stock_resistor(exact))
+
+    # A supply out of range is a finding here, and no reason to refuse the core.
+    core = rig.override(supply={"vcc": float(np.clip(circuit.vcc, *circuit.part.analog.vcc_range))}).core_settings()
+    speed = performance(core)
+    calibration = _calibrate(rig, circuit, measured) if measured else None
+    loads = Loads(circuit)
+    loads.set_current(
+        currents(circuit, np.reshape(calibration.trim if calibration else core.trim_table, (circuit.chains, -1)))
+    )
+    peak, lit = float(loads.rates[CHARGE_SUNK].sum()), speed.duty * circuit.scan.rows
+    if budget := rig.picture.current_budget:
+        lit *= min(budget / (full_current(circuit) * circuit.chains * circuit.channels), 1)
+    watts = power.dissipation(circuit, loads.rates[HEAT] * lit)
+    junctions = power.junction(circuit, watts)
+    return Plan(
+        circuit=circuit,
+        exact_r_ref=exact,
+        full_current=full_current(circuit),
+        refresh_hz=speed.refresh_hz,
+        frame_hz=speed.frame_hz,
+        shift_hz=speed.shift_hz,
+        duty=speed.duty,
+        limit=speed.limit,
+        peak_led_current=peak,
+        mean_led_current=peak * lit,
+        logic_current=power.logic_current(circuit) * circuit.chips * circuit.chains,
+        dissipation=float(watts.max()),
+        junction=float(junctions.max()),
+        findings=by_severity(power.limits_passed(circuit, junctions)),
+        calibration=calibration,
+    )
+
+
+def stock_resistor(ohms: float) -> float:
+    """The least E96 value that is not below this, so that the current is never more than was asked."""
+    decade = 10.0 ** (np.floor(np.log10(ohms)) - 2)
+    values = np.round(100 * 10 ** (np.arange(97) / 96)) * decade
+    return float(f"{values[values >= ohms * (1 - 1e-9)][0]:.3g}")
+
+
+def _calibrate(rig: Rig, circuit: Circuit, measured: Path) -> Calibration:
+    shape = (circuit.scan.rows, circuit.chains, circuit.channels)
+    brightness, leds = read_measured(measured, circuit.leds).reshape(shape), rig.layout(circuit).leds
+    colours = np.zeros(circuit.leds, np.int64)
+    colours[leds[leds >= 0]] = np.broadcast_to(np.arange(leds.shape[-1]), leds.shape)[leds >= 0]
+    trim = even_trim(circuit, brightness, colours.reshape(shape))
+    before, after = (unevenness(circuit, brightness, colours.reshape(shape), t) for t in (circuit.part.full_trim, trim))
+    return Calibration(trim.ravel().tolist(), before, after)
