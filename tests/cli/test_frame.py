@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from tests.report.results import LATCH_WHILE_LIT, TH3, result
-from tlctwin.cli import Commands, main
+from tlctwin.cli import Commands, main, progress
 from tlctwin.cli.judging import judging_options
 from tlctwin.cli.options import core_options, pin_option, rig_options
 from tlctwin.hdl.errors import SettingsError
@@ -123,3 +123,23 @@ def test_help_imports_nothing_heavy():
     assert "check" in done.stdout
     assert "click" in imported
     assert not imported & {"numpy", "amaranth", "cocotb", "PIL", "jinja2", "rich", "msgspec"}
+
+
+def test_the_manual_has_every_command_and_flag():
+    manual = (Path(__file__).parents[2] / "docs" / "commands.md").read_text("utf-8")
+    context = click.Context(main)
+    commands = [main.get_command(context, name) for name in main.list_commands(context)]
+    words = {f"tlctwin {command.name}" for command in commands}
+    words |= {flag for command in commands for option in command.params for flag in option.opts if flag[:2] == "--"}
+    assert [word for word in sorted(words) if not re.search(f"{word}[ `]", manual)] == []
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_shows_only_on_a_terminal(capsys, monkeypatch, terminal):
+    monkeypatch.setattr(progress, "PATIENCE", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    monkeypatch.setenv("TERM", "xterm")
+    with progress.progress("Reading [a].vcd", total=4) as advance:
+        advance(3)
+    shown = capsys.readouterr().err
+    assert ("Reading [a].vcd" in shown and "75%" in shown) if terminal else shown == ""

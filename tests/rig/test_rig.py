@@ -180,6 +180,10 @@ def test_any_value_is_taken_or_clearly_refused(load, key, value, shape):
 
 
 def test_the_manual_has_every_key():
-    sections = (Path(__file__).parents[2] / "docs" / "rig.md").read_text("utf-8").split("\n## ")
-    documented = {section.split("\n")[0]: section for section in sections}
+    """In the table's section, or on a page that the section links to."""
+    docs = Path(__file__).parents[2] / "docs"
+    documented = {}
+    for section in (docs / "rig.md").read_text("utf-8").split("\n## "):
+        linked = [(docs / page).read_text("utf-8") for page in re.findall(r"\]\(([\w-]+\.md)", section)]
+        documented[section.split("\n")[0]] = "".join([section, *linked])
     assert [(table, key) for table, key in KEYS if f"`{key}`" not in documented.get(f"`[{table}]`", "")] == []

@@ -27,6 +27,7 @@ class Commands(click.Group):
             return None
         command: click.Command = import_module(f"{__name__}.{cmd_name}").command
         command.name = cmd_name
+        command.short_help = command.get_short_help_str(limit=200)  # wrapped in the list, not cut off
         return command
 
     def resolve_command(

@@ -41,7 +41,7 @@ class ScanTable(Table, frozen=True):
     rows: int = 1
     encoding: Literal["one-hot", "binary"] = "one-hot"
     active_low: bool = False
-    row_capacitance: Farads = Farads(0.0)
+    row_capacitance: Farads = Farads(Scan.row_capacitance)
     column_capacitance: Farads = Farads(Scan.column_capacitance)
 
 
