@@ -1,0 +1,248 @@
+"""The chips, one edge and one bit at a time, written straight from the datasheets. It shares no code with the models."""
+
+from itertools import groupby
+
+X = 2
+
+
+def word(stages):
+    """Stage 0 is the least significant bit."""
+    return -1 if X in stages else sum(bit << place for place, bit in enumerate(stages))
+
+
+def words(stages, width):
+    return [word(stages[at : at + width]) for at in range(0, len(stages), width)]
+
+
+def shift(registers, bit, first=0):
+    for stages in registers:
+        bit, stages[first:] = stages[-1], [bit, *stages[first:-1]]
+
+
+class Chain:
+    loss = 0
+
+    def __init__(self, chips, open_leds=()):
+        self.chips, self.open_leds, self.pin = chips, open_leds, {}
+        self.latches, self.data_out = [], []
+        self.on_time = [0] * (16 * chips)  # an unknown level counts as on
+        self.since = [None] * (16 * chips)
+        self.levels = [-1] * (16 * chips)
+        self.doubtful = set()  # the outputs that are only maybe on
+
+    def play(self, changes, end):
+        for self.now, group in groupby(changes, lambda change: change[0]):
+            new = self.pin | {pin: level for _, pin, level in group}
+            rose = {pin for pin, level in new.items() if level == 1 and self.pin.get(pin) == 0}
+            fell = {pin for pin, level in new.items() if level == 0 and self.pin.get(pin) == 1}
+            old, self.pin = self.pin, new
+            if old:
+                self.instant(old, rose, fell)
+        self.now = end
+        self.finish()
+        for channel in range(16 * self.chips):
+            self.turn(channel, False)
+        return self
+
+    def finish(self):
+        pass
+
+    def turn(self, channel, on):
+        if on and self.since[channel] is None:
+            self.since[channel] = self.now
+        elif not on and self.since[channel] is not None:
+            self.on_time[channel] += max(self.now - self.since[channel] - self.loss, 0)
+            self.since[channel] = None
+            self.doubtful.discard(channel)
+
+    def lod(self, channel, needed=1_510_000):
+        if self.since[channel] is None:
+            return 0
+        if self.now - self.since[channel] < needed:
+            return X
+        return (X if channel in self.doubtful else 1) if channel in self.open_leds else 0
+
+    def doubt(self):
+        return {at for at, level in enumerate(self.levels) if level < 0 and self.since[at] is not None}
+
+
+class Tlc5941(Chain):
+    loss = 50_000
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.stages = [[X] * 192 for _ in range(self.chips)]
+        self.dc = [[X] * 96 for _ in range(self.chips)]
+        self.status, self.count, self.written = None, 0, []
+
+    def instant(self, old, rose, fell):
+        if "GSCLK" in rose and not old["BLANK"] and self.count < 4096:
+            self.count += 1
+            for channel, level in enumerate(self.levels):
+                if self.count == 1 and level:
+                    self.turn(channel, True)
+                elif self.count == 4096 or (self.count == level + 1 and channel not in self.doubtful):
+                    self.turn(channel, False)
+            self.doubtful |= self.doubt()
+        if "XLAT" in fell:
+            self.finish()
+        if "SCLK" in rose:
+            shift(self.stages, old["SIN"], first=96 * old["MODE"])
+            for stages, status in zip(self.stages, self.status or (), strict=False):
+                stages[72:] = status
+            if self.status and old["MODE"]:
+                self.stages[0][96] = X
+            self.status = None
+            self.data_out.append(self.stages[-1][191])
+            if old["XLAT"] and self.pin["XLAT"]:
+                self.write(old["MODE"])
+        if "BLANK" in rose:
+            self.count = 0
+            for channel in range(16 * self.chips):
+                self.turn(channel, False)
+        if self.pin["XLAT"]:
+            self.write(self.pin["MODE"])
+
+    def write(self, mode):
+        self.written += [mode] * (mode not in self.written)
+        if mode:
+            self.dc = [stages[96:] for stages in self.stages]
+        else:
+            self.levels = [level for stages in self.stages for level in words(stages, 12)]
+            self.doubtful |= self.doubt()
+
+    def finish(self):
+        for mode in self.written:
+            if mode:
+                self.latches.append(("dot_correction", [value for dc in self.dc for value in words(dc, 6)]))
+            else:
+                self.latches.append(("grayscale", self.levels))
+                flags = [self.lod(channel) for channel in range(16 * self.chips)]
+                self.status = [[*dc, *[X] * 7, 0, *flags[16 * at : 16 * at + 16]] for at, dc in enumerate(self.dc)]
+        self.written = []
+
+
+class Tlc5923(Chain):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.stages = [[[X] * length for _ in range(self.chips)] for length in (16, 112)]
+        self.dc = None  # while XLAT is passing it
+
+    def instant(self, old, rose, fell):
+        if "XLAT" in fell and old["MODE"]:
+            self.finish()
+        if "SCLK" in rose:
+            if old["MODE"] or not old["XLAT"]:
+                shift(self.stages[old["MODE"]], old["SIN"])
+            self.data_out.append(self.stages[old["MODE"]][-1][-1])
+            if old["XLAT"] and self.pin["XLAT"] and old["MODE"]:
+                self.pass_dc()
+        if "XLAT" in fell:
+            self.finish()
+        if "BLANK" in rose:
+            self.show()
+        if self.pin["XLAT"] and self.pin["MODE"]:
+            self.pass_dc()
+        elif "XLAT" in rose:
+            flags = [self.lod(channel) for channel in range(16 * self.chips)]
+            self.levels = [level for stages in self.stages[0] for level in words(stages, 1)]
+            self.stages[0] = [flags[at : at + 16] for at in range(0, len(flags), 16)]
+            self.latches.append(("on_off", self.levels))
+        self.show()
+
+    def pass_dc(self):
+        self.dc = [value for stages in self.stages[1] for value in words(stages, 7)]
+
+    def show(self):
+        for channel, level in enumerate(self.levels):
+            self.turn(channel, level and not self.pin["BLANK"])
+        self.doubtful = self.doubt()
+
+    def finish(self):
+        self.latches += [("dot_correction", self.dc)] * (self.dc is not None)
+        self.dc = None
+
+
+class Tlc5926(Chain):
+    loss = 235_000
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.stages = [[X] * 16 for _ in range(self.chips)]
+        self.samples, self.special, self.zeros, self.rise = [], False, 0, 0
+        self.held, self.oe_fell = None, 0
+
+    def instant(self, old, rose, fell):
+        switching = self.rise
+        if "LE" in fell and not switching:
+            self.close()
+        if "CLK" in rose:
+            self.clock(old | {"LE": 0} if "LE" in fell and not switching else old)
+        if "LE" in fell and switching:
+            self.close()
+        if "OE" in rose:
+            self.show(oe=1)
+        if "LE" in rose and not self.rise:
+            self.write()
+        self.oe_fell = self.now if "OE" in fell else self.oe_fell
+        self.show(self.pin["OE"])
+
+    def clock(self, old):
+        loads = self.special and not old["OE"] and self.zeros >= 2
+        if self.rise == 3:
+            self.rise, self.picked = 4, bool(old["LE"])
+        elif self.rise == 4:
+            self.rise, self.special = 0, self.picked
+        self.samples.append(old["OE"])
+        self.rise = 3 if self.samples[-3:] == [1, 0, 1] else self.rise
+        self.zeros = self.zeros + 1 if self.special and not old["OE"] else 0
+        if loads and self.special:
+            status = [self.health(channel) for channel in range(16 * self.chips)]
+            self.stages = [status[at : at + 16] for at in range(0, len(status), 16)]
+        else:
+            shift(self.stages, old["SDI"])
+        self.data_out.append(self.stages[-1][-1])
+        if old["LE"] and not self.rise:
+            self.write()
+            self.show(old["OE"])
+
+    def health(self, channel):
+        if self.now - self.oe_fell < 2_000_000:
+            return X
+        return 0 if channel in self.open_leds else {-1: X}.get(self.levels[channel], self.levels[channel])
+
+    def write(self):
+        if self.special:
+            self.held = ("config", [word(stages[:8]) for stages in self.stages])
+        else:
+            self.levels = [level for stages in self.stages for level in words(stages, 1)]
+            self.held = ("on_off", self.levels)
+
+    def close(self):
+        self.latches += [self.held] * (self.held is not None and not self.rise)
+        self.held = None
+
+    def show(self, oe):
+        for channel, level in enumerate(self.levels):
+            self.turn(channel, level and not oe)
+
+
+CHAINS = {"tlc5941": Tlc5941, "tlc5923": Tlc5923, "tlc5926": Tlc5926}
+
+
+def breaches(changes, start, end, limit):
+    """The short intervals from an edge to the next of another kind. An edge is a pin and its new levels."""
+    short, pending, levels = [], None, {}
+    for now, group in groupby(changes, lambda change: change[0]):
+        new = {pin: level for _, pin, level in group}
+        moved = {(pin, level) for pin, level in new.items() if levels.get(pin, level) != level}
+        levels |= new
+        starts, ends = (any((pin, level) in moved for level in new_levels) for pin, new_levels in (start, end))
+        if starts and start[0] != end[0]:
+            pending = now
+        if ends and pending is not None:
+            short += [now - pending] * (now - pending < limit)
+            pending = None
+        if starts and start[0] == end[0]:
+            pending = now
+    return short

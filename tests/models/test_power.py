@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+
+from tlctwin.models import power
+from tlctwin.models.circuit import Circuit, Fault, find_part
+from tlctwin.models.current import spread
+
+from .script import Script, found
+
+
+def board(chip, **settings):
+    return Circuit(part=find_part(chip), **settings)
+
+
+def passed(chip, junction=25.0, **settings):
+    findings = power.limits_passed(board(chip, **settings), np.array([[junction]]))
+    return {(finding.rule, finding.severity) for finding in findings}
+
+
+@pytest.mark.parametrize(
+    ("chip", "setting", "at_limit", "beyond", "rule", "severity"),
+    [
+        ("tlc5941", "r_ref", 651, 650, "current-range", "warning"),
+        ("tlc5941", "r_ref", 7812, 7813, "current-range", "warning"),
+        ("tlc5941", "r_ref", 434, 433, "current-range", "error"),
+        ("tlc5923", "r_ref", 620, 619, "current-range", "warning"),
+        ("tlc5926", "r_ref", 156.27, 156.26, "current-range", "error"),
+        ("tlc5941", "vcc", 5.5, 5.51, "over-voltage", "warning"),
+        ("tlc5941", "vcc", 3, 2.99, "over-voltage", "warning"),
+        ("tlc5941", "vcc", 6, 6.01, "over-voltage", "error"),
+        ("tlc5926", "vcc", 7, 7.01, "over-voltage", "error"),
+        ("tlc5941", "v_led", 17, 17.01, "over-voltage", "warning"),
+        ("tlc5923", "v_led", 18, 18.01, "over-voltage", "error"),
+        ("tlc5926", "v_led", 20, 20.01, "over-voltage", "error"),
+        ("tlc5924", "v_led", 15, 15.01, "over-voltage", "warning"),
+        ("tlc5924", "v_up", 15, 15.01, "over-voltage", "warning"),
+        ("tlc5924", "v_up", 16, 16.01, "over-voltage", "error"),
+        ("tlc5926", "v_led", 3.6, 3.59, "headroom", "warning"),
+        ("tlc5926", "v_led", 3.01, 3, "headroom", "error"),
+        ("tlc5927", "v_led", 5.59, 5.61, "false-short", "note"),
+        ("tlc5923", "ambient", 85, 85.1, "over-temperature", "warning"),
+        ("tlc5941", "ambient", -40, -40.1, "over-temperature", "warning"),
+        ("tlc5941", "junction", 125, 125.1, "over-temperature", "warning"),
+        ("tlc5926", "junction", 150, 150.1, "over-temperature", "error"),
+    ],
+)
+def test_each_limit_passes_exactly_and_trips_beyond(chip, setting, at_limit, beyond, rule, severity):
+    assert (rule, severity) not in passed(chip, **{setting: at_limit})
+    assert (rule, severity) in passed(chip, **{setting: beyond})
+
+
+@pytest.mark.parametrize(
+    ("chip", "package", "ambient", "watts", "junction"),
+    [
+        ("tlc5923", "dap", 25, 5.318, 150),
+        ("tlc5923", "dap", 85, 2.765, 150),
+        ("tlc5924", "dap-unsoldered", 70, 1.805, 150),
+        ("tlc5924", "rhb", 85, 1.811, 150),
+        ("tlc5926", "pwp", 25, 2.9, 125),
+        ("tlc5926", "pwp-no-vias", 25, 2.3, 123.2),
+        ("tlc5927", "pwp-one-layer", 25, 1, 88.9),
+        ("tlc5941", None, 25, 1, 61.7),
+    ],
+)
+def test_the_dissipation_ratings_reach_their_junction_temperature(chip, package, ambient, watts, junction):
+    heated = power.junction(board(chip, package=package, ambient=ambient), np.array([watts]))
+    assert heated == pytest.approx([junction], abs=0.1)
+
+
+def test_dissipation_is_equation_8():
+    script = Script("tlc5941", r_ref=1300, vcc=5, v_led=4.5).dot_correction(42).picture([100] * 10 + [0] * 6)
+    result = script.cycle(101).result()
+    duty = 9950 / script.now
+    assert result.dissipation[0, 0] == pytest.approx(5 * 0.025 + 1.5 * (31.5 * 1.24 / 1300) * 10 * 42 / 63 * duty)
+    assert result.junction[0, 0] == pytest.approx(25 + 36.7 * result.dissipation[0, 0])
+
+
+def test_a_short_sinks_and_heats_but_gives_no_light():
+    healthy = Script("tlc5923").ready().picture([1] + [0] * 15).light(9000).result()
+    shorted = (
+        Script("tlc5923", faults=(Fault("short", channel=0),)).ready().picture([1] + [0] * 15).light(9000).result()
+    )
+    assert shorted.mean_current[0, 0] == healthy.mean_current[0, 0]
+    assert (shorted.dissipation - healthy.dissipation)[0, 0] == pytest.approx(3 * healthy.mean_current[0, 0])
+    assert healthy.film[0].brightness[0, 0, 0] == pytest.approx(1)
+    assert not shorted.film[0].brightness.any()
+
+
+def test_too_little_headroom_dims_the_led_and_reads_as_open():
+    script = Script("tlc5923", r_ref=620, forward_voltage=(3, 4.75)).ready().picture(1).shift([0] * 16)
+    script.set(2000, BLANK=0).latch()
+    assert script.data_out(15) == [1, 0] * 8
+    result = script.result()
+    assert result.mean_current[0, 1] / result.mean_current[0, 0] == pytest.approx(0.25)
+    assert found(result) == {("headroom", "warning")}
+
+
+@pytest.mark.parametrize(
+    ("chip", "channel", "between"), [("tlc5941", 0.04, 0.04), ("tlc5923", 0.04, 0.085), ("tlc5926", 0.06, 0.06)]
+)
+def test_spread_is_seeded_and_within_the_accuracy(chip, channel, between):
+    assert (spread(board(chip)) == 1).all()
+    gains = spread(board(chip, chips=500, spread_seed=1)).reshape(500, 16)
+    assert (gains.ravel() == spread(board(chip, chips=500, spread_seed=1)).ravel()).all()
+    means = gains.mean(axis=1, keepdims=True)
+    assert 0.8 * between < np.abs(means - 1).max() <= between + 1e-12
+    assert 0.8 * channel < np.abs(gains / means - 1).max() <= channel + 1e-12
