@@ -42,7 +42,7 @@ class Core(wiring.Component):
         late = Cues(delayed(m, cues.word, LATENCY, "late"))  # in step with the shifter's outputs
 
         # What the shifter reads: a word of this row.
-        word = unreset(range(settings.channels))
+        word = unreset((settings.channels - 1).bit_length(), "word")
         row = Counter(settings.rows, "shifted_row", reset_less=True)
         with m.If(cues[Cue.NEXT_ROW]):
             m.d.sync += row.step()
@@ -59,7 +59,7 @@ class Core(wiring.Component):
             self.shown.eq(delayed(m, buffer.unveil & buffer.fresh, LATENCY, "shown")),
         ]
 
-        m.submodules.trim = trim = TrimTable(settings, word, late[Cue.TRIMMING])
+        m.submodules.trim = trim = TrimTable(settings, word, cues[Cue.TRIMMING])
         if settings.live_trim:
             connect(m, flipped(self.trim), trim.port)
         if settings.diagnostics:
@@ -110,7 +110,7 @@ class Core(wiring.Component):
 
     def _drive(self, m: Module, pin: str, level: Value, *, init: int = 0, when: Value = 1) -> None:
         port = getattr(self, pin.lower())
-        register = Signal(len(port), init=init, reset_less=True, name=f"{pin.lower()}_pin")
+        register = unreset(len(port), f"{pin.lower()}_pin", init=init)
         with m.If(when):
             m.d.sync += register.eq(level)
         m.d.comb += port.eq(register)

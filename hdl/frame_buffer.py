@@ -27,7 +27,7 @@ class FrameBuffer(Elaboratable):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         settings, levels = self._settings, self.levels
-        front = unreset()
+        front = unreset(1, "front")
         free = Signal(init=1)
         overrun = Signal()
         accept = levels.valid & free

@@ -65,9 +65,9 @@ class Sequencer(Elaboratable):
 
     def __init__(self, program: Mapping[str, Routine]) -> None:
         self._listing = _Listing(program)
-        self._upcoming = Signal(len(self._listing.phases), init=1, name="upcoming", reset_less=True)
+        self._upcoming = unreset(len(self._listing.phases), "upcoming", init=1)
         self.when = {when: Signal(name=f"when_{when.name.lower()}") for when in When}
-        self.cues = Cues(Signal(len(_CUES), name="cues", reset_less=True))
+        self.cues = Cues(unreset(len(_CUES), "cues"))
         bursts = self._listing.bursts()
         self._fields: list[tuple[Signal, list[int]]] = []
         self.source = self._field("source", (burst.source for burst in bursts))
@@ -79,7 +79,7 @@ class Sequencer(Elaboratable):
         column = [int(value) for value in values]
         if len(set(column)) == 1:
             return Const(column[0])
-        register = Signal(range(max(column) + 1), name=name, reset_less=True)
+        register = unreset(max(column).bit_length(), name)
         self._fields.append((register, column))
         return register
 
@@ -89,7 +89,7 @@ class Sequencer(Elaboratable):
 
         # The timer counts down through zero, and the borrow ends the phase.
         borrow = 1 << (max(phase.cycles for phase in phases) - 2).bit_length()
-        timer = unreset(borrow.bit_length(), init=borrow)
+        timer = unreset(borrow.bit_length(), "timer", init=borrow)
         over = timer[-1]
         duration = self._look_up([phase.cycles - 2 if phase.cycles > 1 else borrow for phase in phases])
         m.d.sync += timer.eq(Mux(over, duration, timer - 1))
@@ -135,7 +135,7 @@ class Sequencer(Elaboratable):
         if not loops:
             return Const(0)
         borrow = 1 << (max(loop.times for loop in loops) - 2).bit_length()
-        turns = unreset(borrow.bit_length(), init=borrow)
+        turns = unreset(borrow.bit_length(), "turns", init=borrow)
         counts = {loop.first: loop.times - 2 for loop in loops}
         count = self._look_up([counts.get(here, 0) for here in range(len(self._upcoming))])
         with m.If(over & _any([self._upcoming[first] for first in counts])):

@@ -34,7 +34,7 @@ class CoreSettings:
     rows: int = 1
     row_encoding: RowEncoding = "one-hot"
     row_active_low: bool = False
-    dead_time: int = 500 * ns  # from a change of row to its first light
+    dead_time: int = 1000 * ns  # of darkness between two rows; the row pins change in its middle
     led_order: tuple[int | None, ...] | None = None  # the LED of each level in a frame; None in it drops that level
     trim: int | tuple[int, ...] | None = None  # at power-on: one value, or a table, chain by chain. None: full
     live_trim: bool = False
@@ -58,6 +58,8 @@ class CoreSettings:
 
     def _check_trim(self) -> None:
         name, owner = ("gain code", "chip") if self.part.trim_per_chip else ("dot correction", "channel")
+        if not isinstance(self.trim, Integral | tuple | None):
+            raise SettingsError(f"The {name} is a {type(self.trim).__name__}; give one number, or a tuple of them.")
         wanted = self.chains * self.trims
         if len(self.trim_table) != wanted:
             raise SettingsError(f"The {name} table has {len(self.trim_table)} values; give {wanted}, one a {owner}.")

@@ -31,13 +31,12 @@ class Shifter(Elaboratable):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         burst, word = self._sequencer, self._word
-        busy = unreset()
-        bit = unreset(len(burst.msb))
+        busy = unreset(1, "busy")
+        bit = unreset(len(burst.msb), "bit")
         tick = Counter(self._square.period, "tick", reset_less=True)
 
         # A bit takes two cycles or more, so these are ready by its end.
-        last_bit, last_word = unreset(), unreset()
-        m.d.sync += [last_bit.eq(bit == burst.lsb), last_word.eq(word == 0)]
+        last_bit, last_word = delayed(m, Cat(bit == burst.lsb, word == 0), 1, "last")
 
         with m.If(burst.cues[Cue.SHIFT]):
             m.d.sync += [busy.eq(1), word.eq(burst.top_word), bit.eq(burst.msb), tick.clear()]
@@ -54,9 +53,9 @@ class Shifter(Elaboratable):
 
     def _pick(self, m: Module, busy: Value, fetched: Value, bit: Value) -> Value:
         """Choose the word in one cycle and its bit in the next."""
-        source, place = self._sequencer.source, unreset(len(bit))
+        source, place = self._sequencer.source, unreset(len(bit), "place")
         width = max(len(self._levels[0]), len(self._trims[0]))
-        held = [Signal(width, name=f"held_{chain}", reset_less=True) for chain in range(len(self.data))]
+        held = [unreset(width, f"held_{chain}") for chain in range(len(self.data))]
         with m.If(fetched):
             m.d.sync += place.eq(bit)
             for register, level, trim in zip(held, self._levels, self._trims, strict=True):

@@ -7,6 +7,7 @@ from .flops import delayed
 from .frame_buffer import NO_COLLISIONS
 from .interfaces import trim_signature
 from .settings import CoreSettings
+from .shifter import LATENCY
 
 
 class TrimTable(Elaboratable):
@@ -50,9 +51,10 @@ class TrimTable(Elaboratable):
             m.d.comb += [writer.addr.eq(index), writer.data.eq(value), writer.en.eq(write)]
 
         was_sending = delayed(m, self._sending, 1, "was_sending")
+        on_pins = delayed(m, was_sending, LATENCY, "on_pins")
         with m.If(port.valid & port.last):
             m.d.sync += [self.stale.eq(1), port.busy.eq(1)]
         with m.Elif(self._sending & ~was_sending):
             m.d.sync += self.stale.eq(0)
-        with m.Elif(~self._sending & ~self.stale):
+        with m.Elif(~self.stale & ~self._sending & ~on_pins):
             m.d.sync += port.busy.eq(0)

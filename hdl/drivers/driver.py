@@ -69,10 +69,9 @@ class Driver(ABC):
 
     def sense(self) -> Waveform:
         """Light every channel of one row for a moment, and read the status."""
-        select = [Phase(self.pace.fade), Phase(self._dead_time, Cue.SELECT_ROW)] if self.settings.rows > 1 else []
         chips = self.settings.chips + self.status.dark_when_hot  # such a chip is judged while the next one is read
         read = under(Cue.READING, self._sample(chips * self.stages))
-        return [*select, *self._sense(read), Phase(4, Cue.NEXT_ROW), self._rest]
+        return [*self._change_row(), *self._sense(read), Phase(4, Cue.NEXT_ROW), self._rest]
 
     @cached_property
     def step(self) -> int:
@@ -120,9 +119,12 @@ class Driver(ABC):
     def _sense(self, read: Waveform) -> Waveform:
         """Get the status into the shift registers, play `read`, and leave the chips ready for `prime`."""
 
-    @property
-    def _dead_time(self) -> int:
-        return self.pace.apart(self.settings.dead_time)
+    def _change_row(self) -> Sequence[Phase]:
+        """From the end of the light. The columns get half the dead time to charge, and the old row half to empty."""
+        if self.settings.rows == 1:
+            return []
+        half = -(-self.settings.dead_time // 2)
+        return [Phase(self.pace.apart(self.pace.fade + half)), Phase(self.pace.apart(half), Cue.SELECT_ROW)]
 
     def _zeros(self) -> Burst:
         return Burst(Source.ZEROS, self.settings.channels, self.settings.part.level_bits - 1)
@@ -155,10 +157,9 @@ class Driver(ABC):
         before, width, after = self.latching
         skew = self.pace.apart()  # keeps the latch's rise clear of the light on either side
         latch = [Phase(max(dark + skew, shifted + before)), Phase(width, Cue.LATCH), Phase(max(after, skew - width))]
-        row = [Phase(dark + self.pace.fade), Phase(self._dead_time, Cue.SELECT_ROW)]
-        return together(latch, row if new_row and self.settings.rows > 1 else [])
+        return together(latch, [Phase(dark), *self._change_row()] if new_row else [])
 
     def _wire_slot(self, light: int, shift: int, *, new_row: bool) -> int:
         """A latch pulse can overlap neither the light nor the shift; the change of row cannot overlap the light."""
-        row_change = self.pace.fade + self._dead_time if new_row and self.settings.rows > 1 else 0
+        row_change = length(self._change_row()) if new_row else 0
         return max(max(light, shift) + self.latching.width, light + row_change)

@@ -39,7 +39,7 @@ class Pace:
         self.cycle = second / Fraction(settings.clock_hz)  # picoseconds
         spread = (OUTPUTS - 1) * timing.stagger.worst
         self.beat = self.apart(timing.cascade_period)  # longer than any setup, hold or width of the serial pins
-        self.fade = self.apart(timing.turn_off.worst + spread)  # until no output sinks
+        self.fade = timing.turn_off.worst + spread  # picoseconds until no output sinks
         self.detection = self.apart(max(timing.status_valid, timing.turn_on.worst + spread + timing.detection))
         self.round_trip = self.apart(timing.data_out.worst + PAD_DELAYS) + 1  # to a bit in the input register
 

@@ -156,6 +156,13 @@ def test_a_reset_darkens_the_display_within_two_periods_and_parks_the_pins(part)
         assert (board.levels(pin.lower())[:, -180:] == (pin == part.pins.blank)).all(), pin
 
 
+@every_family
+def test_nothing_moves_while_the_reset_is_held_from_power_on(part):
+    board = Board(CoreSettings(part=part), lambda board: board.reset(100))
+    for pin in part.pins.inputs:
+        assert (board.levels(pin.lower()) == (pin == part.pins.blank)).all(), pin
+
+
 def test_a_reset_writes_the_chips_afresh():
     settings = CoreSettings(part=TLC5923, depth=1)
 
@@ -186,15 +193,15 @@ def test_scans_rows(part, rows, encoding, active_low):
     assert_on_schedule(board)
 
 
-def test_the_dead_time_follows_the_last_output_going_off():
+def test_the_dead_time_starts_when_the_last_output_is_off_and_the_row_changes_in_its_middle():
     board = showing(CoreSettings(part=TLC5924, depth=1, rows=2, dead_time=2000 * ns))
     blank, changes = board.levels("blank")[0], np.flatnonzero(np.diff(board.levels("row")[0]))
     edges = np.flatnonzero(np.diff(blank))
     assert len(changes) > 4
     for change in changes[:-1]:
         assert blank[change]
-        assert (change - edges[edges < change][-1]) * 20 >= 80 + 15 * 30
-        assert (edges[edges > change][0] - change) * 20 >= 2000
+        assert (change - edges[edges < change][-1]) * 20 >= 80 + 15 * 30 + 1000
+        assert (edges[edges > change][0] - change) * 20 >= 1000
 
 
 @pytest.mark.parametrize(("depth", "repeat", "periods"), [(7, True, 2), (6, True, 3), (4, True, 12), (4, False, 1)])

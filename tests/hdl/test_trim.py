@@ -10,6 +10,8 @@ from .board import Board, complaints, random_frames
 
 pytestmark = pytest.mark.parametrize("part", [TLC5923, TLC5926, TLC5941], ids=lambda part: part.name)
 
+TRIM_REGISTERS = ("dot_correction", "config")
+
 
 def random_table(settings, seed):
     """Bright enough for the chips' least current; on the TLC5926 the two lowest bits choose the range."""
@@ -18,7 +20,7 @@ def random_table(settings, seed):
 
 
 def tables_written(result):
-    return [latch.values for latch in result.latches if latch.register in ("dot_correction", "config")]
+    return [latch.values for latch in result.latches if latch.register in TRIM_REGISTERS]
 
 
 async def write(board, chain, index, value, last):
@@ -55,20 +57,13 @@ def test_changes_while_running_and_survives_a_reset(part):
         assert board.get(board.core.trim.busy)
         await board.until(board.core.trim.busy, 0)
         assert board.now - asked <= board.performance.trim_time
-        board.done = board.now
         await board.periods(2)
         await board.reset()
         await board.show(random_frames(settings, 1))
 
-    board = Board(settings, script)
-    result = board.judge(scoreboard=False)
+    result = Board(settings, script).judge(scoreboard=False)
     assert complaints(result) == []
     np.testing.assert_array_equal(tables_written(result), [np.full_like(table, part.full_trim), table, table])
-    assert len(tables_written(result)) - 1 == sum(
-        latch.time < board.done * board.cycle
-        for latch in result.latches
-        if latch.register in ("dot_correction", "config")
-    )
 
 
 def test_writing_without_a_pause_keeps_the_picture_and_ends_on_the_last_value(part):
@@ -88,3 +83,23 @@ def test_writing_without_a_pause_keeps_the_picture_and_ends_on_the_last_value(pa
     assert complaints(result) == []
     assert tables_written(result)[-1][0, 0] == 41
     assert ((board.strobes("sync") > board.began) & (board.strobes("sync") < board.ended)).sum() >= 3
+
+
+def test_a_write_that_races_the_sending_is_not_lost(part):
+    """At 1 MHz the last channel is read within cycles of the request."""
+    settings = CoreSettings(part=part, depth=1, live_trim=True, clock_hz=1e6)
+    held = {}
+
+    async def script(board):
+        await board.wait(board.performance.startup)
+        for delay in range(10):
+            await write(board, 0, settings.trims - 1, 63, last=True)
+            await board.wait(delay)
+            await write(board, 0, settings.trims - 1, 2 * delay + 1, last=True)
+            await board.until(board.core.trim.busy, 0)
+            held[board.now] = 2 * delay + 1
+
+    board = Board(settings, script)
+    latches = [latch for latch in board.judge(scoreboard=False).latches if latch.register in TRIM_REGISTERS]
+    for now, value in held.items():
+        assert [latch for latch in latches if latch.time < now * board.cycle][-1].values[0, -1] == value
