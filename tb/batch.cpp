@@ -11,7 +11,7 @@
 namespace {
 
 constexpr size_t BYTES = sizeof(Vtop::wires), GROUPS = BYTES / 4;
-constexpr size_t RECORD = 2 + 2 * GROUPS, CAPACITY = RECORD << 16;  // in words
+constexpr size_t RECORD = 2 + 2 * GROUPS, CAPACITY = RECORD << 15;  // in words
 
 enum Stop { TIME, ATTENTION, WAKE, FULL, FINISH };
 

@@ -140,6 +140,8 @@ class Session:
 
     async def _send(self, step: Send, purpose: str) -> None:
         stream = self._ports.stream if self._settings.pixels != "uart" else None
+        if stream is None:
+            await self.shown()  # a serial line has no back-pressure
         frame = np.concatenate([self._begun, np.ravel(step.frame)[: step.cut]])
         self._begun = frame if stream and step.cut is not None else frame[:0]
         if step.cut is None and len(frame) == self._settings.samples:
@@ -151,17 +153,18 @@ class Session:
         await self.shown()
         self._trim = np.broadcast_to(np.asarray(step.values, np.int64), self._trim.shape)
         self._expect(self._picture)
+        if self._settings.core.part.trim_per_chip:
+            self.board.excuse(self._simulation.now)  # the way to the gain register is a pulse on OE
         await self._play(beats.trimming(self._trim, self._settings.core), "the trim to be written")
         await self._pass(2)
         await self._until(Event.TRIMMED, "the chips to take the trim")
+        self.board.resume(self._simulation.now)
         await self.shown()
 
     async def _diagnose(self) -> None:
         self._need("diagnostics_start", "diagnostics")
         simulation = self._simulation
         await self.shown()
-        if self._picture is not None:
-            await self._period_start("a display period to begin")
         start, reports = simulation.now, set()
         self.board.excuse(start)  # the diagnostics flash every LED
         await self._play(beats.pulse("diagnostics_start", 1), "the diagnostics to start")
@@ -175,8 +178,6 @@ class Session:
                 break
             await self._pass(1)
         self._diagnoses.append(Diagnosis(start, simulation.now, frozenset(reports), tuple(self._faults)))
-        if self._picture is not None:
-            await self._period_start("the picture to come back after the diagnostics")
         self.board.resume(simulation.now)
         self._expect(self._picture)
         await self._pass(1)

@@ -32,6 +32,7 @@ class Launcher(stock.Simulator):
                 defines=[f"{name}={value}" for name, value in build.defines.items()],
                 parameters=build.parameters,
                 waves=False,
+                extra_env={"PATH": ""},  # it adds to PATH, and fails if there is none
             )
         # cocotb-test takes over the signals and the logging of the whole process.
         logging.root.handlers[:] = handlers
@@ -44,7 +45,7 @@ class Launcher(stock.Simulator):
     def environment(self) -> dict[str, str]:
         python = embedding()
         python["GPI_USERS"] = f"{python['LIBPYTHON_LOC']};{pygpi_entry_point()}"
-        self.env.update(python, PATH="")
+        self.env.update(python)
         self.set_env()
         self.env.update(python, PATH=self.tool.environment().get("PATH", ""))
         for selection in ("COCOTB_TEST_FILTER", "COCOTB_TESTCASE"):  # meant for some other testbench

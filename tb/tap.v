@@ -23,17 +23,19 @@ module tlctwin_tap #(
   initial begin
     if ($value$plusargs("TLCTWIN_JOB=%s", folder)) $sformat(path, "%0s/pins", folder);
     file = $fopen(path, "ab");
-`ifdef VERILATOR
-    $fwrite(file, "%u%z", $time, wires);
-  end
-  always @(wires) $fwrite(file, "%u%z", $time, wires);
-`else
+`ifndef VERILATOR
     forever begin  // an `always` could run before the file is open
       now = $time;
       $fwrite(file, "%u%z", now, wires);
       @(wires);
     end
+`endif
   end
+
+`ifdef VERILATOR
+  // As combinational logic this needs no pass of the scheduler of its own. It is in cocotb_main.cpp.
+  import "DPI-C" function void tlctwin_record(int file, longint now, bit [RECORDED-1:0] wires, int groups);
+  always @* tlctwin_record(file, $time, wires, RECORDED / 32);
 `endif
 
   generate

@@ -93,9 +93,7 @@ def _simulator(rig: "Rig", settings: ControllerSettings, frames: int, batch: boo
 
     chosen = rig.simulation.simulator
     if batch and chosen not in (None, "verilator"):
-        raise InputError(
-            f"A batch run is compiled by Verilator, not by {chosen}. Drop --batch, or give --sim verilator."
-        )
+        raise InputError(f"A batch run needs Verilator, not {chosen}. Drop --batch, or give --sim verilator.")
     if batch:
         return "batch"
     if chosen == "ghdl":

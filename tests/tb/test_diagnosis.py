@@ -1,0 +1,36 @@
+import pytest
+
+from tlctwin.hdl.faults import FaultCode
+from tlctwin.models.circuit import Circuit, Fault
+from tlctwin.models.datasheet import TLC5926, TLC5927
+from tlctwin.tb.diagnosis import Diagnosis, Report
+
+OPEN = Fault("open", chip=1, channel=5)
+SHORT = Fault("short", chip=1, channel=5)
+MISSED, FALSE = "fault-missed", "false-fault"
+
+
+@pytest.mark.parametrize(
+    ("part", "injected", "reports", "rules"),
+    [
+        (TLC5926, [], [], []),
+        (TLC5926, [OPEN], [Report(FaultCode.OPEN_OR_HOT, 0, 1, 5)], []),
+        (TLC5926, [OPEN], [], [MISSED]),
+        (TLC5926, [OPEN], [Report(FaultCode.OPEN_OR_HOT, 0, 1, 4)], [MISSED, FALSE]),
+        (TLC5926, [OPEN], [Report(FaultCode.OPEN_OR_HOT, 0, 0, 5)], [MISSED, FALSE]),
+        (TLC5926, [OPEN], [Report(FaultCode.OPEN_OR_HOT, 1, 1, 5)], [MISSED, FALSE]),
+        (TLC5926, [OPEN], [Report(FaultCode.HOT, 0, 1)], [MISSED, FALSE]),
+        (TLC5926, [SHORT], [], []),
+        (TLC5927, [SHORT], [], [MISSED]),
+        (TLC5927, [Fault("hot", chip=1)], [Report(FaultCode.HOT_SOMEWHERE)], []),
+        (TLC5927, [], [Report(FaultCode.WRONG_COUNT, 0, 3)], [FALSE]),
+        (TLC5927, [OPEN, Fault("broken-chain")], [Report(FaultCode.BROKEN_CHAIN)], []),
+        (TLC5927, [OPEN, Fault("broken-chain", chain=1)], [Report(FaultCode.BROKEN_CHAIN, 1)], [MISSED]),
+        (TLC5927, [Fault("hot", start=150)], [], []),
+        (TLC5927, [Fault("hot", start=150)], [Report(FaultCode.HOT)], []),
+        (TLC5927, [Fault("hot", end=100)], [Report(FaultCode.HOT)], [FALSE]),
+    ],
+)
+def test_reports_are_judged_against_what_was_injected(part, injected, reports, rules):
+    findings = Diagnosis(100, 200, frozenset(reports), tuple(injected)).findings(Circuit(part=part, chips=2, chains=2))
+    assert [(finding.rule, finding.severity) for finding in findings] == [(rule, "error") for rule in rules]

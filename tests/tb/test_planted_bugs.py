@@ -1,0 +1,61 @@
+"""Classic slips, planted in the core's own waveforms. Each must be caught by its rule."""
+
+from dataclasses import replace
+
+import pytest
+
+from tlctwin.hdl.drivers.tlc5941 import Tlc5941Driver
+from tlctwin.hdl.settings import CoreSettings
+from tlctwin.hdl.waveform import Cue, Phase, Source, under
+from tlctwin.models.datasheet import TLC5941
+from tlctwin.tb.harness import design_verilog, simulate
+
+from .scenarios import complaints, noise, scenario_for
+
+SETTINGS = CoreSettings(part=TLC5941, chips=2, depth=5)
+
+
+def result_of(verilog):
+    return simulate(scenario_for(SETTINGS, *(noise(seed, 32, 5) for seed in range(3)), verilog=verilog)).result
+
+
+def planted(routine, change):
+    """The core, with one routine of its driver changed."""
+    sound = getattr(Tlc5941Driver, routine)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Tlc5941Driver, routine, lambda driver: change(list(sound(driver))))
+        return result_of(design_verilog(SETTINGS))
+
+
+def test_the_sound_core_passes():
+    assert complaints(planted("show", list)) == set()
+
+
+def test_a_bit_short():
+    def without_the_last_bit(item):
+        if isinstance(item, Phase) and item.burst and item.burst.source == Source.LEVELS:
+            return replace(item, burst=replace(item.burst, lsb=1))
+        return item
+
+    assert "short-frame" in complaints(planted("show", lambda items: list(map(without_the_last_bit, items))))
+
+
+def test_reversed_order():
+    result = result_of(design_verilog(replace(SETTINGS, led_order=tuple(reversed(range(32))))))
+    assert complaints(result) == {"frame-mismatch"}
+    assert "revers" in result.findings[0].what
+
+
+def test_mode_moved_with_xlat():
+    def dropping_mode_with_xlat(phases):
+        end = 1 + max(n for n, phase in enumerate(phases) if Cue.LATCH in phase.cues)
+        return phases[:end] + [replace(phase, cues=phase.cues & ~Cue.MODE) for phase in phases[end:]]
+
+    result = planted("trim", dropping_mode_with_xlat)
+    assert [finding.measured for finding in result.findings if finding.rule == "th3"] == [0]
+    assert not result.passed
+
+
+def test_no_blank():
+    result = planted("show", lambda items: under(Cue.LIT, items))
+    assert {"latch-while-lit", "frame-mismatch"} <= complaints(result)
