@@ -28,8 +28,8 @@ class Framer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        interrupted = Signal()
-        m.d.sync += interrupted.eq(self.pause | self.error)
+        paused, interrupted = Signal(), Signal()
+        m.d.sync += [paused.eq(self.pause), interrupted.eq(self.pause | self.error)]
         headers = {
             "adalight": wire.adalight_header(self._samples),
             "tpm2": wire.tpm2_header(self._samples),
@@ -75,7 +75,8 @@ class Framer(wiring.Component):
             m.d.sync += receiving.eq(0)
 
         ended = Signal()  # pulses with `closing`
-        m.d.sync += [ended.eq(receiving & taking & left[-1]), verdict.eq(self.adalight | is_end)]
+        m.d.sync += ended.eq(receiving & taking & left[-1])
+        m.d.sync += verdict.eq(self.adalight | is_end & ~found["ping"])  # a ping can lend a cut packet its end byte
         m.d.sync += [whole.eq(0), broken.eq(receiving & is_frame & interrupted)]
         with m.If(ended & is_frame):
             doubtful = suspect | any_begun
@@ -84,7 +85,7 @@ class Framer(wiring.Component):
         with m.If(held & judging & (any_found | since_end[-1])):
             m.d.sync += [held.eq(0), whole.eq(confirms), broken.eq(~confirms)]
         with m.If(held & interrupted):
-            alone = self.pause & since_end[0]
+            alone = paused & since_end[0]
             m.d.sync += [held.eq(0), whole.eq(alone), broken.eq(~alone)]
 
         m.d.comb += [self.finish.eq(whole), self.dropped.eq(broken)]

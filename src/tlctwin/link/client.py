@@ -21,6 +21,7 @@ from tlctwin.tb.diagnosis import Report
 Protocol = Literal["tpm2", "adalight"]
 
 _QUIET = 0.15  # seconds after which a controller has given up any packet that an earlier sender cut off
+_PATIENCE = 1.0  # seconds before a ping is sent again
 
 
 class Found(NamedTuple):
@@ -37,7 +38,7 @@ class Found(NamedTuple):
 def connect(port: str, baud: int, timeout: float) -> Iterator["Client"]:
     """`timeout` is the longest wait for the controller, in seconds."""
     try:
-        line = serial.Serial(port, baud, timeout=timeout)
+        line = serial.Serial(port, baud, timeout=min(timeout, _PATIENCE))
     except (OSError, ValueError, OverflowError) as error:
         raise InputError(
             f"The serial port {port} did not open at {baud} baud: {error}. Check its name and your access to it."
@@ -46,15 +47,15 @@ def connect(port: str, baud: int, timeout: float) -> Iterator["Client"]:
         with line:
             time.sleep(_QUIET)
             line.reset_input_buffer()
-            yield Client(line)
+            yield Client(line, timeout)
             line.flush()
     except serial.SerialException as error:
         raise InputError(f"The serial port {port} stopped working: {error}. Check the cable.") from None
 
 
 class Client:
-    def __init__(self, line: serial.Serial) -> None:
-        self._line = line
+    def __init__(self, line: serial.Serial, timeout: float) -> None:
+        self._line, self._timeout = line, timeout
 
     def show(self, frame: bytes, protocol: Protocol = "tpm2") -> None:
         """By TPM2, wait until the controller has taken the frame, so that none is lost. Adalight has no answers."""
@@ -63,7 +64,7 @@ class Client:
         else:
             self._line.write(wire.tpm2_header(len(frame)) + frame + bytes([wire.TPM2_END]) + wire.PING)
             self._line.flush()
-            self._await(wire.ACKNOWLEDGE, 0)
+            self._await(wire.ACKNOWLEDGE, 0, reminder=wire.PING)  # a packet that lost bytes swallows the first ping
 
     def read(self, register: Register) -> int:
         return self._command(register.index, 0)
@@ -90,7 +91,7 @@ class Client:
                 f"The controller on {self._line.port} has no diagnostics. Build it with core.diagnostics = true."
             )
         self.write(regmap.DIAGNOSE, 1)
-        deadline = time.monotonic() + self._line.timeout
+        deadline = time.monotonic() + self._timeout
         while self.fields(regmap.BUSY)["diagnostics"]:
             if time.monotonic() > deadline:
                 raise InputError(f"The diagnostics on {self._line.port} did not end in time. Give a longer --timeout.")
@@ -125,13 +126,17 @@ class Client:
         self._line.write(wire.COMMAND_HEADER + bytes([first, *value.to_bytes(2), wire.TPM2_END]))
         return int.from_bytes(self._await(wire.ANSWER, 2))
 
-    def _await(self, mark: int, length: int) -> bytes:
-        """The bytes after `mark`. Greetings before it are passed over."""
-        if self._line.read_until(bytes([mark])).endswith(bytes([mark])):
-            answer: bytes = self._line.read(length)
-            if len(answer) == length:
-                return answer
-        raise InputError(
-            f"Nothing on {self._line.port} answered within {self._line.timeout:g} s. Check the port and --baud. "
-            "For a device that only listens, give --protocol adalight."
-        )
+    def _await(self, mark: int, length: int, reminder: bytes = b"") -> bytes:
+        """The bytes after `mark`. Other answers before it are passed over. A silent line gets the reminder."""
+        deadline, heard = time.monotonic() + self._timeout, b""
+        while len(heard) <= length:
+            if time.monotonic() > deadline:
+                raise InputError(
+                    f"Nothing on {self._line.port} answered within {self._timeout:g} s. Check the port and --baud. "
+                    "For a device that only listens, give --protocol adalight."
+                )
+            if not (byte := self._line.read(1)):
+                self._line.write(reminder)
+            elif heard or byte[0] == mark:
+                heard += byte
+        return heard[1:]

@@ -98,6 +98,11 @@ def test_a_frame_cut_anywhere_by_the_next_costs_that_one_at_most(packet, followi
         assert shown in ([C], [swallowed, C]), cut
 
 
+def test_a_ping_does_not_complete_a_cut_frame():
+    for cut in range(1, len(tpm2(A))):
+        assert frames(tpm2(A)[:cut], PING, PAUSE) in ([], ["ping"])
+
+
 @either
 def test_a_lost_byte_costs_only_its_frame(packet):
     assert frames(packet(A)[:8], packet(A)[9:], packet(B), packet(C)) == [B, C]
