@@ -14,6 +14,7 @@ from tlctwin.models.datasheet import Part
 from tlctwin.models.errors import InputError, suggestion
 
 from . import tables
+from .board import BoardTable
 from .reader import overridden, read
 from .values import plain
 
@@ -34,6 +35,7 @@ class Tables(tables.Table, frozen=True):
     core: tables.CoreTable = tables.CoreTable()
     picture: tables.PictureTable = tables.PictureTable()
     ports: tables.PortsTable = tables.PortsTable()
+    board: BoardTable = BoardTable()
     simulation: tables.SimulationTable = tables.SimulationTable()
     design: tables.DesignTable = tables.DesignTable()
     capture: tables.CaptureTable = tables.CaptureTable()

@@ -1,0 +1,157 @@
+"""How each family of FPGA is built: its primitives, its constraints and its tools' arguments."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple
+
+from amaranth.vendor import GowinPlatform, LatticePlatform, SiliconBluePlatform
+
+from tlctwin.hdl.board.ecp5 import Ecp5
+from tlctwin.hdl.board.fabric import Fabric
+from tlctwin.hdl.board.gowin import Gowin
+from tlctwin.hdl.board.ice40 import Ice40
+from tlctwin.models.errors import InputError
+
+NETLIST, CONSTRAINTS, ROUTED = "netlist.json", "pins.txt", "routed.txt"
+
+
+class Pad(NamedTuple):
+    """A pin of the FPGA's package, with the I/O standard and pull that it needs."""
+
+    pin: str
+    attributes: Mapping[str, object]
+
+
+class Family(ABC):
+    """An Amaranth platform's FPGA, as the open tools see it."""
+
+    synthesis: ClassVar[str]  # Yosys's command
+    cell_models: ClassVar[str]  # in Yosys's library
+    router: ClassVar[str]
+    packer: ClassVar[str]
+    suffix: ClassVar[str]
+    lut_sites: ClassVar[str]  # as nextpnr names them
+    ram_sites: ClassVar[str]
+    most_ram_bits: ClassVar[int]  # of the family's largest member
+    output_attributes: ClassVar[Mapping[str, str]] = {"IO_TYPE": "LVCMOS33"}
+    pull_up: ClassVar[Mapping[str, str]]
+
+    def __init__(self, platform: Any) -> None:
+        self.platform = platform
+
+    @property
+    def device(self) -> str:
+        return str(self.platform.device)
+
+    @abstractmethod
+    def fabric(self, oscillator_hz: float, oscillator: Pad | None) -> Fabric: ...
+
+    @abstractmethod
+    def constraint(self, port: str, pad: Pad) -> str: ...
+
+    @abstractmethod
+    def router_arguments(self) -> list[str]: ...
+
+    @abstractmethod
+    def packer_arguments(self, bitstream: str) -> list[str]: ...
+
+
+class Ice40Family(Family):
+    synthesis, cell_models = "synth_ice40", "ice40/cells_sim.v"
+    router, packer, suffix = "nextpnr-ice40", "icepack", ".bin"
+    lut_sites, ram_sites, most_ram_bits = "ICESTORM_LC", "ICESTORM_RAM", 32 * 4096
+    pull_up: ClassVar[Mapping[str, str]] = {"PULLUP": "1"}
+
+    # From IceStorm's database, by die and package. A die with two PLLs can always use the other.
+    _PLL_PADS: ClassVar[Mapping[str, str]] = {
+        **{"1k-cm81": "H4", "1k-cm121": "J5", "1k-cb121": "L9", "1k-cb132": "P7", "1k-qn84": "A14", "1k-tq144": "49"},
+        **{"5k-sg48": "35", "5k-uwg30": "B3", "4k-sg48": "35", "4k-cm81": "G4", "8k-cm81": "G4"},
+    }
+
+    @property
+    def package(self) -> str:
+        """As nextpnr and IceStorm name it."""
+        return str(self.platform.package.lower() + self.platform._nextpnr_package_options.get(self.device, ""))
+
+    def fabric(self, oscillator_hz: float, oscillator: Pad | None) -> Fabric:
+        die = self.platform._nextpnr_device_options[self.device].lstrip("-lphxu")
+        pll_pad = self._PLL_PADS.get(f"{die}-{self.platform.package.lower()}")
+        return Ice40(
+            oscillator_hz,
+            has_pll=pll_pad is not None or die not in ("384", "1k"),
+            on_pll_pad=oscillator is not None and oscillator.pin == pll_pad,
+            internal_divider=None if oscillator else self.platform.hfosc_div,
+        )
+
+    def constraint(self, port: str, pad: Pad) -> str:
+        return f"set_io {'-pullup yes ' if pad.attributes.get('PULLUP') else ''}{port} {pad.pin}"
+
+    def router_arguments(self) -> list[str]:
+        device = self.platform._nextpnr_device_options[self.device]
+        return [device, "--package", self.package, "--pcf", CONSTRAINTS, "--asc", ROUTED]
+
+    def packer_arguments(self, bitstream: str) -> list[str]:
+        return [ROUTED, bitstream]
+
+
+class Ecp5Family(Family):
+    synthesis, cell_models = "synth_ecp5", "ecp5/cells_sim.v"
+    router, packer, suffix = "nextpnr-ecp5", "ecppack", ".bit"
+    lut_sites, ram_sites, most_ram_bits = "TRELLIS_COMB", "DP16KD", 208 * 18432
+    pull_up: ClassVar[Mapping[str, str]] = {"PULLMODE": "UP"}
+
+    def fabric(self, oscillator_hz: float, oscillator: Pad | None) -> Fabric:
+        return Ecp5(oscillator_hz)
+
+    def constraint(self, port: str, pad: Pad) -> str:
+        return f'LOCATE COMP "{port}" SITE "{pad.pin}";' + (
+            f'\nIOBUF PORT "{port}" {_assignments(pad)};' if pad.attributes else ""
+        )
+
+    def router_arguments(self) -> list[str]:
+        platform = self.platform
+        device = platform._nextpnr_device_options[self.device]
+        package = platform._nextpnr_package_options[platform.package].upper()
+        return [device, "--package", package, "--speed", str(platform.speed), "--lpf", CONSTRAINTS, "--textcfg", ROUTED]
+
+    def packer_arguments(self, bitstream: str) -> list[str]:
+        return ["--compress", "--input", ROUTED, "--bit", bitstream]
+
+
+class GowinFamily(Family):
+    cell_models = "gowin/cells_sim.v"
+    synthesis = "synth_gowin -nowidelut"
+    router, packer, suffix = "nextpnr-himbaechel-gowin", "gowin_pack", ".fs"
+    lut_sites, ram_sites, most_ram_bits = "LUT4", "BSRAM", 46 * 18432
+    pull_up: ClassVar[Mapping[str, str]] = {"PULL_MODE": "UP"}
+
+    @property
+    def device(self) -> str:
+        return str(self.platform.family)
+
+    def fabric(self, oscillator_hz: float, oscillator: Pad | None) -> Fabric:
+        return Gowin(oscillator_hz, self.platform._chipdb_device)
+
+    def constraint(self, port: str, pad: Pad) -> str:
+        return f'IO_LOC "{port}" {pad.pin};' + (f'\nIO_PORT "{port}" {_assignments(pad)};' if pad.attributes else "")
+
+    def router_arguments(self) -> list[str]:
+        options = [f"family={self.platform._chipdb_device}", f"cst={CONSTRAINTS}", "sspi_as_gpio"]
+        return ["--device", self.platform.part, "--write", ROUTED, *(f"--vopt={option}" for option in options)]
+
+    def packer_arguments(self, bitstream: str) -> list[str]:
+        return ["--device", self.platform._chipdb_device, "--sspi_as_gpio", "--output", bitstream, ROUTED]
+
+
+def _assignments(pad: Pad) -> str:
+    return " ".join(f"{name}={value}" for name, value in pad.attributes.items())
+
+
+def family_of(platform: object) -> Family:
+    if isinstance(platform, SiliconBluePlatform):
+        return Ice40Family(platform)
+    if isinstance(platform, LatticePlatform) and platform.family == "ecp5":
+        return Ecp5Family(platform)
+    if isinstance(platform, GowinPlatform):
+        return GowinFamily(platform)
+    raise InputError(f"The platform {type(platform).__name__} is of none of the families iCE40, ECP5 and Gowin.")

@@ -1,0 +1,110 @@
+"""Synthesis, place and route, and packing. The same design gives the same bytes."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from amaranth.back import rtlil
+from amaranth.hdl import Elaboratable
+
+from tlctwin.models.errors import InputError
+
+from .families import CONSTRAINTS, NETLIST, Family, Pad
+from .toolbox import Toolbox, ToolError
+
+TOP = "top"
+NETLIST_VERILOG = "netlist.v"
+SEEDS = range(1, 5)
+WITHIN_LUCK = 0.9  # of the clock: another seed seldom gains more
+
+
+class Usage(NamedTuple):
+    used: int
+    available: int
+
+    @property
+    def fits(self) -> bool:
+        return self.used <= self.available
+
+
+@dataclass(frozen=True)
+class Fit:
+    """What nextpnr made of a design."""
+
+    luts: Usage
+    rams: Usage
+    fmax_hz: float | None = None  # None: it was not placed
+    critical_path: tuple[str, ...] = ()  # its nets
+
+
+def synthesise(toolbox: Toolbox, family: Family, design: Elaboratable, ports: Any = ()) -> str:
+    """Write the netlist. The result is Yosys's log."""
+    (toolbox.folder / "design.il").write_text(rtlil.convert(design, name=TOP, ports=ports, emit_src=False), "utf-8")
+    steps = (
+        "read_rtlil design.il",
+        f"{family.synthesis} -top {TOP} -run :check",  # its last step would give nets names that mislead
+        f"hierarchy -check -top {TOP}",
+        "blackbox =A:whitebox",
+        "stat",
+        f"write_json {NETLIST}",
+        f"write_verilog -noattr {NETLIST_VERILOG}",
+    )
+    return toolbox.yosys("Synthesising", "; ".join(steps))
+
+
+def place_and_route(toolbox: Toolbox, family: Family, pads: Mapping[str, Pad], clock_hz: float) -> Fit:
+    """The first placement that meets the clock, or else the best."""
+    constraints = "".join(f"{family.constraint(port, pad)}\n" for port, pad in pads.items())
+    (toolbox.folder / CONSTRAINTS).write_text(constraints, "utf-8")
+    fits = []
+    for seed in SEEDS:
+        fits.append(fit := _attempt(toolbox, family, pads, clock_hz, seed))
+        if fit.fmax_hz is None or not WITHIN_LUCK * clock_hz <= fit.fmax_hz < clock_hz:
+            break
+    return max(fits, key=lambda fit: fit.fmax_hz or 0)
+
+
+def pack(toolbox: Toolbox, family: Family) -> Path:
+    bitstream = toolbox.folder / f"{TOP}{family.suffix}"
+    toolbox.run("Packing", family.packer, family.packer_arguments(bitstream.name))
+    return bitstream
+
+
+def _attempt(toolbox: Toolbox, family: Family, pads: Mapping[str, Pad], clock_hz: float, seed: int) -> Fit:
+    arguments = ["--json", NETLIST, "--report", "report.json", "--freq", f"{clock_hz / 1e6:.6f}", "--seed", str(seed)]
+    try:
+        log = toolbox.run(
+            "Placing and routing", family.router, [*family.router_arguments(), *arguments, "--timing-allow-fail"]
+        )
+    except ToolError as error:
+        _blame_pin(family, pads, error.output)
+        fit = _usage(family, error.output)
+        if (
+            fit.luts.fits
+            and fit.rams.fits
+            and not re.search("(?i)unable to (place|find (a )?legal)|failed to expand", error.output)
+        ):
+            raise
+        return fit
+    report = json.loads((toolbox.folder / "report.json").read_text("utf-8"))
+    path = next(path for path in report["critical_paths"] if path["from"] == path["to"] != "<async>")
+    nets = tuple(step["net"] for step in path["path"] if step["type"] == "routing")
+    fmax_mhz = min(clock["achieved"] for clock in report["fmax"].values())
+    return replace(_usage(family, log), fmax_hz=fmax_mhz * 1e6, critical_path=nets)
+
+
+def _usage(family: Family, log: str) -> Fit:
+    """From the log, since a design that does not fit gets no report."""
+    sites = {name: Usage(int(used), int(most)) for name, used, most in re.findall(r"(\w+): +(\d+)/ *(\d+) ", log)}
+    return Fit(sites.get(family.lut_sites, Usage(0, 0)), sites.get(family.ram_sites, Usage(0, 0)))
+
+
+def _blame_pin(family: Family, pads: Mapping[str, Pad], log: str) -> None:
+    for complaint in re.findall(r"^ERROR: .*(?:not have a pin|not exist|not found|[Uu]nknown).*", log, re.MULTILINE):
+        for port, pad in pads.items():
+            if re.search(rf"['\": ]{pad.pin}\b(?!\))", complaint):
+                wire = port.removeprefix("pin_").upper()
+                raise InputError(f"The {family.device} in this package has no I/O pin '{pad.pin}' for {wire}.")

@@ -1,0 +1,85 @@
+"""The host's side of a verification. It runs inside the simulator."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import cocotb
+from cocotb.triggers import FallingEdge, Timer
+from numpy.typing import ArrayLike
+
+from tlctwin.hdl.ports.wire import GREETING
+from tlctwin.models.circuit import Circuit
+from tlctwin.models.result import Period, Result
+from tlctwin.models.scoreboard import Scoreboard
+from tlctwin.models.twin import Twin
+from tlctwin.tb.job import tell
+from tlctwin.tb.tap import Tap
+
+
+class Step(NamedTuple):
+    packet: bytes  # to send, before waiting for ...
+    frame: int  # ... this frame to show
+
+
+@dataclass(frozen=True, kw_only=True)
+class Script:
+    """Times are picoseconds."""
+
+    circuit: Circuit
+    scoreboard: Scoreboard
+    steps: Sequence[Step]
+    bit_time: int | None  # None without a serial port
+    period: int
+    patience: int  # for a frame to show
+
+
+class Observed(NamedTuple):
+    result: Result
+    greeting: bytes  # the first bytes on TX
+
+
+async def play_host(dut: Any, script: Script) -> Observed:
+    shown: set[int | None] = set()
+
+    def note(period: Period) -> None:
+        shown.add(period.frame)
+        if period.frame == script.steps[-1].frame:
+            script.scoreboard.excuse(period.end)  # the show may go on
+
+    twin = Twin(script.circuit, start="power-on", scoreboard=script.scoreboard, on_period=note)
+    tap, heard = Tap(dut.tlctwin_tap, script.circuit, sinks=[twin.feed]), bytearray()
+    if script.bit_time:
+        cocotb.start_soon(_listen(dut.tx, script.bit_time, heard))
+    await tap.run(until=1)
+    for number, (packet, frame) in enumerate(script.steps):
+        for sent, byte in enumerate(packet):
+            tell(f"frame {frame} to be sent", (number + sent / len(packet)) / len(script.steps))
+            await _send(dut.rx, script.bit_time or 0, byte)
+            tap.drain()
+        deadline = tap.now + script.patience
+        while frame not in shown and tap.now < deadline:
+            tell(f"frame {frame} to show", (number + 1) / len(script.steps))
+            await tap.run(until=tap.now + script.period)
+            tap.drain()
+        if frame not in shown:
+            break  # the scoreboard says why
+    return Observed(twin.result(), bytes(heard))
+
+
+async def _send(line: Any, bit_time: int, byte: int) -> None:
+    for level in (0, *(byte >> bit & 1 for bit in range(8)), 1):
+        line.value = level
+        await Timer(bit_time, "ps")
+
+
+async def _listen(line: Any, bit_time: int, heard: bytearray) -> None:
+    await Timer(1, "ps")  # the initial values settle
+    for _ in GREETING:
+        await FallingEdge(line)
+        await Timer(bit_time * 3 // 2, "ps")
+        byte = 0
+        for bit in range(8):
+            byte |= (line.value == 1) << bit
+            await Timer(bit_time, "ps")
+        heard.append(byte)

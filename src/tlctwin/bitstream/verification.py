@@ -1,0 +1,158 @@
+"""Runs what was built against the golden models: first its own show, then frames sent over the serial port."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import accumulate, cycle, takewhile
+from pathlib import Path
+
+import numpy as np
+
+from tlctwin import tools
+from tlctwin.hdl.board.fabric import pin_name
+from tlctwin.hdl.board.top import SETTLING, BoardSettings
+from tlctwin.hdl.options import ControllerSettings
+from tlctwin.hdl.performance import performance
+from tlctwin.hdl.ports import wire
+from tlctwin.models.datasheet import ms, second
+from tlctwin.models.result import Finding, Result
+from tlctwin.models.scoreboard import Scoreboard
+from tlctwin.models.trace import ROW
+from tlctwin.tb.build import Build
+from tlctwin.tb.picture import expected_levels
+from tlctwin.tb.runner import run
+from tlctwin.tb.tap import tap_instance, tap_source
+from tlctwin.units import counted, format_time
+
+from .cells import LOCK_TIME
+from .flow import TOP
+from .host import Observed, Script, Step, play_host
+from .project import Project
+from .recover import recover
+from .toolbox import Toolbox
+
+_PERIODS_IN_FLIGHT = 6  # a frame passes the pipeline, the buffer and the chips, and is judged once it has shown
+_CLOCKS_A_SAMPLE = 48  # at most, through the player and the pixel pipeline
+_HEADER_BITS = 70
+_MOST_STORED = 32  # the scoreboard looks only so far ahead
+
+
+@dataclass(frozen=True)
+class Verification:
+    result: Result
+    checked: str  # "bitstream" or "netlist"
+    notes: tuple[str, ...]  # exactly what ran
+
+
+def verify(toolbox: Toolbox, project: Project, bitstream: Path, simulator: str) -> Verification:
+    recovered, script = recover(toolbox, project, bitstream), _script(project)
+    models = toolbox.yosys_file(project.target.family.cell_models)
+    build = Build(
+        simulator=simulator,
+        top="tlctwin_board",
+        sources=[models],
+        includes=[models.parent],
+        defines={"NO_ICE40_DEFAULT_ASSIGNMENTS": "1"},
+        generated={
+            "built.v": recovered.verilog,
+            "stand_ins.v": Path(__file__).with_name("stand_ins.v").read_text("utf-8"),
+            "board.v": _wrapper(project),
+            "tap.v": tap_source(),
+        },
+    )
+    observed = run(build, play_host, script, progress=toolbox.progress)
+    notes = (
+        f"Checked {recovered.description}.",
+        _clock_note(project.settings),
+        f"{tools.SIMULATORS[simulator].title} ran it from power-on, with no delays: {_frames_note(project.settings, script)}.",
+    )
+    return Verification(_with_own_findings(observed, project.settings), recovered.checked, notes)
+
+
+def _script(project: Project) -> Script:
+    settings, controller = project.settings, project.settings.controller
+    core, pace = controller.core, performance(controller.core)
+    frame_clocks = _PERIODS_IN_FLIGHT * pace.period * pace.frame_periods + 3 * _CLOCKS_A_SAMPLE * controller.samples
+    patience = LOCK_TIME + round((SETTLING + (pace.startup + frame_clocks) / core.clock_hz) * second)
+    bit_time = round(second / controller.uart.baud) if settings.has_uart else None
+
+    # The show goes on until the first packet has begun. Its clock counts whole milliseconds, so it can be one early.
+    horizon = patience + _HEADER_BITS * (bit_time or 0) + 1 * ms
+    starts = accumulate(cycle(settings.show.milliseconds), initial=0)
+    stored = min(len(list(takewhile(lambda start: start * ms <= horizon, starts))), _MOST_STORED)
+    as_stored = ControllerSettings(core=core) if settings.show.raw else controller
+    frames = [expected_levels(as_stored, settings.show.frame(index)) for index in range(stored)]
+    if settings.has_uart:
+        first, other = _test_frames(controller.samples)
+        padding = bytes(wire.adalight_length(len(first)) - len(first))
+        adalight = wire.adalight_header(len(first)) + first + padding
+        tpm2 = wire.tpm2_header(len(other)) + other + bytes([wire.TPM2_END])
+        steps = [Step(b"", 0), Step(adalight, stored), Step(tpm2, stored + 1)]
+        frames += [expected_levels(controller, list(frame)) for frame in (first, other)]
+    else:
+        steps = [Step(b"", index) for index in range(stored)]
+
+    circuit = replace(project.circuit, faults=())
+    scoreboard = Scoreboard(circuit, depth=core.bits, slack=float(controller.picture.dither), may_skip=True)
+    for frame in frames:
+        scoreboard.expect(frame, trim=np.reshape(core.trim_table, (core.chains, core.trims)))
+    period = math.ceil(second / pace.refresh_hz)
+    patience += 0 if settings.has_uart else horizon
+    return Script(
+        circuit=circuit, scoreboard=scoreboard, steps=steps, bit_time=bit_time, period=period, patience=patience
+    )
+
+
+def _test_frames(samples: int) -> tuple[bytes, bytes]:
+    """Noise and its negative, so that every stored bit is seen both ways. No byte could start a header."""
+    starts = {wire.adalight_header(samples)[0], wire.tpm2_header(samples)[0]}
+    usable = [byte for byte in range(256) if not {byte, 255 - byte} & starts]
+    noise = np.random.default_rng(0).choice(usable, samples).astype(np.uint8)
+    return noise.tobytes(), (~noise).tobytes()
+
+
+def _wrapper(project: Project) -> str:
+    """The board: an oscillator, the FPGA, and the tap on its pins."""
+    wires, circuit = project.settings.wires, project.circuit
+    nets = {line.name: line.name.lower() if line.output or line.signal == "RX" else "1'b1" for line in wires}
+    ports = [f".{pin_name(name)}({net})" for name, net in nets.items()]
+    ports += [f".{pin_name('oscillator')}(oscillator)"] if project.target.oscillator else []
+    chip_wires = {
+        pin: [nets[line.name] for line in wires if line.signal == pin] for pin in (*circuit.part.pins.inputs, ROW)
+    }
+    return f"""\
+`timescale 1ps / 1ps
+module tlctwin_board;
+  reg oscillator = 0;
+  always #{math.ceil(second / project.settings.fabric.oscillator_hz / 2)} oscillator = !oscillator;
+  reg rx /*verilator public_flat_rw*/ = 1;
+  wire tx /*verilator public_flat_rd*/;
+  wire {", ".join(net for pin in chip_wires.values() for net in pin)};
+  {TOP} fpga ({", ".join(ports)});
+{tap_instance(circuit, chip_wires, loop=False)}endmodule
+"""
+
+
+def _with_own_findings(observed: Observed, settings: BoardSettings) -> Result:
+    """A board must stay dark until its chips are written, and must greet the host."""
+    result = observed.result
+    findings = [replace(f, severity="error") if f.rule == "lit-before-write" else f for f in result.findings]
+    if settings.has_uart and result.passed and observed.greeting != wire.GREETING:
+        what = f"The serial port sent {observed.greeting!r} after reset, not {wire.GREETING!r}."
+        effect, cure = "A host gets no answers.", "Report it as a bug."
+        findings.insert(0, Finding("no-greeting", "error", 1, result.duration, what, effect, cure))
+    return replace(result, findings=findings)
+
+
+def _clock_note(settings: BoardSettings) -> str:
+    if settings.clock.pll is None:
+        return "The design has no PLL: an ideal oscillator was its clock."
+    return (
+        "An ideal clock stood in for the PLL, at the frequency that its dividers give. "
+        f"It ran three times too fast until it locked, at {format_time(LOCK_TIME)}."
+    )
+
+
+def _frames_note(settings: BoardSettings, script: Script) -> str:
+    if settings.has_uart:
+        return "the first stored frame, then an Adalight and a TPM2 frame over the UART"
+    return f"{counted(len(script.steps), 'stored frame')}; the design has no UART"

@@ -1,0 +1,89 @@
+"""A bitstream for a board."""
+
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from tlctwin import tools
+from tlctwin.bitstream import flow, verification
+from tlctwin.bitstream.outcome import LOADER, Outcome, oversize, shortfall
+from tlctwin.bitstream.project import Project
+from tlctwin.bitstream.toolbox import Toolbox
+from tlctwin.files import atomic, check_outputs
+from tlctwin.frames import Frames
+from tlctwin.hdl.board.top import Top
+from tlctwin.models.errors import InputError
+from tlctwin.rig import Rig
+from tlctwin.tb.build import Progress, quietly
+from tlctwin.tb.process import ending
+
+__all__ = ["Outcome", "build", "flash"]
+
+
+def build(
+    rig: Rig,
+    out: Path,
+    frames: Frames | None = None,
+    *,
+    verify: bool = False,
+    progress: Progress = quietly,
+    notify: Callable[[str], None] = lambda sentence: None,
+) -> Outcome:
+    """Write the board's bitstream into the folder `out`. If that fails, there is none, not even an older one.
+
+    `notify` is told why a step will take long.
+    """
+    project = Project.of(rig, frames)
+    family = project.target.family
+    path = out / f"{project.target.board.name}{family.suffix}"
+    check_outputs([path], [*rig.inputs, *(frames.files if frames else ())])
+    simulator = _simulator(rig) if verify else None
+    with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
+        toolbox = Toolbox(Path(scratch), rig.board.tools == "native", progress, notify)
+        toolbox.require("yosys", family.router, family.packer)
+        path.unlink(missing_ok=True)
+        outcome = _fit(toolbox, project)
+        if outcome.failure:
+            return outcome
+        bitstream = flow.pack(toolbox, family)
+        if simulator:
+            checked = verification.verify(toolbox, project, bitstream, simulator)
+            checked = replace(checked, result=checked.result.judged(waivers=rig.waivers))
+            outcome = replace(outcome, verification=checked)
+            if not checked.result.passed:
+                return replace(outcome, failure=f"The {checked.checked} failed its verification.")
+        with atomic(path) as temporary:
+            shutil.copyfile(bitstream, temporary)
+    return replace(outcome, bitstream=path)
+
+
+def flash(outcome: Outcome) -> None:
+    """Write the bitstream to the board, with openFPGALoader."""
+    command, kept = outcome.flash_command, f"The bitstream is {outcome.bitstream}."
+    if command is None:
+        raise InputError("The build failed, so there is nothing to flash.")
+    if shutil.which(LOADER) is None:
+        raise InputError(f"Flashing needs {LOADER}, which is not on PATH. Install it. {kept}")
+    if status := subprocess.run(command, check=False).returncode:
+        raise InputError(f"{LOADER} {ending(status)}. Check the cable, its permissions and board.loader. {kept}")
+
+
+def _fit(toolbox: Toolbox, project: Project) -> Outcome:
+    if failure := oversize(project):
+        return Outcome(project, failure=failure)
+    family = project.target.family
+    flow.synthesise(toolbox, family, Top(project.settings))
+    fit = flow.place_and_route(toolbox, family, project.pads, project.settings.clock.hz)
+    return Outcome(project, fit, failure=shortfall(project, fit))
+
+
+def _simulator(rig: Rig) -> str:
+    """A frame on the serial port takes some 100,000 clocks, which repays Verilator's slower build."""
+    simulator = rig.simulation.simulator or "verilator"
+    if simulator == "ghdl":
+        raise InputError("What was built is Verilog, which GHDL cannot run. Give --sim icarus or --sim verilator.")
+    tools.require(simulator)
+    return simulator
