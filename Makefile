@@ -2,7 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: setup test test-full lint pins
+BOARD ?= icebreaker
+
+.PHONY: setup demo bitstream test test-full lint docs pins
 
 setup: $(READY)
 
@@ -12,6 +14,14 @@ $(READY): requirements.txt pyproject.toml
 	$(BIN)/pip install --quiet --requirement requirements.txt
 	$(BIN)/pip install --quiet --no-deps --editable .
 	touch $@
+
+demo: $(READY)
+	$(BIN)/python examples/demo/animation.py build/demo/whirl.png
+	$(BIN)/tlctwin sim --rig examples/demo/rig.toml --frames build/demo/whirl.png --strict \
+		--picture build/demo/demo.gif --html build/demo/report.html
+
+bitstream: $(READY)
+	$(BIN)/tlctwin build --board $(BOARD) --chip tlc5941 --chips 3 --out build/
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2
@@ -24,6 +34,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+docs: $(READY)
+	$(BIN)/python docs/rules.py > docs/rules.md
 
 # After a change to the dependencies in pyproject.toml. Needs uv.
 pins:

@@ -1,6 +1,6 @@
 """Turns the chunks of a trace into windows of clean edges, so that nothing downstream sees where it was cut."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -13,6 +13,13 @@ NEVER = 1 << 62
 NO_TIMES: Times = np.empty(0, np.int64)
 _NO_WAVE = Wave(NO_TIMES, np.empty(0, np.uint8))
 _REMEMBERED = 64  # changes of each wire from before the window, for excerpts
+
+
+Ranks = Callable[[Times, Times], Times]
+
+
+def _ranks(among: Times, times: Times) -> Times:
+    return among.searchsorted(times, "right")
 
 
 def _joined(first: Wave, second: Wave) -> Wave:
@@ -66,11 +73,11 @@ class Line:
         """Leaving X for the first time is no change."""
         return self.times[1:] if len(self.times) and self.times[0] == self.driven_at else self.times
 
-    def sampled(self, times: Times) -> Levels:
+    def sampled(self, times: Times, ranks: Ranks = _ranks) -> Levels:
         """The level just before each of these times."""
         if len(times) <= len(self.times):
             return self._timeline[self.times.searchsorted(times)]
-        return self._timeline.repeat(np.diff(times.searchsorted(self.times, "right"), prepend=0, append=len(times)))
+        return self._timeline.repeat(np.diff(ranks(times, self.times), prepend=0, append=len(times)))
 
     def settled(self, times: Times) -> Levels:
         """The level just after each of these times."""
@@ -95,9 +102,17 @@ class Window:
     end: int
     marks: dict[str, list[int]] = field(default_factory=dict)  # times that only the model can pick out
     _changes: dict[str, Times] = field(default_factory=dict)
+    _ranks: dict[tuple[int, int], tuple[Times, Times, Times]] = field(default_factory=dict)
 
     def __getitem__(self, pin: str) -> Line:
         return self.lines[pin][0]
+
+    def ranks(self, among: Times, times: Times) -> Times:
+        """How many of `among` are at or before each time. Sampling, setup and hold share this costly search."""
+        key = id(among), id(times)
+        if key not in self._ranks:
+            self._ranks[key] = _ranks(among, times), among, times  # holding the arrays keeps their ids theirs
+        return self._ranks[key][0]
 
     def changes(self, pin: str) -> Times:
         """The instants at which any of the pin's wires changes."""

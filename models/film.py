@@ -25,7 +25,7 @@ class Film:
         self._light_per_ampere = np.resize(np.array(circuit.efficiency, float), self._shape) / full_current(circuit)
         self._most = max(min(_MOST_PICTURES, _MOST_VALUES // circuit.leds), 4)
         self._every, self._distinct = 1, 0
-        self._last: tuple[int | None, Floats] | None = None
+        self._last: tuple[int | None, Tally] | None = None
         self._starts: deque[int] = deque(maxlen=64)
 
     @property
@@ -53,12 +53,18 @@ class Film:
         """Keep the period if it shows something new. When the film is full, every second picture goes."""
         if self.ghosting is not None and tally.ghosts is not None and not tally.cut:
             self.ghosting = max(self.ghosting, float((self._scale(tally) * tally.ghosts).max()))
-        charge = tally.light[:, CHARGE_IN_LED]
-        if self._last and frame == self._last[0] and (frame is not None or charge.tobytes() == self._last[1].tobytes()):
+        if self._last and frame == self._last[0] and _shows_the_same(tally, self._last[1], frame is not None):
             return
-        self._last = frame, charge
+        self._last = frame, tally
         if self._distinct % self._every == 0:
             self.pictures.append(self.picture(tally, frame))
             if len(self.pictures) > self._most:
                 self.pictures, self._every = self.pictures[::2], self._every * 2
         self._distinct += 1
+
+
+def _shows_the_same(tally: Tally, other: Tally, same_frame: bool) -> bool:
+    """A frame may dither from period to period, and looks new only when a fault or the trim changes."""
+    if same_frame:
+        return tally.rates is other.rates
+    return tally.light[:, CHARGE_IN_LED].tobytes() == other.light[:, CHARGE_IN_LED].tobytes()

@@ -4,6 +4,8 @@ from .circuit import Circuit
 from .findings import Findings
 from .result import Register
 
+_NAMES = {"on_off": "on/off", "dot_correction": "dot-correction"}
+
 
 class Framing:
     def __init__(self, circuit: Circuit, running: bool, findings: Findings) -> None:
@@ -19,7 +21,7 @@ class Framing:
         self._may_be_partial = False
         if not length <= clocks <= length + spare:
             chips = f"{self._chips} chips hold" if self._chips > 1 else "one chip holds"
-            what = f"The {register.replace('_', ' ').replace('on off', 'on/off')} latch came after {clocks} clocks, "
+            what = f"The {_NAMES.get(register, register)} latch came after {clocks} clock{'s' * (clocks != 1)}, "
             what += f"and {chips} {length} bits"
             if clocks > length:
                 self._findings.report("long-frame", time, what)

@@ -129,7 +129,7 @@ _TLC5923 = (
     Interval("th1a", rise("XLAT").when("MODE", LOW), rise("SCLK"), _WRONG_LATCH, "Keep SCLK still around XLAT."),
 )
 
-LATCHING, SWITCHING = "LE falls outside a mode switch", "LE changes inside a mode switch"
+LATCHING, SWITCHING = "outside a mode switch", "inside a mode switch"
 
 _TLC5926 = (
     *_clock("CLK", "f_clk", "tw_clk", "tw_clk", _MISSED_CLOCK),

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from math import log2
 
 import numpy as np
 
 from .circuit import Circuit
-from .loads import CHARGE_SUNK, ON_TIME, Loads
+from .loads import CHARGE_SUNK, Loads
 from .result import Floats
 from .scan import Rows
 from .trace import Times
@@ -21,6 +20,7 @@ class Tally:
     start: int
     end: int
     light: Floats  # [row][layer of Loads.rates][chain][channel]
+    rates: Floats | None = None  # of the loads, at its end
     ghosts: Floats | None = None  # charge, [row][chain][channel]
     planes: dict[int, list[int]] = field(default_factory=dict)  # by row, the most light that each exposure could give
     ramps: dict[int, Times] = field(default_factory=dict)  # by row, the light of each level of a PWM cycle
@@ -61,9 +61,10 @@ class Lightmeter:
         self.rows = Rows(circuit)
         self.total = np.zeros_like(loads.rates)
         self._loads, self._most_planes, self._on_period = loads, most_planes, on_period
-        self._shape = (circuit.scan.rows, *loads.rates.shape)
         self._tally: Tally | None = None
-        self._light: Floats | None = None
+        self._pulses: list[tuple[Floats, Floats]] = []  # of this exposure: the loads' rates, and on-times
+        self._rates = loads.rates
+        self._on_time = np.zeros((circuit.scan.rows, circuit.chains, circuit.channels))  # not yet in the tally
         self._start = 0
         self._syncs = self._exposure_syncs = self._period_syncs = 0
 
@@ -75,34 +76,39 @@ class Lightmeter:
         self._start, self._exposure_syncs = time, self._syncs
 
     def add(self, on_time: Floats) -> None:
-        rates = self._loads.rates
-        light = rates * on_time
-        if self._loads.has_unknown:
-            light[:, on_time == 0] = 0
-        self._light = light if self._light is None else self._light + light
+        self._pulses.append((self._loads.rates, on_time))
 
     def end(self, time: int, lit_from: int, ramp: Times | None = None) -> None:
         """End the exposure, in which an output could have been lit from `lit_from` on."""
-        light, self._light = self._light, None
-        most, rows = time - max(self._start, lit_from), self.rows.selected
+        pulses, self._pulses = self._pulses, []
+        most, rows, tally = time - max(self._start, lit_from), self.rows.selected, self._tally
         if most <= 0 or not rows:
             return
-        if self._tally is None or self._is_next_period(self._tally, rows[0], most, ramp):
+        if tally is None or self._is_next_period(tally, rows[0], most, ramp):
             self._close(self._start)
-            self._tally = Tally(self._start, time, np.zeros(self._shape))
+            tally = self._tally = Tally(self._start, time, np.zeros((len(self._on_time), *self._rates.shape)))
             self._period_syncs = self._exposure_syncs
-        tally = self._tally
         tally.end = time
         for row in rows:
             tally.planes.setdefault(row, []).append(most)
             if ramp is not None:
                 tally.ramps[row] = ramp
-            if light is not None:
-                tally.light[row] += light if len(rows) == 1 else light / len(rows)
-        if self._shape[0] > 1 and light is not None:
-            if tally.ghosts is None:
-                tally.ghosts = np.zeros_like(tally.light[:, ON_TIME])
-            self.rows.expose(light[CHARGE_SUNK] > 0, tally.ghosts)
+        for rates, on_time in pulses:
+            if rates is not self._rates:
+                self._fold(tally)
+                self._rates = rates
+            for row in rows:
+                self._on_time[row] += on_time if len(rows) == 1 else on_time / len(rows)
+            if len(self._on_time) > 1:
+                tally.ghosts = np.zeros_like(self._on_time) if tally.ghosts is None else tally.ghosts
+                self.rows.expose(on_time * rates[CHARGE_SUNK] > 0, tally.ghosts)
+
+    def _fold(self, tally: Tally) -> None:
+        """Where there is no on-time there is no charge, even at an unknown current."""
+        on_time = self._on_time[:, None]
+        np.add(tally.light, self._rates * on_time, out=tally.light, where=on_time != 0)
+        self._on_time[:] = 0
+        tally.rates = self._rates
 
     def finish(self, cut: bool) -> None:
         if self._tally:
@@ -120,11 +126,15 @@ class Lightmeter:
         if self._period_syncs:
             return False
         # With no SYNC pin, a row's bit planes are the exposures that differ from each other by about a factor of two.
-        return len(planes) >= self._most_planes or any(abs(log2(most / plane)) < 0.3 for plane in planes)
+        for plane in planes:
+            if 0.8 * plane < most < 1.25 * plane:
+                return True
+        return len(planes) >= self._most_planes
 
     def _close(self, end: int) -> None:
         if tally := self._tally:
             tally.end = end
+            self._fold(tally)
             self.total += tally.light.sum(axis=0)
             self._on_period(tally)
             self._tally = None

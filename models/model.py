@@ -110,7 +110,7 @@ class Model(ABC):
 
     def _sample(self, window: Window, rises: Times) -> Levels:
         lines = window.lines[self.pins.data]
-        data = np.stack([line.sampled(rises) for line in lines], axis=1)
+        data = np.stack([line.sampled(rises, window.ranks) for line in lines], axis=1)
         if not all(line.all_known for line in lines):
             driven = rises[:, None] > [line.driven_at for line in lines]
             if len(bad := rises[((data == UNKNOWN) & driven).any(axis=1)]):

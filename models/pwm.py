@@ -32,7 +32,8 @@ class Counter:
         self.count, self._certain = 0, certain
 
     def _take(self, time: int) -> tuple[Times, Times]:
-        rises, self._coming = np.split(self._coming, [self._coming.searchsorted(time, "right")])
+        taken = self._coming.searchsorted(time, "right")
+        rises, self._coming = self._coming[:taken], self._coming[taken:]
         if not len(self._losses):
             return rises, NO_TIMES
         losses, self._losses = np.split(self._losses, [self._losses.searchsorted(time, "right")])

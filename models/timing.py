@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .circuit import Circuit
-from .edges import NO_TIMES, Window
+from .edges import NO_TIMES, Ranks, Window
 from .findings import Findings, spoken
 from .intervals import INTERVALS, Edge, Interval, cascade_interval
 from .result import Finding, Margin, Severity
@@ -25,7 +25,7 @@ class _Gauge:
         return self.limit - self.limit // 1000 if self.interval.is_period else self.limit
 
 
-def _pairs(starts: Times, ends: Times, same_pin: bool) -> tuple[Times, Times]:
+def _pairs(starts: Times, ends: Times, same_pin: bool, ranks: Ranks) -> tuple[Times, Times]:
     """Each start with the first end at or after it, unless a later start comes between."""
     if same_pin and len(ends):  # two edges of one wire alternate, unless an X or a mark breaks the pattern
         following = ends[int(ends[0] <= starts[0]) :]
@@ -37,11 +37,12 @@ def _pairs(starts: Times, ends: Times, same_pin: bool) -> tuple[Times, Times]:
         ):
             return starts[:count], following[:count]
     if len(starts) <= len(ends):
-        after = ends.searchsorted(starts, "right" if same_pin else "left")
+        after = ranks(ends, starts)
+        after = after - (ends[after - 1] == starts)
         keep = after < len(ends)
         keep[:-1] &= after[:-1] != after[1:]
         return (starts, ends[after]) if keep.all() else (starts[keep], ends[after[keep]])
-    before = starts.searchsorted(ends, "left" if same_pin else "right") - 1
+    before = ranks(starts, ends) - 1
     keep = before >= 0
     keep[1:] &= before[1:] != before[:-1]
     return (starts[before], ends) if keep.all() else (starts[before[keep]], ends[keep])
@@ -74,13 +75,13 @@ class TimingChecks:
             for edge in (interval.start, interval.end):
                 if edge not in edges:
                     edges[edge] = edge.times(window)
-            self._judge(gauge, *self._pair(gauge, edges[interval.start], edges[interval.end]))
+            self._judge(gauge, *self._pair(gauge, edges[interval.start], edges[interval.end], window.ranks))
         for name, spans in self._measured.items():
             if spans:
                 self._judge(self._by_model[name], *np.array(sorted(spans), np.int64).T)
                 spans.clear()
 
-    def _pair(self, gauge: _Gauge, starts: Times, ends: Times) -> tuple[Times, Times]:
+    def _pair(self, gauge: _Gauge, starts: Times, ends: Times, ranks: Ranks) -> tuple[Times, Times]:
         if not len(ends):
             gauge.waiting = int(starts[-1]) if len(starts) else gauge.waiting
             return NO_TIMES, NO_TIMES
@@ -91,7 +92,7 @@ class TimingChecks:
         gauge.waiting = int(starts[-1]) if len(starts) and starts[-1] > ends[-1] - int(same_pin) else None
         if not len(starts):
             return NO_TIMES, NO_TIMES
-        return (starts[:-1], starts[1:]) if gauge.interval.is_period else _pairs(starts, ends, same_pin)
+        return (starts[:-1], starts[1:]) if gauge.interval.is_period else _pairs(starts, ends, same_pin, ranks)
 
     def _judge(self, gauge: _Gauge, starts: Times, ends: Times) -> None:
         if not len(starts):

@@ -1,4 +1,4 @@
-"""The chips, one edge and one bit at a time, written straight from the datasheets. It shares no code with the models."""
+"""The chips, one edge and one bit at a time, straight from the datasheets. It shares no code with the models."""
 
 from itertools import groupby
 

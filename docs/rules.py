@@ -1,0 +1,66 @@
+"""Prints rules.md from the code: `make docs`."""
+
+from tlctwin.models.datasheet import TLC5923, TLC5926, TLC5941, Part, ns
+from tlctwin.models.intervals import INTERVALS, Edge
+from tlctwin.models.rules import PROTOCOL_RULES
+
+INTRODUCTION = """\
+# Rules
+
+<!-- `make docs` writes this page from models/rules.py, models/intervals.py and models/datasheet.py. -->
+
+Every finding carries one of these names, and `--waive` takes them. An error fails the run, a warning fails it with
+`--strict`, and a note never does. A broken rule is reported, and decoding goes on.
+
+## Timing
+
+A timing rule is an error, and is named after its datasheet symbol.
+
+- A value exactly at its limit passes. A frequency is judged as a period, with 0.1% of grace for rounded clocks.
+- A clock edge samples the level from just before it. Two edges at one instant are 0 ns apart, so they break any
+  setup or hold rule between them.
+- A pin that leaves X or Z for the first time has made no edge.
+- A capture knows an edge only to within one sample. An interval is an error when it is short even with one sample
+  added, passes when it is long enough with one taken off, and is otherwise `unresolved`, which does not fail.
+"""
+FAMILIES = {
+    "TLC5941": (TLC5941, "XLAT rising while SCLK is still high is a `tsu1` warning."),
+    "TLC5923 and TLC5924": (TLC5923, "With MODE low, XLAT acts on its rising edge; with MODE high, on its level."),
+    "TLC5926 and TLC5927": (
+        TLC5926,
+        "The second figure holds at a VCC of 4.5 V or more. `tsu_ed2` and `th_ed2` apply during a mode switch and in\n"
+        "Special mode. `tw_oe` leaves out the one-clock pulse of a switch. `tw_ed2` ends at the last status load.",
+    ),
+}
+
+
+def edge(it: Edge) -> str:
+    text = it.pin + {"rose": "↑", "fell": "↓", "changed": " changes"}[it.verb]
+    if it.guard:
+        text += f" with {it.guard[0]} {'high' if it.guard[1] else 'low'}"
+    return text + (f", {it.mark}" if it.mark else "")
+
+
+def timing_table(part: Part) -> list[str]:
+    rows = ["| rule | from | to | least, ns | cure |", "|---|---|---|---|---|"]
+    for rule in sorted(INTERVALS[part.family], key=lambda rule: rule.name):
+        limits = dict.fromkeys(f"{timing.limits[rule.name] / ns:g}" for timing in (part.timing_3v, part.timing_5v))
+        rows.append(f"| `{rule.name}` | {edge(rule.start)} | {edge(rule.end)} | {', '.join(limits)} | {rule.cure} |")
+    return rows
+
+
+def page() -> str:
+    lines = [INTRODUCTION]
+    for title, (part, remark) in FAMILIES.items():
+        lines += [f"### {title}\n\n{remark}\n", *timing_table(part), ""]
+    lines += [
+        "## Protocol, board and light\n",
+        "| rule | severity | when | what follows | cure |",
+        "|---|---|---|---|---|",
+    ]
+    lines += [f"| `{r.name}` | {r.severity} | {r.summary} | {r.effect} | {r.cure} |" for r in PROTOCOL_RULES]
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    print(page(), end="")

@@ -1,0 +1,112 @@
+import json
+import tomllib
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from tlctwin import InputError, Rig
+from tlctwin.cli import main
+from tlctwin.frames import load_frames
+from tlctwin.measured import read_measured
+from tlctwin.plan import plan, stock_resistor
+from tlctwin.sim import sim
+
+
+def simulated(rig, folder, frames):
+    """Every LED at full level."""
+    np.save(folder / "full.npy", np.full((frames, rig.circuit().leds), 2**rig.core.depth - 1))
+    return sim(load_frames(folder / "full.npy", rig.layout()), rig.override(simulation={"simulator": "icarus"})).result
+
+
+@pytest.mark.parametrize(
+    ("chip", "current", "exact", "stock"),
+    [("tlc5941", 0.030, 1302, 1330), ("tlc5923", 0.020, 2480, 2490), ("tlc5926", 0.026, 721.2, 732)],
+)
+def test_the_resistor_for_a_current(chip, current, exact, stock):
+    planned = plan(Rig.load(chain={"chip": chip}), current=current)
+    assert planned.exact_r_ref == pytest.approx(exact, abs=0.1)
+    assert planned.circuit.resistor == stock
+    assert planned.full_current == pytest.approx(current * exact / stock, rel=1e-3)
+
+
+def test_stock_resistors_at_the_ends_of_a_decade():
+    assert [stock_resistor(ohms) for ohms in (976, 977, 1000, 1000.1, 4990)] == [976, 1000, 1000, 1020, 4990]
+
+
+@pytest.mark.parametrize(("chip", "rows"), [("tlc5941", 1), ("tlc5924", 2), ("tlc5927", 1)])
+def test_its_figures_agree_with_simulation(chip, rows, tmp_path):
+    rig = Rig.load(
+        chain={"chip": chip, "chips": 2}, scan={"rows": rows}, core={"depth": 4, "clock": "10MHz", "trim": 51}
+    )
+    planned, result = plan(rig), simulated(rig, tmp_path, frames=12)
+    assert result.refresh_hz == pytest.approx(planned.refresh_hz)
+    period = result.film[3]
+    assert period.on_time.max() / (period.end - period.start) == pytest.approx(planned.duty, rel=0.01)
+    assert period.charge.sum() / (period.end - period.start) == pytest.approx(planned.mean_led_current, rel=0.01)
+    # The simulation's mean is over its dark start too.
+    lit = result.mean_current.sum() / planned.mean_led_current
+    idle = planned.logic_current * 3.3 / 2
+    assert result.dissipation.max() - idle == pytest.approx((planned.dissipation - idle) * lit)
+
+
+@pytest.mark.parametrize("chip", ["tlc5941", "tlc5923"])
+def test_the_twin_shows_the_spread_shrink(chip, tmp_path):
+    efficiency = np.random.default_rng(1).uniform(0.7, 1, 32)
+    np.savetxt(tmp_path / "measured.txt", 850 * efficiency)
+    rig = Rig.load(
+        chain={"chip": chip, "chips": 2},
+        display={"order": "mono"},
+        leds={"efficiency": efficiency.tolist()},
+        core={"depth": 3, "clock": "10MHz"},
+    )
+    calibration = plan(rig, measured=tmp_path / "measured.txt").calibration
+    for trim, spread in ((None, calibration.spread_before), (calibration.trim, calibration.spread_after)):
+        light = simulated(rig.override(core={"trim": trim}), tmp_path, frames=1).film[0].brightness
+        assert light.std() / light.mean() == pytest.approx(spread)
+    assert calibration.spread_after < 0.01 < 0.08 < calibration.spread_before
+
+
+def test_each_colour_is_evened_apart_and_a_dead_led_is_left_out(tmp_path):
+    np.save(tmp_path / "m.npy", [0, 40, 20] + [10, 30, 20] * 14 + [21, 30, 20])
+    trim = plan(Rig.load(chain={"chips": 3}), measured=tmp_path / "m.npy").calibration.trim
+    assert (trim[:6], trim[-3:]) == ([63, 47, 63, 63, 63, 63], [30, 63, 63])
+
+
+def test_a_tlc5926_gets_one_gain_a_chip(tmp_path):
+    np.save(tmp_path / "m.npy", [127] * 16 + [64] * 16)
+    rig = Rig.load(chain={"chip": "tlc5926", "chips": 2}, display={"order": "mono"})
+    assert plan(rig, measured=tmp_path / "m.npy").calibration.trim == [0b11, 0xFF]
+
+
+@pytest.mark.parametrize(
+    "text", ["1.5,2,3\n", "lux\r\n1.5\r\n\r\n2\r\n3", "\ufeff1,5;2;3", '"1,5"\n"2"\n"3"', "# bench\n1.5 2\n3e0"]
+)
+def test_measurements_as_people_save_them(text, tmp_path):
+    (tmp_path / "m.csv").write_text(text, encoding="utf-8")
+    assert read_measured(tmp_path / "m.csv", 3).tolist() == [1.5, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"), [("", "0 numbers"), ("1\n2", "2 numbers"), ("1\n-2\n3", "line 2"), ("0 0 0", "zeros")]
+)
+def test_bad_measurements_are_refused(text, words, tmp_path):
+    (tmp_path / "m.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        read_measured(tmp_path / "m.csv", 3)
+
+
+@pytest.mark.parametrize(
+    ("flags", "status"), [("--current 60mA", 0), ("--r-ref 600", 0), ("--r-ref 600 --strict", 1), ("--r-ref 400", 1)]
+)
+def test_the_command_warns_of_each_limit_passed(flags, status, tmp_path):
+    done = CliRunner().invoke(main, ["plan", *flags.split(), "--json", str(tmp_path / "plan.json")])
+    assert done.exit_code == status
+    rules = [finding["rule"] for finding in json.loads((tmp_path / "plan.json").read_text())["findings"]]
+    assert ("current-range" in rules) == ("current-range" in done.output) == ("r-ref" in flags)
+
+
+def test_the_printed_table_is_toml(tmp_path):
+    np.save(tmp_path / "m.npy", np.linspace(1, 2, 64))
+    output = CliRunner().invoke(main, ["plan", "--chips", "4", "--measured", str(tmp_path / "m.npy")]).output
+    assert len(tomllib.loads(output[output.index("[core]") :])["core"]["trim"]) == 64
