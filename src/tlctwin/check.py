@@ -7,10 +7,11 @@ from pathlib import Path
 from tlctwin.captures.feed import Feed
 from tlctwin.captures.formats import open_recording
 from tlctwin.captures.recording import Recording
-from tlctwin.models.circuit import Circuit
+from tlctwin.models.circuit import Circuit, Scan
 from tlctwin.models.datasheet import second
 from tlctwin.models.length import guess_chips
-from tlctwin.models.result import Result
+from tlctwin.models.result import Latch, Result
+from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Binding, bind
 from tlctwin.rig import Rig
@@ -28,7 +29,8 @@ def check(
 ) -> Checked:
     """With `frames`, the light is compared with them too. `progress` gets the share of the file that is done."""
     recording = open_recording(Path(path), rig.capture.sample_rate)
-    binding = bind(recording.signals, rig.part, rig.pins, chains=rig.chain.chains, row_pins=rig.circuit().scan.pins)
+    row_pins = Scan(rig.scan.rows, rig.scan.encoding).pins
+    binding = bind(recording.signals, rig.part, rig.pins, chains=rig.chain.chains, row_pins=row_pins)
     chips = rig.chain.chips or guess_chips(rig.part, Feed(recording, binding, rig.capture.glitch).traces())
     circuit = rig.circuit(chips, binding.chains)
     scoreboard = None
@@ -39,12 +41,24 @@ def check(
 
     start = rig.capture.start or ("running" if recording.sampled else "power-on")
     resolution = round(second / recording.rate) if recording.rate else 0
-    twin = Twin(circuit, start=start, resolution=resolution, scoreboard=scoreboard)
+    on_latch = _excuse_until_known(scoreboard) if scoreboard and start == "running" else None
+    twin = Twin(circuit, start=start, resolution=resolution, scoreboard=scoreboard, on_latch=on_latch)
     feed = Feed(recording, binding, rig.capture.glitch)
     for trace in feed.traces(progress):
         twin.feed(trace)
     _note_flaws(twin, feed, rig.capture.glitch)
     return Checked(twin.result(), (*_reading(recording, start), *_choices(rig, binding, circuit, chips is not None)))
+
+
+def _excuse_until_known(scoreboard: Scoreboard) -> Callable[[Latch], None]:
+    """In mid-run, nobody can tell what shows before the first whole frame is latched."""
+    scoreboard.excuse(0)
+
+    def on_latch(latch: Latch) -> None:
+        if latch.register in ("grayscale", "on_off") and latch.values.min() >= 0:
+            scoreboard.resume(latch.time - 1)
+
+    return on_latch
 
 
 def _note_flaws(twin: Twin, feed: Feed, glitch: int) -> None:
@@ -54,7 +68,7 @@ def _note_flaws(twin: Twin, feed: Feed, glitch: int) -> None:
         what = f"The filter dropped {pulses} narrower than {format_time(glitch)}: {where}."
         twin.note("glitch-dropped", feed.glitches.first, what)
     if feed.cut_off:
-        twin.note("cut-off", feed.end, f"{feed.cut_off} at {format_time(feed.end)}.")
+        twin.note("cut-off", feed.end, feed.cut_off)
 
 
 def _reading(recording: Recording, start: str) -> Iterator[str]:
@@ -65,7 +79,7 @@ def _reading(recording: Recording, start: str) -> Iterator[str]:
 
 def _choices(rig: Rig, binding: Binding, circuit: Circuit, length_known: bool) -> Iterator[str]:
     if binding.chosen:
-        yield f"Pins found by name: {', '.join(f'{pin}={signal}' for pin, signal in binding.chosen.items())}."
+        yield f"Found by name: {', '.join(f'{pin}={signal}' for pin, signal in binding.chosen.items())}."
     if rig.chain.chains is None and circuit.chains > 1:
         data = binding.pins[rig.part.pins.data]
         yield f"{circuit.chains} chains, from {data[0]} (chain 0) to {data[-1]}."

@@ -47,6 +47,8 @@ def test_a_folder_and_a_missing_file(tmp_path):
         (text, "MAX_UNPACKED", gzip.compress(test_vcd.PLAIN.encode()), "unpack it first"),
         (text, "_ANY_RATIO_UP_TO", gzip.compress(b"\n" * 100_000), "unpack it first"),
         (vcd, "MAX_SIGNALS", "$var wire 1 ! a $end\n" * 200, "declares more than"),
+        (vcd, "MAX_NAME", f"$var wire 1 ! {'a' * 101} $end\n", "a name of more than"),
+        (vcd, "MAX_DEPTH", "$scope module a $end\n" * 101, "nests scopes"),
         (vcd, "MAX_HEADER", "$comment nothing $end\n" * 200, "declares more than"),
     ],
     ids=lambda value: value if str(value).isupper() else "",

@@ -1,6 +1,7 @@
 """From the bits of a file to the traces that the models take."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -29,12 +30,21 @@ class Feed:
 
     def _unfiltered(self, progress: Callable[[float], None] | None) -> Iterator[Trace]:
         bits = {Bit(wire.signal.net, wire.bit) for wires in self._pins.values() for wire in wires if wire.signal}
-        for count, stretch in enumerate(self._recording.read(bits)):
+        for count, stretch in enumerate(_one_ahead(self._recording.read(bits))):
             self.cut_off, self.end = stretch.cut_off, stretch.end
             if progress:
                 progress(stretch.done)
             pins = {pin: [_wave(wire, stretch, not count) for wire in wires] for pin, wires in self._pins.items()}
             yield Trace(pins, stretch.end)
+
+
+def _one_ahead(stretches: Iterator[Stretch]) -> Iterator[Stretch]:
+    """Reads the next stretch while the models judge this one: numpy lets both run at once."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, stretches, None)
+        while stretch := coming.result():
+            coming = reader.submit(next, stretches, None)
+            yield stretch
 
 
 def _wave(wire: Wire, stretch: Stretch, first: bool) -> Wave:

@@ -10,7 +10,7 @@ _HEAD = 1 << 16
 _READABLE = "Give a VCD, FST or GHW file, a sigrok .sr session, or a logic analyser's CSV export."
 _FST_HEADER = b"\0" + (329).to_bytes(8, "big")  # a block of type 0, and its length
 _FST_PACKED = re.compile(rb"\xfe\0\0.{14}\x1f\x8b", re.DOTALL)  # type 254, two lengths, then gzip
-_VCD = re.compile(rb"^\s*\$(date|version|comment|timescale|scope|var)\b", re.MULTILINE)
+_VCD = re.compile(rb"^[ \t]*\$(date|version|comment|timescale|scope|var)\b", re.MULTILINE)
 
 
 def open_recording(path: Path, sample_rate: float | None = None) -> Recording:

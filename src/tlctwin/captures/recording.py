@@ -11,23 +11,17 @@ from numpy.typing import NDArray
 
 from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
-from tlctwin.models.trace import HIGH, LOW, UNKNOWN, Levels, Times, Wave
+from tlctwin.models.trace import Levels, Times, Wave
 from tlctwin.pins import Signal
 from tlctwin.units import parse_frequency
 
 MAX_FILE = 64 << 30
 MAX_UNPACKED = 8 << 30
 MAX_LINE = 4 << 20
+MAX_NAME = 2000  # characters, with its scopes
 MAX_SIGNALS = 1_000_000
 MAX_TIME = 24 * 3600 * second
 TOO_LONG = "lasts more than 24 hours, which is the limit. Check its unit of time, or save a shorter part."
-
-Bytes = NDArray[np.uint8]
-Indices = NDArray[np.intp]
-
-LEVEL_OF = np.full(256, UNKNOWN, np.uint8)  # by character; VHDL's weak levels count as driven
-LEVEL_OF[list(b"0lL")] = LOW
-LEVEL_OF[list(b"1hH")] = HIGH
 
 
 class Bit(NamedTuple):

@@ -14,6 +14,7 @@ from tlctwin.pins import Signal
 from . import text
 from .recording import (
     MAX_LINE,
+    MAX_NAME,
     MAX_UNPACKED,
     Bit,
     Recording,
@@ -63,7 +64,7 @@ class Session(Recording):
         self.rate = self._rate = rate
 
         probes = {int(key[5:]) - 1: name for key, name in settings.items() if re.fullmatch(r"probe\d{1,4}", key)}
-        names = {bit: probes[bit].replace(r"\s", " ") for bit in range(8 * self._unit) if bit in probes}
+        names = {bit: probes[bit][:MAX_NAME].replace(r"\s", " ") for bit in range(8 * self._unit) if bit in probes}
         self.signals = [Signal(name, net=bit) for bit, name in told_apart(names, "probe").items()]
 
     def read(self, bits: Collection[Bit]) -> Iterator[Stretch]:
@@ -91,7 +92,7 @@ class Session(Recording):
         with self._archive() as archive:
             for name in self._members:
                 with archive.open(name) as file:
-                    while piece := file.read(4 * text.BLOCK):
+                    while piece := file.read(text.BLOCK):
                         yield piece
 
     @contextmanager

@@ -15,7 +15,7 @@ from tlctwin.units import format_quantity
 
 from .cells import MAX_CELL, Rows, Strings
 from .recording import Bit, Recording, Stretch, changes, refusal, told_apart
-from .table_header import RAW_DATA, read_header
+from .table_header import read_header
 from .table_times import Timeline, apparent_rate
 from .text import Block, read_blocks
 
@@ -23,6 +23,7 @@ _HEAD_ROWS = 2000  # what a column holds is judged from these
 _OPEN_WIDTH = 64  # of a bus whose name has no range
 _WORDS = {b"l": LOW, b"low": LOW, b"false": LOW, b"h": HIGH, b"high": HIGH, b"true": HIGH}
 _WORDS |= {b"0": LOW, b"1": HIGH} | dict.fromkeys((b"x", b"z", b"u"), UNKNOWN)
+_CURE = "It should be 0, 1 or X; export the digital channels, not analog or decoded ones."
 _RADIXES = {"hex": 16, "bin": 2, "oct": 8, "dec": 10, "uns": 10, "sig": 10}
 _PREFIXES = {b"0x": 16, b"h": 16, b"0b": 2, b"b": 2}
 
@@ -34,7 +35,7 @@ class _Column:
 
     def level(self, cell: bytes, place: int) -> int:
         """Raises ValueError for a cell that holds no level."""
-        cell = re.sub(rb"\.0*(e\+?0+)?$", b"", cell.lower())  # a spreadsheet's 1.00
+        cell = re.sub(rb"(\.0*)?(e\+0+)?$", b"", cell.lower())  # a spreadsheet's 1.00 and 1E+00
         if self.radix is None:
             if cell not in _WORDS:
                 raise ValueError
@@ -123,7 +124,7 @@ class Table(Recording):
             try:
                 table[:, kind] = [column.level(cell, place) for place in places]
             except ValueError:
-                raise rows.bad_cell(cells, cell, f"under '{column.name}' is not a logic level. {RAW_DATA}") from None
+                raise rows.bad_cell(cells, cell, f"under '{column.name}' is not a logic level. {_CURE}") from None
         return np.repeat(table[:, kinds], np.diff(starts, append=len(cells)), axis=1)
 
     def _head(self) -> Rows:

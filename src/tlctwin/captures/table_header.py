@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
-from .recording import decoded, refusal, stated_rate
+from .recording import MAX_NAME, decoded, refusal, stated_rate
 from .text import Block
 
 MAX_LINES_ABOVE = 1000
@@ -14,10 +15,11 @@ MAX_COLUMNS = 4096
 RAW_DATA = "Export the raw digital channels as CSV, not an analyser's table."
 
 _SAMPLE = re.compile(r"[-+]?[.,]?\d[\d.,]*(e[-+]?\d+)?|\d{4}-\d\d-\d\d[T ]\d.*|[xz]", re.IGNORECASE)
-_RATE = re.compile(r"sampl(?:e|ing) ?(?:rate|frequency)\W*(\d+(?:[.,]\d+)?(?:e[-+]?\d+)? *[a-z/]*)", re.IGNORECASE)
+_RATE = re.compile(r"sampl(?:e|ing) ?(?:rate|frequency)\W*(\d(?:[\d., ]*\d)?(?:e[-+]?\d+)? *[a-z/]*)", re.IGNORECASE)
 _CHANNELS = re.compile(r"Channels \(\d+/\d+\): *(.*)")
+_UNIT = re.compile(r"\W*([munpμ]?s|m?V)?\W*")
 _ANALYSER = re.compile(r"analy[sz]er|decoded|packet id", re.IGNORECASE)
-_SIGROK_UNIT = re.compile(r"logic|(V|A|Ω)( ?(DC|AC))?")  # stands where a channel's name would
+_SIGROK_UNIT = re.compile(r"(?i:logic)|V( DC)?")  # stands where a channel's name would
 
 
 @dataclass(frozen=True)
@@ -32,10 +34,10 @@ class Header:
 
 def read_header(path: Path, blocks: Iterable[Block]) -> Header:
     above: list[str] = []
-    for line in (decoded(line) for block in blocks for line in block.text.splitlines()):
+    for line in (normalize("NFKC", decoded(line)) for block in blocks for line in block.text.splitlines()):
         delimiter = next((mark for mark in "\t;|" if mark in line.strip()), ",")
         filled = [cell for cell in _cells(line, delimiter) if cell]
-        if len(filled) > 1 and _SAMPLE.fullmatch(filled[0]):
+        if len(filled) > 1 and _SAMPLE.fullmatch(filled[0]) and "time" not in line.lower():
             return _header(path, above, line, delimiter)
         above.append(line)
         if len(above) > MAX_LINES_ABOVE:
@@ -49,8 +51,12 @@ def _header(path: Path, above: list[str], row: str, delimiter: str) -> Header:
         raise refusal(path, f"has more than {MAX_COLUMNS} columns, which is the limit.")
     remarks = "\n".join(above)
     tables = [cells for line in above if not re.match(r"\W*[#;] ", line) and len(cells := _cells(line, delimiter)) > 1]
-    radixes = tables.pop() if tables and tables[-1][0].startswith("Radix") else []
+    radixes = tables.pop() if tables and "Radix - " in "".join(tables[-1]) else []
+    units = tables.pop() if len(tables) > 1 and all(map(_UNIT.fullmatch, tables[-1])) else []
     names = tables[-1] if tables else []
+    for index, (name, unit) in enumerate(zip(names, units, strict=False)):
+        if "s" in unit and not name.endswith(("]", ")")):
+            names[index] = f"{name} [{unit.strip('[]()')}]"
     if _ANALYSER.search(" ".join(names)):
         raise refusal(path, f"holds what a protocol analyser decoded, not the levels of the pins. {RAW_DATA}")
 
@@ -63,6 +69,7 @@ def _header(path: Path, above: list[str], row: str, delimiter: str) -> Header:
         raise refusal(path, problem, len(above) + 1)
     names = [name if name != "logic" else f"D{index}" for index, name in enumerate(names or ["logic"] * columns)]
 
+    radixes = [radix.removeprefix("Radix - ") for radix in radixes]
     rate = _RATE.search(remarks)
     sigrok = "libsigrok " in remarks or bool(channels)
     return Header(len(above) + 1, delimiter.encode(), names, radixes, stated_rate(rate[1]) if rate else None, sigrok)
@@ -71,7 +78,7 @@ def _header(path: Path, above: list[str], row: str, delimiter: str) -> Header:
 def _cells(line: str, delimiter: str) -> list[str]:
     """Without the empty ones at the end."""
     row = next(csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True), [])
-    cells = [cell.strip() for cell in row]
+    cells = [cell.strip()[:MAX_NAME] for cell in row]
     while cells and not cells[-1]:
         cells.pop()
     return cells

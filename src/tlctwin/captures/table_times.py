@@ -17,11 +17,16 @@ from .table_header import Header
 
 Numbers = NDArray[np.longdouble]  # a double cannot hold a wall-clock time to the nanosecond
 
-_UNITS = {"": second, "m": ms, "milli": ms, "u": us, "µ": us, "μ": us, "micro": us}
+_UNITS = {"": second, "m": ms, "milli": ms, "u": us, "μ": us, "micro": us}
 _UNITS |= {"n": ns, "nano": ns, "p": 1, "pico": 1}
-_TIME = re.compile(rf"(?:time(?: ?stamp)?|t\b|t_)?[\W_]*(?:({'|'.join(_UNITS)})(?:s|sec|seconds?))?\W*")
+_UNIT = rf"({'|'.join(_UNITS)})(?:s|sec|seconds?)"
+_TIME_NAMES = [
+    rf".*[\[(]{_UNIT}[\])]",
+    rf"(?:t|time|time ?stamp)(?:[\W_]+{_UNIT})?\W*",
+    rf"({'|'.join(_UNITS)})seconds",
+]
 _SAMPLE_NUMBER = re.compile(r"samples?( ?(number|index|#|in buffer))?")
-_ISO = re.compile(rb"(?m)^(\d{4}-\d\d-\d\d)T?(\d\d:\d\d:\d\d(?:\.\d{1,9})?)\d*(?:Z|[-+]\d\d:?\d\d)?$")
+_ISO = re.compile(rb"(?m)^(\d{4}-\d\d-\d\d)T?(\d\d:\d\d:\d\d(?:\.\d{1,9})?)\d*(?:Z|([-+]\d\d):?(\d\d))?$")
 _ODD_RATES = (3e6, 6e6, 12e6, 16e6, 24e6, 48e6)  # common ones whose period is no whole number of nanoseconds
 
 
@@ -37,11 +42,13 @@ class Timeline:
         for index, name in enumerate(name.lower() for name in header.names):
             if _SAMPLE_NUMBER.fullmatch(name):
                 self.column = index
-            elif (time := _TIME.fullmatch(name)) and (name.startswith(("t", "sec")) or name.endswith("seconds")):
+            elif time := next(filter(None, (re.fullmatch(pattern, name) for pattern in _TIME_NAMES)), None):
                 self.column = index
                 self._choose_unit(time[1], header, head.column(index))
             if self.column is not None:
                 break
+        if self.column is None and b"." in head.column(0)[-1].rstrip(b"0.") and not header.sigrok:
+            raise refusal(path, "seems to have times in its first column. Head that column like 'Time [s]'.")
         if self._unit is None and rate is None:
             raise refusal(
                 path,
@@ -105,11 +112,13 @@ def _decimal(cells: Strings) -> Numbers:
 
 
 def _wall_clock(cells: Strings) -> Numbers:
-    """ISO 8601, as nanoseconds. A capture is taken to stay in one time zone."""
+    """ISO 8601, as nanoseconds."""
     stamps = _ISO.findall(b"\n".join(cells.tolist()))
     if len(stamps) < len(cells):
         raise ValueError
-    return np.array([b"T".join(stamp) for stamp in stamps]).astype("M8[ns]").astype(np.int64).astype(np.longdouble)
+    local = np.array([date + b"T" + time for date, time, _, _ in stamps]).astype("M8[ns]").astype(np.int64)
+    zones = [60 * int(hours) + int(hours[:1] + minutes) if hours else 0 for _, _, hours, minutes in stamps]
+    return local.astype(np.longdouble) - np.array(zones) * 60 * 10**9
 
 
 def _sigrok_step(rate: float, first: list[int]) -> float:

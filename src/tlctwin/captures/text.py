@@ -11,7 +11,7 @@ import numpy as np
 
 from .recording import MAX_LINE, MAX_UNPACKED, refusal
 
-BLOCK = 1 << 19  # bytes; the arrays made from one stay in the processor's cache
+BLOCK = 2 << 20  # bytes: enough to hide the fixed cost of a chunk; more would leave the processor's cache
 GZIP = b"\x1f\x8b"
 MAX_GZIP_RATIO = 200  # waveforms pack about tenfold
 _ANY_RATIO_UP_TO = 64 << 20

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from tlctwin.pins import Signal
 
-from .recording import MAX_LINE, MAX_SIGNALS, Bit, Recording, Stretch, decoded, quoted, refusal, stated_rate
+from .recording import MAX_LINE, MAX_NAME, MAX_SIGNALS, Bit, Recording, Stretch, decoded, quoted, refusal, stated_rate
 from .text import Block, read_blocks
 from .vcd_changes import ChangeReader
 
 MAX_HEADER = 256 << 20
+MAX_DEPTH = 256  # of scopes
 MAX_CODE = 200  # characters of an identifier code
 
 _PICOSECONDS = {
@@ -77,8 +78,8 @@ class Vcd(Recording):
             self._declare_signal(words)
         elif keyword == b"scope":
             self._scopes.append(decoded(b" ".join(words[1:])).removeprefix("\\"))
-            if len(self._scopes) > 256:
-                raise refusal(self._path, "nests scopes more than 256 deep, which is the limit.")
+            if len(self._scopes) > MAX_DEPTH:
+                raise refusal(self._path, f"nests scopes more than {MAX_DEPTH} deep, which is the limit.")
         elif keyword == b"upscope":
             del self._scopes[-1:]
         elif keyword == b"timescale":
@@ -101,4 +102,6 @@ class Vcd(Recording):
         self._codes.add(code)
         if kind not in _NOT_BITS and int(width):
             path = ".".join([*filter(None, self._scopes), decoded(b" ".join(name)).removeprefix("\\")])
+            if len(path) > MAX_NAME:
+                raise refusal(self._path, f"has a name of more than {MAX_NAME} characters, which is the limit.")
             self.signals.append(Signal.declared(path.replace(" [", "["), int(width), code))

@@ -128,7 +128,7 @@ def main(path: str, *codes: str) -> None:
         while batch := "".join(islice(lines, _BATCH)):
             sys.stdout.buffer.write(batch.encode(errors="replace"))
     except BaseException as error:  # a panic is no Exception
-        sys.exit(f"tlctwin: {error}")
+        sys.exit(" ".join(["tlctwin:", *str(error).split()]))
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from tlctwin.models.errors import InputError
 
 MAX_WIDTH = 1 << 16
 _MOST_LISTED = 12
-_SELECT = re.compile(r"(.*?)\s*[\[(](-?\d{1,9})(?::(-?\d{1,9}))?[\])]")
+_SELECT = re.compile(r"(.*?) ?[\[(](-?\d{1,9})(?::(-?\d{1,9}))?[\])]")
 
 
 @dataclass(frozen=True)
