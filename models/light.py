@@ -84,12 +84,13 @@ class Lightmeter:
         most, rows, tally = time - max(self._start, lit_from), self.rows.selected, self._tally
         if most <= 0 or not rows:
             return
-        if tally is None or self._is_next_period(tally, rows[0], most, ramp):
+        leftover = ramp is not None and self._start > lit_from  # of a PWM cycle that began in another row
+        if tally is None or (not leftover and self._is_next_period(tally, rows[0], most, ramp)):
             self._close(self._start)
             tally = self._tally = Tally(self._start, time, np.zeros((len(self._on_time), *self._rates.shape)))
             self._period_syncs = self._exposure_syncs
         tally.end = time
-        for row in rows:
+        for row in () if leftover and tally.planes else rows:
             tally.planes.setdefault(row, []).append(most)
             if ramp is not None:
                 tally.ramps[row] = ramp

@@ -56,3 +56,12 @@ def test_each_capacitance_lights_its_own_ghosts():
 def test_a_floating_row_pin_is_an_error():
     script = Script("tlc5926", scan=Scan(2)).set(ROW=[1, 0]).picture(1).set(ROW=[X, 0])
     assert found(script.result()) == {("unknown-level", "error")}
+
+
+def test_a_row_may_change_after_the_last_count_and_before_blank():
+    script = Script("tlc5941", scan=Scan(2)).set(ROW=[1, 0]).ready().picture(2)
+    for row in ([0, 1], [1, 0]) * 3:
+        script.set(BLANK=0).pulse("GSCLK", 8).set(ROW=row).set(BLANK=1)
+    result = script.result()
+    assert (found(result), result.periods) == (set(), 3)
+    assert result.film[0].on_time[:, 0, 0].tolist() == [150_000, 150_000]
