@@ -156,8 +156,13 @@ def test_the_row_pins_of_a_scanned_display(tmp_path, early):
 def test_the_command_never_writes_over_its_input(tmp_path):
     path, _ = showing(FRAMES).save(tmp_path, rig_of())
     before = path.read_bytes()
-    assert CliRunner().invoke(main, ["check", str(path), "--chip", "tlc5926", "--json", str(path)]).exit_code == 2
-    assert path.read_bytes() == before
+    image = tmp_path / "frames" / "0.png"
+    image.parent.mkdir()
+    image.touch()
+    for flags in (["--json", path], ["--frames", image.parent, "--picture", image]):
+        run = CliRunner().invoke(main, ["check", str(path), "--chip", "tlc5926", *map(str, flags)])
+        assert (run.exit_code, "would overwrite" in run.output) == (2, True)
+    assert (path.read_bytes(), image.read_bytes()) == (before, b"")
 
 
 def test_the_example_is_what_its_script_makes(tmp_path):

@@ -118,7 +118,7 @@ def _wall_clock(cells: Strings) -> Numbers:
         raise ValueError
     local = np.array([date + b"T" + time for date, time, _, _ in stamps]).astype("M8[ns]").astype(np.int64)
     zones = [60 * int(hours) + int(hours[:1] + minutes) if hours else 0 for _, _, hours, minutes in stamps]
-    return local.astype(np.longdouble) - np.array(zones) * 60 * 10**9
+    return np.asarray(local - np.array(zones) * 60 * 10**9, np.longdouble)
 
 
 def _sigrok_step(rate: float, first: list[int]) -> float:
