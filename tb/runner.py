@@ -22,6 +22,7 @@ Argument = TypeVar("Argument")
 Value = TypeVar("Value")
 
 ENTRY = f"{__package__}.entry"
+START_SECONDS = 30  # for the simulator to load, however short the stall time is
 
 
 class SimulationError(InputError):
@@ -143,5 +144,5 @@ class _Attempt:
             self.progress("Simulating", news.fraction)
         if self.limit is not None and now - self.started > self.limit:
             raise self.error(f"was stopped at the time limit of {self.limit:g} s")
-        if now - self.heard > self.stall:
+        if now - self.heard > (self.stall if news else max(self.stall, START_SECONDS)):
             raise self.error(f"was stopped after {self.stall:g} s without progress")

@@ -26,10 +26,11 @@ class Send:
 
 @dataclass(frozen=True)
 class Wait:
-    """Let `clocks` pass, or else `periods` display periods."""
+    """Let `clocks` pass, or wait `until` a time, or else for `periods` display periods."""
 
     periods: int = 1
     clocks: int | None = None
+    until: int | None = None
 
 
 @dataclass(frozen=True)

@@ -68,6 +68,7 @@ class Session:
         self._trim = np.reshape(core.trim_table, (core.chains, core.trims))
         self._picture: Any = None  # the levels that show, once all that was sent has shown
         self._begun: Any = np.zeros(0, np.int64)  # a frame that was cut, and that the next one continues
+        self._excused = False
         self._faults = list(scenario.circuit.faults)
         self._diagnoses: list[Diagnosis] = []
         self._returned: list[Any] = []
@@ -118,11 +119,14 @@ class Session:
                 await self._send(step, f"the design to take the frame of step {number}")
             case Wait(clocks=int(clocks)):
                 await self._pass(clocks)
+            case Wait(until=int(time)):
+                await self._pass(max(0, -((self._simulation.now - time) // self._period)))
             case Wait():
                 for _ in range(step.periods):
                     await self._period_start("a display period to begin")
             case Reset():
                 await self.shown()
+                self._excuse_gain_write()
                 await self._play(beats.pulse("rst", step.clocks), "the reset to end")
                 self._picture, self._begun = None, self._begun[:0]
             case Trim():
@@ -144,21 +148,24 @@ class Session:
             await self.shown()  # a serial line has no back-pressure
         frame = np.concatenate([self._begun, np.ravel(step.frame)[: step.cut]])
         self._begun = frame if stream and step.cut is not None else frame[:0]
-        if step.cut is None and len(frame) == self._settings.samples:
+        whole = step.cut is None and len(frame) == self._settings.samples
+        if whole:
             self._expect(expected_levels(self._settings, frame))
         await self._play(beats.streamed(step, stream) if stream else beats.serial(step, self._settings), purpose)
+        if whole and self._excused:
+            await self._until(Event.SHOWN, "the first frame after the reset to show")
+            self._resume()
 
     async def _write_trim(self, step: Trim) -> None:
         self._need("trim_valid", "live_trim")
         await self.shown()
         self._trim = np.broadcast_to(np.asarray(step.values, np.int64), self._trim.shape)
         self._expect(self._picture)
-        if self._settings.core.part.trim_per_chip:
-            self.board.excuse(self._simulation.now)  # the way to the gain register is a pulse on OE
+        self._excuse_gain_write()
         await self._play(beats.trimming(self._trim, self._settings.core), "the trim to be written")
         await self._pass(2)
         await self._until(Event.TRIMMED, "the chips to take the trim")
-        self.board.resume(self._simulation.now)
+        self._resume()
         await self.shown()
 
     async def _diagnose(self) -> None:
@@ -178,9 +185,19 @@ class Session:
                 break
             await self._pass(1)
         self._diagnoses.append(Diagnosis(start, simulation.now, frozenset(reports), tuple(self._faults)))
-        self.board.resume(simulation.now)
+        self._resume()
         self._expect(self._picture)
         await self._pass(1)
+
+    def _excuse_gain_write(self) -> None:
+        """The way to a gain register is a pulse on OE, which spoils the period that it falls in."""
+        if self._settings.core.part.trim_per_chip:
+            self.board.excuse(self._simulation.now)
+            self._excused = True
+
+    def _resume(self) -> None:
+        self.board.resume(self._simulation.now)
+        self._excused = False
 
     def _expect(self, levels: Any) -> None:
         self._picture = levels

@@ -94,7 +94,7 @@ module tlctwin_playback #(
   always @(told_xerr) xerr <= told_xerr;
 endmodule
 
-// A transport delay. Under Verilator, `<= #delay` cannot have two values in flight.
+// A transport delay. The level at time 0 passes at once.
 module tlctwin_delay #(
     parameter WIDTH = 1
 ) (
@@ -102,27 +102,22 @@ module tlctwin_delay #(
     input wire [31:0] delay,
     output reg [WIDTH-1:0] late
 );
-  reg [WIDTH-1:0] values[0:255];
-  reg [63:0] due[0:255];
-  reg [7:0] head, tail;
+`ifdef VERILATOR  // whose `<= #delay` cannot have two values in flight
+  task automatic fly(input [WIDTH-1:0] value);
+    #(delay) late = value;
+  endtask
 
-  initial begin
-    head = 0;
+  always @(early)
+    if ($time == 0 || delay == 0) late = early;
+    else
+      fork
+        fly(early);
+      join_none
+`else
+  initial
     forever begin
-      values[head] = early;
-      due[head] = $time == 0 ? 0 : $time + delay;
-      head = head + 1;
+      late <= #($time == 0 ? 0 : delay) early;
       @(early);
     end
-  end
-
-  initial begin
-    tail = 0;
-    forever begin
-      wait (head != tail);
-      if (due[tail] > $time) #(due[tail] - $time);
-      late = values[tail];
-      tail = tail + 1;
-    end
-  end
+`endif
 endmodule

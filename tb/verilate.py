@@ -33,7 +33,8 @@ def command(workshop: Workshop, *flags: str) -> list[str]:
 def verilate(workshop: Workshop, product: str, flags: Sequence[str]) -> Path:
     """Compile and link the design, as the class `Vtop`, with the C++ among the flags or the sources."""
     folder = workshop.folder / "obj"
-    workshop.call(command(workshop, "--cc", "--exe", "--prefix", "Vtop", "-Mdir", str(folder), "-o", product, *flags))
+    output = ["--prefix", "Vtop", "-Mdir", str(folder), "-o", product, "--no-MMD"]  # make trips over odd source names
+    workshop.call(command(workshop, "--cc", "--exe", *output, *flags))
     make = ["make", "-s", "-C", str(folder), "-f", "Vtop.mk", f"-j{min(os.cpu_count() or 1, 4)}", *MAKE_SETTINGS]
 
     classes, makefile = (folder / "Vtop_classes.mk").read_text(), (folder / "Vtop.mk").read_text()

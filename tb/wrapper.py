@@ -29,6 +29,7 @@ class Event(IntFlag):
     SYNC = 2
     TRIMMED = 4
     REPORT = 8  # of the diagnostics, or their end
+    SHOWN = 16
 
 
 class Stream(NamedTuple):
@@ -130,6 +131,7 @@ def body(circuit: Circuit, ports: Ports, watching: str) -> str:
     lines += [f"wire {_range(width)}{name} {READABLE};" for name, width in ports.outputs.items()]
     connections = ", ".join(f".{name}({feedback.get(name, name)})" for name in ("clk", *ports.inputs, *ports.outputs))
     events = (
+        "shown",
         "diagnostics_valid || diagnostics_done" if "diagnostics_done" in ports.outputs else "1'b0",
         "!trim_busy" if "trim_busy" in ports.outputs else "1'b0",
         "sync",
@@ -163,8 +165,8 @@ def body(circuit: Circuit, ports: Ports, watching: str) -> str:
       end
     end
 
-  reg [3:0] awaited {PUBLIC} = 0;
-  wire [3:0] events {READABLE} = {{{", ".join(events)}}};
+  reg [{len(Event) - 1}:0] awaited {PUBLIC} = 0;
+  wire [{len(Event) - 1}:0] events {READABLE} = {{{", ".join(events)}}};
   wire attention {READABLE} = |(events & awaited);
 """
 

@@ -25,6 +25,7 @@ depth = 3
 kind = "open"
 chip = 1
 channel = 2
+start = "300us"
 [[faults]]
 kind = "short"
 chip = 0
@@ -75,6 +76,7 @@ def test_injected_faults_stand_beside_what_the_core_found(folder):
     done = tlctwin("sim --rig faulty.toml --frames levels.npy --json r.json")
     assert done.returncode == 0, done.stdout + done.stderr
     assert "open at chain 0, chip 1, channel 2: the core found open-or-hot at chain 0, chip 1, channel 2" in done.stdout
+    assert "3 of 3 frames matched" in done.stdout
     assert "not found, since the TLC5926 cannot detect a shorted LED" in done.stdout
     diagnostics = json.loads((folder / "r.json").read_text())["diagnostics"]
     assert diagnostics["found"] == [{"kind": "open-or-hot", "chain": 0, "chip": 1, "channel": 2}]

@@ -13,13 +13,14 @@ from tlctwin.files import atomic
 from tlctwin.frames import Frames
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.models.circuit import Circuit
+from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
 from tlctwin.models.result import Result
 from tlctwin.models.trace import SYNC, Trace
 from tlctwin.tb.build import Progress
 from tlctwin.tb.diagnosis import Diagnosis, describe
 from tlctwin.tb.harness import simulate
-from tlctwin.tb.scenario import Diagnose, Scenario, Send, Step
+from tlctwin.tb.scenario import Diagnose, Scenario, Send, Step, Wait
 from tlctwin.units import format_quantity
 
 if TYPE_CHECKING:
@@ -39,18 +40,19 @@ class Simulated:
 def sim(
     frames: Frames, rig: "Rig", *, batch: bool = False, vcd: Path | None = None, progress: Progress | None = None
 ) -> Simulated:
-    """Run the design that `export` writes for the rig. With diagnostics, they run after the last frame."""
+    """Run the design that `export` writes for the rig. With diagnostics, they run after the last frame and fault."""
     circuit = rig.circuit()
     settings, changes = _design(rig, raw=frames.pixels is None)
     if frames.pixels is None or settings.picture.gamma is None:
         samples: Any = frames.levels(settings.core.bits, rig.picture.gamma)
     else:
         samples = frames.pixels
-    steps: list[Step] = [Send(frame) for frame in samples]
+    last_fault = max((fault.start for fault in circuit.faults), default=0)
+    steps: list[Step] = [*map(Send, samples), Wait(until=last_fault)]
     if settings.core.diagnostics and not _has_host_port(settings):
         steps.append(Diagnose())
 
-    simulator = _simulator(rig, settings, len(frames), batch)
+    simulator = _simulator(rig, settings, len(frames), last_fault, batch)
     with ExitStack() as stack:
         outputs = circuit.part.pins.outputs if settings.core.diagnostics else ()
         listener = partial(_dumping, stack.enter_context(atomic(vcd)), circuit, (SYNC, *outputs)) if vcd else None
@@ -64,7 +66,12 @@ def sim(
         unchecked = (f"Injected {describe(fault)}; the diagnostics did not run" for fault in circuit.faults)
         return Simulated(result, simulator, (*notes, *unchecked), None)
     (diagnosis,) = outcome.diagnoses
-    result = replace(result, findings=[*diagnosis.findings(circuit), *result.findings])
+    result = replace(
+        result,
+        findings=[*diagnosis.findings(circuit), *result.findings],
+        frames_expected=len(frames),  # the scoreboard also waited for the last one to come back
+        frames_matched=min(result.frames_matched or 0, len(frames)),
+    )
     return Simulated(result, simulator, (*notes, *_in_words(diagnosis, circuit)), _as_json(diagnosis, circuit))
 
 
@@ -88,7 +95,7 @@ def _has_host_port(settings: ControllerSettings) -> bool:
     return settings.bus is not None or settings.pixels == "uart"
 
 
-def _simulator(rig: "Rig", settings: ControllerSettings, frames: int, batch: bool) -> str:
+def _simulator(rig: "Rig", settings: ControllerSettings, frames: int, least_time: int, batch: bool) -> str:
     from tlctwin.hdl.performance import performance
 
     chosen = rig.simulation.simulator
@@ -102,7 +109,8 @@ def _simulator(rig: "Rig", settings: ControllerSettings, frames: int, batch: boo
     clocks = pace.period * pace.frame_periods
     if settings.pixels == "uart":
         clocks = max(clocks, round(10 * settings.samples * settings.core.clock_hz / settings.uart.baud))
-    return chosen or ("icarus" if (frames + 2) * clocks <= ICARUS_CLOCKS else "verilator")
+    clocks = max((frames + 2) * clocks, round(least_time * settings.core.clock_hz / second))
+    return chosen or ("icarus" if clocks <= ICARUS_CLOCKS else "verilator")
 
 
 @contextmanager
