@@ -72,7 +72,7 @@ class Board:
 
     async def until(self, port, level=1):
         speed = self.performance
-        deadline = self.now + speed.startup + speed.period * speed.frame_periods
+        deadline = self.now + speed.startup + speed.trim_time + speed.period * speed.frame_periods
         while self.get(port) != level:
             assert self.now < deadline, f"{port.name} never became {level}"
             await self.wait()
