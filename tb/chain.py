@@ -14,10 +14,12 @@ from numpy.typing import NDArray
 
 from tlctwin.files import atomic
 from tlctwin.models.circuit import Circuit, Fault, FaultKind, Scan, find_part
+from tlctwin.models.datasheet import Pins
 from tlctwin.models.errors import InputError, suggestion
 from tlctwin.models.result import Latch, Period, Register, Result
 from tlctwin.models.rules import RULES
 from tlctwin.models.twin import Twin
+from tlctwin.pins import Binding
 from tlctwin.report.terminal import finding_lines
 from tlctwin.units import format_time, parse_time
 
@@ -77,15 +79,15 @@ class Chain:
         binding = find_pins(dut, part, pins or {}, chains=chains, row_pins=row_pins, feedback=feedback, prefix=prefix)
         self.circuit = Circuit(part=part, chips=chips, chains=binding.chains, **board)
         self._names = part.pins
-        self._pins = binding.pins
+        self._pins = {pin: wires for pin, wires in binding.pins.items() if not _doubtful(pin, binding, part.pins)}
         self._start, self._strict = start, strict
         self._waivers = dict.fromkeys([waive] if isinstance(waive, str) else waive, "by the test")
         for rule in self._waivers.keys() - RULES.keys():
             raise InputError(f"There is no rule '{rule}' to waive. {suggestion(rule, RULES)}")
         self._watcher: Watcher | None = None
         self._listeners: list[Callable[[Registers | Period], None]] = []
-        if binding.chosen:
-            log.info("Found by name: %s", ", ".join(f"{pin} is {path}" for pin, path in binding.chosen.items()))
+        if chosen := [f"{pin}={path}" for pin, path in binding.chosen.items() if pin in self._pins]:
+            log.info("Found by name: %s", ", ".join(chosen))
 
     async def __aenter__(self) -> Self:
         start = self._start or ("running" if now() else "power-on")
@@ -194,6 +196,16 @@ class Chain:
         if isinstance(current_gpi_trigger(), ReadOnly):
             await delay(1)  # so that the test may write signals
         return heard[0]
+
+
+def _doubtful(pin: str, binding: Binding, names: Pins) -> bool:
+    """cocotb knows no directions, so a guess at an output of the chips may hit what something else drives."""
+    if pin not in names.outputs or pin not in binding.chosen:
+        return False
+    guess, data = binding.chosen[pin].lower(), str(binding.pins[names.data][0]).lower()
+    heard = {wire.signal for other in names.inputs for wire in binding.pins[other]}
+    other_bus = "miso" in guess and not data.startswith(guess.replace("miso", "mosi"))
+    return other_bus or binding.pins[pin][0].signal in heard
 
 
 def _values(register: NDArray[Any]) -> Values:

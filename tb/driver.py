@@ -45,9 +45,7 @@ class PinDriver:
         period, shortest = round(second / parse_frequency(clock)), circuit.timing.cascade_period
         if period < shortest:
             fastest = format_quantity(second // shortest // 100_000 * 100_000, "Hz")
-            raise InputError(
-                f"A clock of {clock} is too fast for a chain of {part.name.upper()}; give {fastest} or less."
-            )
+            raise InputError(f"{clock} is too fast for a chain of {part.name.upper()}; give {fastest} or less.")
         self._sequencer = SEQUENCERS[part.family](circuit, binding.pins, -(-period // 2))
         self._hears = part.pins.data_out in binding.pins
         self._frame = np.zeros((circuit.chains, circuit.channels), np.int64)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 
 import cocotb
-from cocotb.triggers import ReadWrite
 
 from tlctwin.models.datasheet import Pins
 from tlctwin.models.trace import HIGH, LOW
@@ -55,13 +54,11 @@ class Feedback:
 
     def _schedule(self, pin: str, time: int, levels: Sequence[int]) -> None:
         if pin in self._wires:
-            time = max(time, now() + 1)
+            time = max(time, now()) + 1  # so that a clock edge at the same instant samples the old level
             self._due[pin, time] = levels
             cocotb.start_soon(self._drive(pin, time))
 
     async def _drive(self, pin: str, time: int) -> None:
         await delay(time - now())
-        for _ in range(2):  # a clock edge at this instant, even one from cocotb, samples the old level
-            await ReadWrite()
         if levels := self._due.pop((pin, time), None):
             self._outputs.drive(self._wires[pin], levels)

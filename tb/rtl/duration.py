@@ -51,7 +51,7 @@ class Duration:
 
     def news(self, now: int) -> tuple[str, float | None]:
         """What the run waits for, and the share that is done."""
-        waiting = f"the design to get past {format_time(now + SLICE * self.cycle)} (has it a loop with no delay?)"
+        waiting = f"simulated time to reach {format_time(now + SLICE * self.cycle)}; look for a loop with no delay"
         return waiting, now / self.time if self.time and not self.brief else None
 
     def explained(self, now: int, finished: bool) -> list[str]:

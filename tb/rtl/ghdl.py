@@ -60,13 +60,9 @@ def _start(workshop: Workshop, command: list[str], dump: Path) -> str:
 
     def in_time() -> None:
         if time.monotonic() > deadline:
-            raise InputError(
-                f"GHDL was stopped after {START_SECONDS} s at time 0. Has a process a loop with no `wait`?"
-            )
+            raise InputError(f"GHDL was stopped after {START_SECONDS} s at time 0. Look for a loop with no `wait`.")
 
-    supervise(
-        command, cwd=workshop.build.cwd or workshop.folder, env=workshop.tool.environment(), log=log, poll=in_time
-    )
+    supervise(command, cwd=workshop.build.cwd or dump.parent, env=workshop.tool.environment(), log=log, poll=in_time)
     if not dump.exists() or "$enddefinitions" not in dump.read_text(errors="replace"):
         raise InputError(f"GHDL could not start the design:\n{log_tail(log)}")
     return log.read_text(errors="replace")

@@ -18,7 +18,7 @@ FASTEST_CLOCK = 10e9
 RESET_CYCLES = 8  # of the slowest clock
 
 _CLOCK = re.compile(r"(?!.*(en|enable|ena|sel|div)(_i|_in)?$).*(clk|clock|osc|xtal|sysck)", re.IGNORECASE)
-_RESET = re.compile(r"(?:.*_|[ais]|sys|cpu|core|h|p)?(n_?)?(?:rst|reset)_?(n|b|l|ni)?(?:_?(?:i|in))?", re.IGNORECASE)
+_RESET = re.compile(r"(?:|.*?_|[aishp]|sys|cpu|core)(n_?)?(?:rst|reset)_?(n|b|l|ni)?(?:_?(?:i|in))?", re.IGNORECASE)
 _MEGAHERTZ = re.compile(r"(\d+)_?m(?:hz)?(?:_|$)|(?:clk|clock)_?(\d\d\d?)$", re.IGNORECASE)
 _BASED = re.compile(r"\d*'s?([bodh])", re.IGNORECASE)
 
@@ -80,9 +80,8 @@ def hook_up(design: Design, outline: Outline, circuit: Circuit, chains: int | No
         if level and not _active(name)
     ]
     if low:
-        notes.append(
-            f"Held at 0: {', '.join(low)}. Change that with --set NAME=VALUE{'' if clocks else ' or --clock'}."
-        )
+        flags = "--set NAME=VALUE" if clocks else "--set NAME=VALUE or --clock NAME=FREQUENCY"
+        notes.append(f"Held at 0: {', '.join(low)}. Change that with {flags}.")
     return hookup, notes
 
 

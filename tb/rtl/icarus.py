@@ -38,7 +38,8 @@ def survey(workshop: Workshop) -> Outline:
 
 
 def _read(lines: Iterable[str]) -> Outline:
-    outline, tops = Outline(""), []
+    outline = Outline("")
+    tops: list[str] = []
     scopes: dict[str, tuple[str, ...]] = {}
     scope: tuple[str, ...] = ()  # empty within a package, a task or the like
     ports: dict[str, tuple[str, int]] = {}

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 from tlctwin.models.errors import InputError, suggestion
@@ -19,6 +20,7 @@ class Outline:
     ports: dict[str, Port] = field(default_factory=dict)  # those that are plain vectors
     signals: dict[Signal, tuple[str, ...]] = field(default_factory=dict)  # each with its names from the top down
     parameters: list[str] = field(default_factory=list)
+    found: list[Path] = field(default_factory=list)  # files that the compiler read without being given them
 
     def add(
         self,
@@ -28,7 +30,8 @@ class Outline:
         net: str | None = None,
     ) -> None:
         """A scalar or a vector. With a direction it is a port, of the top or of a module below."""
-        signal = Signal(".".join(names), *bounds or (None, None), net=net, output=_is_output(direction))
+        left, right = bounds or (None, None)
+        signal = Signal(".".join(names), left, right, net, _is_output(direction))
         self.signals[signal] = names
         if direction and len(names) == 2:
             self.ports[names[1]] = Port(direction, signal.width)

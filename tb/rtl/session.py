@@ -4,16 +4,16 @@ import re
 from asyncio import CancelledError
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import cocotb
 from cocotb.clock import Clock
-from cocotb.handle import LogicArrayObject, LogicObject
 
 from tlctwin.dump import VcdWriter
 from tlctwin.models.circuit import Circuit
+from tlctwin.models.errors import InputError
 from tlctwin.models.length import guess_chips
 from tlctwin.models.result import Result
 from tlctwin.models.scoreboard import Scoreboard
@@ -50,11 +50,10 @@ class Order:
 @dataclass
 class Outcome:
     result: Result
-    finished: bool  # by the design
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
 
 
-async def count_chips(dut: Any, order: Order) -> int | None:
+async def count_chips(dut: Any, order: Order) -> int:
     """From the first frames, with the chips' outputs at rest."""
     traces: list[Trace] = []
     pins, duration = order.circuit.part.pins, order.duration.shortened()
@@ -64,7 +63,7 @@ async def count_chips(dut: Any, order: Order) -> int | None:
         traces.append(Trace({pin: waves for pin, waves in trace.pins.items() if pin != pins.pwm_clock}, trace.end))
 
     await _run(_attach(dut, order, [twin.feed, keep], None), duration)
-    return guess_chips(order.circuit.part, traces)
+    return guess_chips(order.circuit.part, traces) or 0
 
 
 async def judge(dut: Any, order: Order) -> Outcome:
@@ -88,7 +87,7 @@ async def judge(dut: Any, order: Order) -> Outcome:
     if undriven:
         cure = " or use --sim verilator, where registers start at 0" * order.tapped
         notes.append(f"{', '.join(undriven)} never left X or Z. Reset or initialise the registers behind that{cure}.")
-    return Outcome(twin.result(), finished, notes)
+    return Outcome(twin.result(), notes)
 
 
 async def _run(feed: Tap | Watcher, duration: Duration) -> bool:
@@ -111,12 +110,16 @@ def _attach(dut: Any, order: Order, sinks: list[Sink], twin: Twin | None) -> Tap
     def found(wire: Wire) -> Wire:
         if wire.signal is None:
             return wire
-        handle = dut[".".join(order.outline.signals[wire.signal][1:])]
+        handle = dut
+        for name in order.outline.signals[wire.signal][1:]:
+            handle = dict(handle._items()).get(name)  # by name alone, GHDL finds nothing within a `generate`
+            if handle is None:
+                raise InputError(f"GHDL does not show {wire} to cocotb. Name a signal further out.")
         return replace(wire, signal=replace(wire.signal, net=handle))
 
     _drive(dut, order.hookup)
     pins = {pin: tuple(map(found, wires)) for pin, wires in order.hookup.pins.items()}
-    return Watcher(pins, sinks, twin and Feedback(twin, order.circuit.part.pins, pins))
+    return Watcher(pins, sinks, Feedback(twin, order.circuit.part.pins, pins) if twin else None)
 
 
 def _drive(dut: Any, hookup: Hookup) -> None:
@@ -124,8 +127,7 @@ def _drive(dut: Any, hookup: Hookup) -> None:
 
     def apply(values: Mapping[str, int]) -> None:
         for name, value in values.items():
-            if value or isinstance(dut[name], LogicObject | LogicArrayObject):  # an integer's range may lack 0
-                dut[name].value = value
+            dut[name].value = value
 
     async def release() -> None:
         await delay(hookup.reset_time)

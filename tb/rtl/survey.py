@@ -9,13 +9,14 @@ from typing import NamedTuple
 from tlctwin import tools
 from tlctwin.models.errors import InputError
 
-from ..build import Build, Workshop
+from ..build import Build, Workshop, digest
 from ..design import Design
 from . import ghdl, icarus, verilator
 from .outline import Outline
-from .sources import VHDL, language_of
+from .sources import VHDL, language_of, text_of
 
 _COMPILERS = {"icarus": icarus, "verilator": verilator, "ghdl": ghdl}
+_BEYOND_ICARUS = re.compile(r".*(?:sorry|syntax error|declaration after use|Superfluous comma).*")
 _NUMBER = re.compile(r"-?\d[\d_]*(\.\d+)?([eE][-+]?\d+)?|\d*'[sS]?[bodhBODH][\da-fA-FxzXZ_]+")
 
 
@@ -33,15 +34,16 @@ def survey(design: Design, simulator: str | None, cwd: Path) -> Survey:
     try:
         return _survey(design, simulator or fit[0], cwd)
     except InputError as error:
-        if simulator or language == VHDL or not re.search("sorry|syntax error|after use", str(error)):
+        reason = _BEYOND_ICARUS.search(str(error))
+        if simulator or language == VHDL or not reason:
             raise
-        if not tools.locate("verilator"):
+        if "syntax error" in reason[0] and not tools.locate("verilator"):  # too likely a typo to fetch it for
             raise InputError(f"{error}\nIf the code is right, try --sim verilator, which takes more of it.") from None
         try:
             found = _survey(design, "verilator", cwd)
         except InputError:
             raise error from None
-        found.notes.append(f"Icarus Verilog cannot compile this, so Verilator runs it: {str(error).splitlines()[1]}")
+        found.notes.append(f"Verilator runs this, since Icarus Verilog said: {' '.join(reason[0].split())}")
         return found
 
 
@@ -68,6 +70,8 @@ def _survey(design: Design, simulator: str, cwd: Path) -> Survey:
             names = [outline.named(name, "parameter", outline.parameters) for name in design.parameters]
             build = replace(build, parameters=dict(zip(names, map(_literal, design.parameters.values()), strict=True)))
             outline = _outline(build)
+        if outline.found:  # so that a change to one of them is compiled anew
+            build = replace(build, flags=[*flags, f"-DTLCTWIN_FOUND_{digest(*map(text_of, outline.found))}"])
         return Survey(build, outline, [] if design.top else [f"The top is {outline.top}."])
     raise min(errors, key=lambda error: str(error).count("\n"))  # the dialect that came nearest
 

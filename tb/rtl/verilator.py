@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from .. import verilate
@@ -10,8 +11,7 @@ from .outline import Outline, only_top
 
 Node = dict[str, Any]
 
-# Errors that other tools let pass.
-_TOLERANT = ["-Wno-BLKANDNBLK", "-Wno-PROCASSWIRE", "-Wno-CONTASSREG", "-Wno-ENUMVALUE", "-Wno-TIMESCALEMOD"]
+_TOLERANT = ["-Wno-BLKANDNBLK", "-Wno-PROCASSWIRE", "-Wno-CONTASSREG", "-Wno-ENUMVALUE"]  # other tools allow these
 _NO_BITS = ("real", "string", "event", "chandle")
 
 
@@ -21,14 +21,20 @@ def dialects(system_verilog: bool) -> list[list[str]]:
 
 
 def survey(workshop: Workshop) -> Outline:
-    tree = workshop.folder / "tree.json"
-    flags = "--json-only", "--json-only-output", str(tree), "-Mdir", str(workshop.folder), "--timing", "-DCOCOTB_SIM=1"
+    flags = "--json-only", "--prefix", "survey", "-Mdir", str(workshop.folder), "--timing", "-DCOCOTB_SIM=1"
     command = verilate.command(workshop, *flags)
     if not workshop.build.top:
         at = command.index("--top-module")
         del command[at : at + 2]
     workshop.call(command)
-    return _Tree(json.loads(tree.read_text(errors="replace"), strict=False)).outline
+    tree, meta = (
+        json.loads((workshop.folder / f"survey.tree{part}.json").read_text(errors="replace"), strict=False)
+        for part in ("", ".meta")
+    )
+    outline = _Tree(tree).outline
+    files = (Path(file["filename"]) for file in meta["files"].values())
+    outline.found = [file for file in files if file.parent in workshop.build.includes and file not in workshop.sources]
+    return outline
 
 
 class _Tree:

@@ -16,7 +16,9 @@ TOP = "tlctwin_bench"
 
 def wrapped(build: Build, outline: Outline, hookup: Hookup, circuit: Circuit) -> Build:
     source = _Wrapper(outline, hookup, circuit).source(build)
-    return replace(build, top=TOP, parameters={}, generated={f"{TOP}.v": source, "tlctwin_tap.v": tap_source()})
+    suffix = ".sv" if build.simulator == "verilator" else ".v"  # which may read the user's .v files as Verilog-2005
+    generated = {f"{TOP}{suffix}": source, f"tlctwin_tap{suffix}": tap_source()}
+    return replace(build, top=TOP, parameters={}, generated=generated)
 
 
 class _Wrapper:
@@ -41,7 +43,7 @@ class _Wrapper:
         lines = [
             "`timescale 1ps / 1ps",
             f"module {TOP};",
-            *(self._declared(name) for name in self.ports),
+            *(f"wire [{self.outline.ports[name].width - 1}:0] {net};" for name, net in self.ports.items()),
             # The instance has its module's name, so that the design's own paths from the top still hold.
             f"{top} {f'#({parameters})' if parameters else ''} {top} ({connections});",
             *(f"wire [{signal.width - 1}:0] {net} = {self._path(signal)};" for signal, net in self.probes.items()),
@@ -52,23 +54,17 @@ class _Wrapper:
         ]
         return "\n".join(lines)
 
-    def _declared(self, name: str) -> str:
-        net, width = self.ports[name], self.outline.ports[name].width
-        source = f" reg {net}_level;" if name in self.hookup.clocks or name in self.hookup.resets else ""
-        return f"wire [{width - 1}:0] {net};{source}"
-
     def _driven(self, name: str) -> str | None:
         hookup, net, width = self.hookup, self.ports[name], self.outline.ports[name].width
         level = f"{net}_level"
-        follow = f"assign {net} = {{{width}{{{level}}}}};"
+        follower = f"assign {net} = {{{width}{{{level}}}}};"
         if period := hookup.clocks.get(name):
-            high = period // 2
-            return f"{follow} always begin {level} = 0; #(64'd{period - high}) {level} = 1; #(64'd{high}); end"
-        if name in hookup.resets:  # it begins with an edge, for registers whose clock it also stops
-            active = hookup.resets[name]
-            return (
-                f"{follow} initial begin {level} <= {active}; #(64'd{hookup.reset_time}) {level} <= {1 - active}; end"
-            )
+            cycle = f"{level} = 0; #(64'd{period - period // 2}) {level} = 1; #(64'd{period // 2});"
+            return f"reg {level}; {follower} always begin {cycle} end"
+        if name in hookup.resets:  # it starts with an edge, so that an asynchronous reset acts at time 0
+            on, off = hookup.resets[name], 1 - hookup.resets[name]
+            pulse = f"#0 {level} = {on}; #(64'd{hookup.reset_time}) {level} <= {off};"
+            return f"reg {level} = {off}; {follower} initial begin {pulse} end"
         if name not in hookup.constants:
             return None
         value = hookup.constants[name]

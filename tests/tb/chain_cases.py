@@ -89,7 +89,8 @@ async def frames_latches_and_light_are_awaited(dut):
 
 @cocotb.test()
 async def pins_by_name_handle_bit_and_inversion(dut):
-    pins = {"SDI": dut.lanes, "SDO": "back", "CLK": "control[4]", "LE": dut.control[2], "OE": "not:control[1]"}
+    strobe = "control[2]" if cocotb.SIM_NAME == "GHDL" else dut.control[2]  # GHDL has no handles for bits
+    pins = {"SDI": dut.lanes, "SDO": "back", "CLK": "control[4]", "LE": strobe, "OE": "not:control[1]"}
     driver = PinDriver(dut, chip="TLC5926-Q1", pins=pins)
     await Timer(100, "ns")
     levels = np.eye(3, 16, 2, int)
@@ -98,6 +99,14 @@ async def pins_by_name_handle_bit_and_inversion(dut):
         await driver.send_frame(levels)
         assert np.flatnonzero(chain.registers.on_off).tolist() == [2, 16 + 3, 32 + 4]
         assert (await driver.read_status()).faulty == [32 + 5]
+
+
+@cocotb.test()
+async def a_data_pin_named_sout_is_not_driven(dut):
+    driver, chain = await pair(dut, "tlc5923", pins={"SIN": "sout"})
+    async with chain:
+        await driver.send_frame([1, 0] * 16)
+        assert chain.registers.on_off == (1, 0) * 16
 
 
 @cocotb.test()

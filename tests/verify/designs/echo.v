@@ -43,6 +43,7 @@ module echo (
     mode <= 0;
     send(32, -1);
     blank <= 0;
+    pause(200);
     send(32, -1);  // its latch takes the flags
     healthy <= xerr_n;
     blank   <= 1;

@@ -1,0 +1,83 @@
+"""A user's design made ready to run: surveyed, hooked up and wrapped."""
+
+import re
+from collections.abc import Awaitable, Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from tlctwin.models.circuit import Circuit
+from tlctwin.models.datasheet import second
+from tlctwin.models.scoreboard import Scoreboard
+
+from ..build import Progress
+from ..design import Design
+from ..runner import SimulationError, run
+from . import session
+from .duration import Duration
+from .elaborate import to_verilog
+from .hookup import USUAL_CLOCK, hook_up
+from .sandbox import sandbox
+from .sources import PYTHON, language_of, text_of
+from .survey import survey
+from .wrapper import wrapped
+
+Value = TypeVar("Value")
+
+_ENDS_ITSELF = re.compile(r"\$finish|\$stop|\benv\.(finish|stop|all)|severity\s+failure", re.IGNORECASE)
+# Ways to end a testbench that the simulators count as a failure. A failed assertion is not among them.
+_CUSTOMARY_END = re.compile(
+    r"\A(?![\s\S]*(?:%Fatal|Assertion failed))[\s\S]*Verilog \$stop"
+    r"|\((?:assertion|report) failure\): .*\b(?i:end|ended|finish|finished|done|complete|completed|passed|success)\b"
+)
+_ARGUMENTS = {
+    "icarus": ["-none"],  # the design's own dumps
+    "ghdl": ["--ieee-asserts=disable", "--stop-delta=2000000000"],  # else a loop with no delay looks like a good end
+}
+
+
+class Bench:
+    """The circuit's length may be provisional. Without `chains` there are as many as the data pin has wires."""
+
+    def __init__(
+        self, design: Design, circuit: Circuit, chains: int | None, simulator: str | None, folder: Path, timeout: float
+    ) -> None:
+        design, cwd = sandbox(design, folder)
+        if language_of(design.sources) == PYTHON:
+            verilog = to_verilog(design, cwd, timeout)
+            design = replace(design, sources=(verilog,), top=design.top and verilog.stem, parameters={})
+        build, outline, found = survey(design, simulator, cwd)
+        hookup, inferred = hook_up(design, outline, circuit, chains)
+        self.top, self.chains, self.notes = outline.top, hookup.chains, [*found, *inferred]
+
+        circuit, tapped = replace(circuit, chains=hookup.chains), build.simulator != "ghdl"
+        self._testbench, code = not outline.inputs, "".join(map(text_of, design.sources))
+        if self._testbench and tapped and not re.search("`timescale|`include|timeunit", code):
+            self.notes.append("The testbench has no timescale, so a delay of #1 is taken for 1 ns.")
+        cycle = min(hookup.clocks.values(), default=round(second / USUAL_CLOCK))
+        duration = Duration(cycle, design.time, ends_itself=self._testbench and bool(_ENDS_ITSELF.search(code)))
+        self._order = session.Order(circuit, outline, hookup, duration, tapped)
+        self._build = wrapped(build, outline, hookup, circuit) if tapped else build
+        self._timeout = timeout
+
+    def count_chips(self, progress: Progress | None) -> int:
+        """0 if no frame shows the length."""
+        return self._run(session.count_chips, self._order, progress)
+
+    def judge(
+        self, circuit: Circuit, scoreboard: Scoreboard | None, vcd: Path | None, progress: Progress | None
+    ) -> session.Outcome:
+        duration = replace(self._order.duration, expected=scoreboard.expected if scoreboard else 0)
+        order = replace(self._order, circuit=circuit, scoreboard=scoreboard, duration=duration, vcd=vcd)
+        return self._run(session.judge, order, progress)
+
+    def _run(
+        self, job: Callable[[Any, session.Order], Awaitable[Value]], order: session.Order, progress: Progress | None
+    ) -> Value:
+        arguments = _ARGUMENTS.get(self._build.simulator, [])
+        try:
+            return run(self._build, job, order, plusargs=arguments, progress=progress, stall=self._timeout)
+        except SimulationError as error:
+            if self._testbench and error.value is not None and _CUSTOMARY_END.search(str(error)):
+                return cast(Value, error.value)
+            raise

@@ -1,0 +1,44 @@
+"""The public cocotb API, on each simulator and at coarse and fine time precisions."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tlctwin.tb.build import Build
+from tlctwin.tb.runner import run_tests
+
+HERE = Path(__file__).parent
+
+
+def failures(simulator, flags=(), only=""):
+    source = HERE / ("wires.vhd" if simulator == "ghdl" else "wires.v")
+    build = Build(simulator=simulator, top="wires", sources=[source], flags=flags, public=True)
+    verdicts = run_tests(build, ["tests.tb.chain_cases"], search=[HERE.parents[1]], env={"COCOTB_TEST_FILTER": only})
+    return {test: why for test, why in verdicts.items() if why}
+
+
+def failures_at(timescale, only, folder):
+    (folder / "timescale.f").write_text(f"+timescale+{timescale}\n")
+    return failures("icarus", ["-f", str(folder / "timescale.f")], only)
+
+
+@pytest.mark.parametrize("simulator", ["icarus", "verilator", "ghdl"])
+def test_every_case(simulator):
+    assert failures(simulator) == {}
+
+
+@pytest.mark.parametrize("timescale", ["1ns/1ns", "1ps/1fs"])
+def test_any_precision(timescale, tmp_path):
+    assert failures_at(timescale, "awaited|faults_come_back", tmp_path) == {}
+
+
+def test_a_missing_timescale_is_named(tmp_path):
+    (why,) = failures_at("1s/1s", "doing_nothing", tmp_path).values()
+    assert "`timescale 1ns/1ps" in why
+
+
+def test_the_package_and_the_plugin_import_nothing_heavy():
+    code = "import sys, tlctwin.tb, tlctwin.pytest_plugin; print({'cocotb', 'numpy'} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

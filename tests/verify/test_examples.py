@@ -1,0 +1,93 @@
+"""The examples, by the commands that their READMEs and the tutorial show."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from tlctwin import tools
+
+ROOT = Path(__file__).parents[2]
+
+RUNNER = """
+from cocotb_tools.runner import get_runner
+runner = get_runner("icarus")
+runner.build(sources=["leds.v"], hdl_toplevel="leds")
+runner.test(hdl_toplevel="leds", test_module="leds_tests", test_dir=".")
+"""
+COCOTB_TEST = """
+from cocotb_test.simulator import run
+run(verilog_sources=["leds.v"], toplevel="leds", module="leds_tests", work_dir=".")
+"""
+
+
+@pytest.fixture
+def example(folder):
+    def copy(name):
+        shutil.copytree(ROOT / "examples" / name, folder, dirs_exist_ok=True)
+        return re.findall(r"`tlctwin (verify .*)`", (folder / "README.md").read_text())
+
+    return copy
+
+
+def test_verilog_bug_and_fix(example, tlctwin):
+    bug, fix = map(tlctwin, example("verilog"))
+    assert (bug.status, bug.rules(), fix.status, fix.rules()) == (1, {"th3"}, 0, set())
+    assert fix.latched("grayscale")[0] == [[85 * n for n in range(48)]]
+    assert Path("ramp.gif").exists()
+
+
+def test_the_tutorial(example, tlctwin):
+    example("verilog")
+    page = (ROOT / "docs" / "verify.md").read_text()
+    runs = [tlctwin(line) for line in re.findall(r"```sh\ntlctwin (.*)", page)]
+    assert [run.status for run in runs] == [1, 1, 0]
+    for shown in re.findall(r"```\n((?:ramp:|error)[^`]*)", page):
+        assert " ".join(shown.split()) in runs[0].output
+    assert all(Path(name).exists() for name in ("report.html", "pins.vcd", "ramp.gif"))
+
+
+def test_vhdl(example, tlctwin):
+    for line, chips in zip(example("vhdl"), (2, 4), strict=True):
+        run = tlctwin(line)
+        assert (run.status, run.rules(), run.report["chips"]) == (0, set(), chips)
+        assert [values[0].index(1) for values in run.latched("on_off")[:3]] == [0, 1, 2]
+
+
+def cocotb_failures(folder, command):
+    path = [str(Path(sys.executable).parent), str(tools.require("icarus").program.parent), os.environ["PATH"]]
+    env = {name: value for name, value in os.environ.items() if not name.startswith(("PYTEST", "MAKE", "SIM"))}
+    env |= {"PATH": os.pathsep.join(path), "COCOTB_RESULTS_FILE": str(folder / "results.xml")}
+    subprocess.run(command, env=env, timeout=300)
+    cases = ElementTree.parse("results.xml").iter("testcase")
+    return [None if (failure := case.find("failure")) is None else ElementTree.tostring(failure) for case in cases]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["make"], [sys.executable, "-c", RUNNER], [sys.executable, "-c", COCOTB_TEST]],
+    ids=["makefile", "runner", "cocotb-test"],
+)
+def test_cocotb_flows(example, folder, command):
+    example("cocotb")
+    assert cocotb_failures(folder, command) == [None, None]
+
+
+def test_a_timing_error_fails_a_cocotb_test(example, folder):
+    example("cocotb")
+    Path("leds_tests.py").write_text(Path("leds_tests.py").read_text().replace("dut.clk, 20", "dut.clk, 10", 1))
+    too_fast, _ = cocotb_failures(folder, ["make"])
+    assert b"SCLK had a period of 20 ns" in too_fast
+
+
+def test_the_pytest_fixture(tlctwin_verify):
+    ramp = {"chip": "tlc5941", "chips": 3, "time": "40us"}
+    result = tlctwin_verify("../../examples/verilog/ramp.v", defines={"FIXED": 1}, parameters={"STEP": 2}, **ramp)
+    assert result.latches[1].values.tolist() == [list(range(0, 96, 2))]
+    with pytest.raises(pytest.fail.Exception, match="th3  MODE changed 0 ns after XLAT fell"):
+        tlctwin_verify("../../examples/verilog/ramp.v", **ramp)

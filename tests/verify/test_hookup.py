@@ -1,0 +1,45 @@
+"""What an input's name is taken for."""
+
+import pytest
+
+from tlctwin.models.circuit import Circuit
+from tlctwin.models.datasheet import TLC5926
+from tlctwin.tb.design import Design
+from tlctwin.tb.rtl.hookup import hook_up
+from tlctwin.tb.rtl.outline import Outline
+
+
+def hookup_of(name, width=1, **design):
+    outline = Outline("top")
+    for pin in ("sdi", "sck", "le", "oe"):
+        outline.add(("top", pin), None, "output")
+    outline.add(("top", name), (width - 1, 0), "input")
+    return hook_up(Design(**design), outline, Circuit(part=TLC5926), None)[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "period"),
+    [("clk", 20_000), ("i_Clock", 20_000), ("CLK100MHZ", 10_000), ("clk_25", 40_000), ("sys_clk_12m", 83_333)],
+)
+def test_clocks(name, period):
+    assert hookup_of(name).clocks == {name: period}
+
+
+@pytest.mark.parametrize("name", ["rst", "RESET", "i_rst", "rst_i", "sys_reset", "areset", "btn_reset", "main_rst"])
+def test_active_high_resets(name):
+    assert hookup_of(name).resets == {name: 1}
+
+
+@pytest.mark.parametrize("name", ["rst_n", "resetn", "nRST", "n_reset", "aresetn", "rst_ni", "i_rst_n", "RSTB"])
+def test_active_low_resets(name):
+    assert hookup_of(name).resets == {name: 0}
+
+
+@pytest.mark.parametrize("name", ["clk_en", "first", "burst", "block", "unlock", "reset_count", "clock_enable"])
+def test_other_inputs_are_held_low(name):
+    assert hookup_of(name).constants == {name: 0}
+
+
+@pytest.mark.parametrize("text", ["254", "0254", "0xFE", "8'hfe", "'b1111_1110", "8'd254", "-2"])
+def test_constants(text):
+    assert hookup_of("level", 8, constants={"LEVEL": text}).constants == {"level": 254}

@@ -1,0 +1,64 @@
+"""`tlctwin verify` on VHDL and on Amaranth."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+
+def bits(word):
+    return [word >> n & 1 for n in range(16)]
+
+
+def test_vhdl_with_a_generic_and_a_closed_loop(tlctwin):
+    line = "--top STRIP --set pattern=0x8003 --clock clk=10MHz --time 20us --param invert=true"
+    run = tlctwin(f"verify strip --chip tlc5926 {line}")
+    assert (run.status, run.rules(), run.report["chains"]) == (0, set(), 2)
+    first, second, _ = run.latched("on_off")
+    assert first[0] == second[0] == bits(0x7FFC)
+    assert second[1] == bits(0x7FFC)  # through chain 0 and back into the design
+
+
+def test_a_vhdl_testbench_in_any_file_order(tlctwin):
+    run = tlctwin("verify strip/a_bench.vhd strip/strip.vhd strip/z_sizes.vhd --chip tlc5926 --chips 1")
+    assert (run.status, run.report["duration_ns"]) == (0, 30_000)
+    assert run.latched("on_off")[0][0] == bits(0x00FF)
+    assert "top is strip_tb" in run.output
+
+
+@pytest.mark.parametrize(
+    ("ending", "message"),
+    [
+        ('assert false report "wrong value" severity failure;', "wrong value"),
+        ("loop wait for 0 ns; end loop;", "without progress"),
+    ],
+)
+def test_a_vhdl_testbench_that_breaks_is_no_pass(tlctwin, ending, message):
+    bench = Path("strip/a_bench.vhd")
+    bench.write_text(re.sub("assert false.*", ending, bench.read_text()))
+    run = tlctwin(f"verify strip --chip tlc5926 --chips 1 --timeout {3 if 'loop' in ending else 30}")
+    assert run.status == 2
+    assert message in run.output
+
+
+def test_amaranth_with_a_parameter(tlctwin, folder):
+    run = tlctwin("verify counter.py --chip tlc5927 --chips 1 --param first=0x1ff --time 12us")
+    assert (run.status, run.latched("on_off")) == (0, [[bits(0x1FF)], [bits(0x200)], [bits(0x201)]])
+    assert not list(folder.rglob("__pycache__"))
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("verify strip/strip.vhd", 'strip.vhd:5:10: unit "sizes" not found'),
+        ("verify strip --top strip --param nothing=1", "generic 'nothing'"),
+        ("verify counter.py --top Count", "Did you mean 'Counter'?"),
+        ("verify counter.py --param last=1", "unexpected keyword argument 'last'"),
+        ("verify broken.py", 'broken.py", line 1'),
+    ],
+)
+def test_bad_input_is_refused(tlctwin, line, message):
+    Path("broken.py").write_text("1 / 0")
+    run = tlctwin(line)
+    assert run.status == 2
+    assert message in run.output

@@ -1,0 +1,186 @@
+"""`tlctwin verify` on Verilog in the styles that people write."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+WALL = "verify wall/rtl/wall.v -I wall/include --set enable=1 --time 70us"
+WALL_LEVELS = [[(n * 37 + 5) % 256 + chain for n in range(32)] for chain in range(1, 13)]
+SIGN = (
+    "verify sign --chip tlc5924 --chips 1 --rows 4 --clock clk_10mhz=10MHz --clock pixel_clk=33MHz --reset rst-all "
+    '--set "seed=4\'hb" --pin SIN=data.out --pin SCLK=control[0] --pin XLAT=control[1] --pin MODE=control[2] '
+    "--pin BLANK=not:control[3] --time 200us"
+)
+BEEF = [[0xBEEF >> n & 1 for n in range(16)]]
+SLOW = pytest.param("verilator", marks=pytest.mark.full)
+
+
+def contents(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+@pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+def test_everything_is_inferred_and_said(tlctwin, simulator):
+    run = tlctwin(f"{WALL} --sim {simulator}")
+    assert (run.status, run.rules(), run.report["chips"], run.report["chains"]) == (0, set(), 2, 12)
+    assert run.latched("grayscale") == [WALL_LEVELS] * 2
+    for said in ("top is wall", "MODE=TLC_VPRG", "CLOCK_50 is taken for a clock of 50 MHz", "reset, low", "2 chips"):
+        assert said in run.output
+
+
+@pytest.mark.parametrize(
+    ("bug", "rule"),
+    [
+        ("th3", "th3"),
+        ("tsu1", "tsu1"),
+        ("tsu3", "tsu3"),
+        ("tsu5", "tsu5"),
+        ("early", "short-frame"),
+        ("fast", "f_sclk"),
+    ],
+)
+def test_common_bugs_are_caught(tlctwin, bug, rule):
+    run = tlctwin(f"{WALL} --chips 2 --param BUG={bug}")
+    assert run.status == 1
+    assert rule in run.rules("error")
+
+
+def test_light_is_compared_until_the_frames_have_shown(tlctwin):
+    np.save("levels.npy", np.reshape(WALL_LEVELS, (1, -1)))
+    line = f"{WALL.removesuffix('--time 70us')} --chips 2 --frames levels.npy"
+    right, wrong = tlctwin(line), tlctwin(f"{line} --time 100us --param BUG=reversed")
+    assert (right.status, wrong.status, wrong.rules()) == (0, 1, {"frame-mismatch"})
+    assert "once the frames had been compared" in right.output
+    assert "reverse" in wrong.output.partition("It looks as if")[2]
+
+
+def test_an_idle_design_fails_and_its_inputs_are_named(tlctwin):
+    run = tlctwin("verify wall/rtl/wall.v -I wall/include --chips 2 --time 20us --param TABLE=lost.hex")
+    assert (run.status, run.rules()) == (1, {"no-activity"})
+    assert "Held at 0: enable" in run.output
+    assert "Unable to open lost.hex" in run.output
+
+
+def test_pins_that_stay_unknown_are_explained(tlctwin):
+    run = tlctwin(f"{WALL} --chips 2 --set nRST=1")
+    assert run.status == 1
+    assert "XLAT, MODE, BLANK, GSCLK never left X or Z" in run.output
+
+
+@pytest.mark.parametrize(("simulator", "ending"), [("icarus", ""), ("icarus", "-DSTOP"), ("verilator", "-DSTOP")])
+def test_a_testbench_runs_to_its_end_and_leaves_no_file(tlctwin, folder, simulator, ending):
+    Path("bench.log").write_text("the user's own")
+    before = contents(folder)
+    run = tlctwin(f"verify bench.v --chip tlc5926 --sim {simulator} {ending}")
+    assert (run.status, run.report["duration_ns"], run.latched("on_off")) == (0, 20_000, [BEEF] * 3)
+    assert contents(folder) == before
+
+
+@pytest.mark.parametrize("simulator", ["icarus", SLOW])
+def test_rows_clocks_packages_and_escaped_names(tlctwin, simulator):
+    run = tlctwin(f"{SIGN} -D ROW_AT=36 --sim {simulator}")
+    assert (run.status, run.rules()) == (0, set())
+    assert run.latched("on_off")[:4] == [[[0xB << 4 * row >> n & 1 for n in range(16)]] for row in range(4)]
+
+
+def test_a_row_change_in_the_light_is_reported(tlctwin):
+    assert "row-change-while-lit" in tlctwin(f"{SIGN} -D ROW_AT=80").rules()
+
+
+@pytest.mark.parametrize("simulator", ["icarus", SLOW])
+def test_odd_file_names(tlctwin, simulator):
+    odd = Path("my $HOME: #1 (ü)")
+    odd.mkdir()
+    Path("bench.v").rename(odd / "it's a -bench.V")
+    run = tlctwin(f'verify "{odd}/it\'s a -bench.V" --chip tlc5926 --chips 1 --sim {simulator}')
+    assert run.latched("on_off") == [BEEF] * 3
+
+
+@pytest.mark.full
+def test_verilator_takes_what_icarus_cannot(tlctwin):
+    """A name used before its declaration, a struct port, and a module in a file that was not given."""
+    Path("outer.sv").write_text("""
+        typedef struct packed {logic sdi, sck, le, oe_n;} pins_t;
+        module outer (input clk, output pins_t led);
+          pusher pusher (.clk(late), .sdi(led.sdi), .sck(led.sck), .le(led.le), .oe_n(led.oe_n));
+          assign late = !inverse;
+          wire inverse = !clk;
+        endmodule""")
+    pusher = Path("bench.v").read_text().partition("module bench")[0]
+    Path("pusher.v").write_text(pusher)
+    line = "verify outer.sv --chip tlc5926 --chips 1 --time 3us"
+    run = tlctwin(f"{line} pusher.v")
+    assert (run.latched("on_off"), "Verilator runs this" in run.output) == ([BEEF], True)
+    for word in ("ffff", "0000"):
+        Path("pusher.v").write_text(pusher.replace("beef", word))
+        assert tlctwin(f"{line} --sim verilator").latched("on_off") == [[[int(word == "ffff")] * 16]]
+
+
+def test_a_changed_header_is_compiled_again(tlctwin):
+    assert tlctwin(f"{WALL} --chips 2").status == 0
+    Path("wall/include/timing.vh").write_text("`define LATCH_AT 0\n")
+    assert "tsu1" in tlctwin(f"{WALL} --chips 2").rules()
+
+
+def test_the_chips_can_drive_a_signal_inside_a_testbench(tlctwin):
+    Path("outer.v").write_text("""
+        module outer;
+          reg clk = 0, back = 0;
+          always #10 clk = !clk;
+          echo echo (.clk(clk), .sout(back), .xerr_n(1'b1));
+        endmodule""")
+    Path("rig.toml").write_text('[[faults]]\nkind = "open"\nchip = 1\nchannel = 2\n')
+    run = tlctwin("verify outer.v echo.v --rig rig.toml --chip tlc5923 --pin SOUT=back --time 40us")
+    assert np.flatnonzero(run.latched("on_off")[3]).tolist() == [18]
+
+
+def test_a_loop_without_delay_ends_in_a_time_out(tlctwin):
+    source = Path("bench.v").read_text().replace("#20000 $fdisplay", "#5000 forever clk = !clk; $fdisplay")
+    Path("bench.v").write_text(source)
+    run = tlctwin("verify bench.v --chip tlc5926 --chips 1 --timeout 3")
+    assert run.status == 2
+    assert "without progress" in run.output
+
+
+@pytest.mark.parametrize("simulator", ["icarus", SLOW])
+def test_a_fatal_testbench_is_no_pass(tlctwin, simulator):
+    Path("bench.v").write_text(Path("bench.v").read_text().replace("$finish", '$fatal(1, "it broke")'))
+    run = tlctwin(f"verify bench.v --chip tlc5926 --chips 1 --sim {simulator}")
+    assert run.status == 2
+    assert "it broke" in run.output
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("verify broken.v", "broken.v:2: syntax error"),
+        ("verify broken.v --sim verilator", "broken.v:2:14: syntax error"),
+        ("verify wall/rtl/wall.v", "timing.vh not found"),
+        ("verify", "no sources"),
+        ("verify empty.v", "top level modules"),
+        ("verify wide.v", "save it as UTF-8"),
+        ("verify echo.v bench.v", "could be bench, echo"),
+        ("verify echo.v --top nothing", '"nothing"'),
+        ("verify echo.v strip", "mix VHDL and Verilog"),
+        ("verify strip --sim icarus", "cannot run VHDL"),
+        ("verify echo.v --chip tlc5941", "No signal is named like GSCLK"),
+        ("verify echo.v --chip tlc5923 --pin SOUT=sin", "sin is driven already"),
+        (f"{WALL} --param BUGS=1", "no parameter 'BUGS'. Did you mean 'BUG'?"),
+        (f"{WALL} --clock CLOCK50=1MHz", "no input 'CLOCK50'. Did you mean 'CLOCK_50'?"),
+        (f"{WALL} --set nRST=2", "does not fit"),
+        (f"{WALL} --set nRST=yes", "give a number"),
+        (f"{WALL} --reset enable", "given twice"),
+        (f"{WALL} --time 0", "time to run is 0"),
+        (f"{WALL} --vcd wall/rtl/wall.v", "wall.v"),
+    ],
+)
+def test_bad_input_is_refused(tlctwin, folder, line, message):
+    Path("broken.v").write_text("module broken;\n  wire a = 1 2;\nendmodule\n")
+    Path("empty.v").touch()
+    Path("wide.v").write_text("module wide; endmodule", encoding="utf-16")
+    before = contents(folder)
+    run = tlctwin(line)
+    assert run.status == 2
+    assert message in run.output
+    assert contents(folder) == before
