@@ -1,0 +1,57 @@
+"""Whole commands: start-up, and `check` on a long VCD."""
+
+import shutil
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tlctwin import Circuit
+from tlctwin.dump import VcdWriter
+from tlctwin.models.datasheet import TLC5941
+
+from .figures import TLCTWIN, Figure, megabytes, process
+from .traffic import traffic
+
+_CHECK = (*TLCTWIN, "check", "--chip", "tlc5941", "--chips", 16, "--start", "running", "--strict")
+_SPI = "spi:clk=SCLK:mosi=SIN:wordsize=12"
+
+
+def _dump(path: Path, changes: int) -> Path:
+    circuit = Circuit(part=TLC5941, chips=16)
+    with path.open("wb") as file:
+        writer = VcdWriter(file, circuit)
+        for trace in traffic(circuit, changes):
+            writer.write(trace)
+    return path
+
+
+def measure() -> Iterator[Figure]:
+    if not shutil.which("sigrok-cli"):
+        raise SystemExit(
+            "The baseline for `check` is sigrok-cli, which is not on PATH. Install it (apt install sigrok-cli)."
+        )
+    with TemporaryDirectory() as folder:
+        small, medium, long = (_dump(Path(folder, f"{size}.vcd"), size) for size in (10_000, 1_000_000, 10_000_000))
+        numpy = process(sys.executable, "-c", "import numpy", repeats=9)
+        for work, command, most in (
+            ("tlctwin --help", (*TLCTWIN, "--help"), 2),
+            ("check, a small file", (*_CHECK, small), 4),
+        ):
+            taken = process(*command, repeats=9)
+            yield Figure(work, taken / numpy, "× import numpy", at_most=most, parts={"s": taken, "numpy_s": numpy})
+
+        taken, tenth = process(*_CHECK, long), process(*_CHECK, medium)
+        memory, tenth_memory = megabytes(*_CHECK, long), megabytes(*_CHECK, medium)
+        # Every edge is on a 30 ns grid, so sigrok may skip the picoseconds between: its best case.
+        sigrok = process(
+            "sigrok-cli", "-i", long, "-I", "vcd:downsample=30000", "-P", _SPI, "-A", "spi=mosi-data", repeats=1
+        )
+        work, parts = (
+            "check, a VCD of 10 million changes",
+            {"s": taken, "sigrok_s": sigrok, "file_mb": long.stat().st_size / 1e6},
+        )
+        yield Figure(work, sigrok / taken, "× sigrok-cli's SPI decoder", at_least=20, parts=parts)
+        yield Figure(work, memory, "MB", at_most=500)
+        yield Figure("ten times the trace length", taken / tenth, "× the time", at_most=11)
+        yield Figure("ten times the trace length", memory / tenth_memory, "× the memory", at_most=1.25)
