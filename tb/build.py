@@ -32,6 +32,8 @@ class Build:
     parameters: Mapping[str, str] = field(default_factory=dict)
     flags: Sequence[str] = ()  # for the compiler
     public: bool = False  # Verilator shows cocotb every signal, not only those marked public; it runs slower
+    quick: bool = False  # Verilator's C++ is not optimised, which suits a short run
+    coverage: Path | None = None  # the file for Verilator's line and toggle counts
     cwd: Path | None = None  # of the compiler and the simulator; None for a temporary folder
 
 
@@ -82,7 +84,8 @@ def compiled(
             progress(f"Compiling with {tools.SIMULATORS[build.simulator].title}", None)
             shutil.copy(make(workshop), folder)
 
-        settings = replace(build, generated={}, cwd=None, sources=[path.absolute() for path in build.sources])
+        sources = [path.absolute() for path in build.sources]
+        settings = replace(build, generated={}, coverage=None, cwd=None, sources=sources)
         return tools.cached(f"builds/{digest(FORMAT, workshop.tool, settings, recipe, *texts)}", fill)
 
 

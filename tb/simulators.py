@@ -88,6 +88,9 @@ class Verilator(Launcher, stock.Verilator):
         flags += ["-LDFLAGS", f"-Wl,-rpath,{self.lib_dir} -L{self.lib_dir} -lcocotbvpi_verilator"]
         if self.build.public:
             flags.append("--public-flat-rw")
+        counts = [f"+verilator+coverage+file+{self.build.coverage}"] if self.build.coverage else []
+        if counts:
+            flags += ["--coverage-line", "--coverage-toggle"]
         folder = compiled(
             self.build,
             lambda workshop: verilate.verilate(workshop, "design", flags),
@@ -95,7 +98,7 @@ class Verilator(Launcher, stock.Verilator):
             recipe=(flags, main.read_text(), cocotb.__version__),
             progress=progress,
         )
-        return [str(folder / "design")]
+        return [str(folder / "design"), *counts]
 
 
 class Ghdl(Launcher, stock.Ghdl):

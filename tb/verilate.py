@@ -12,6 +12,7 @@ from .build import Workshop, digest
 
 LENIENT = ("-Wno-fatal", "-Wno-lint", "-Wno-style", "--timescale", "1ns/1ps")
 MAKE_SETTINGS = ("OPT_FAST=-O2", "OPT_GLOBAL=-O2", "VM_PARALLEL_BUILDS=0")
+HEADERS = ("verilated.h", "verilated_cov.h", "verilated_dpi.h", "verilated_timing.h", "verilated_vpi.h")
 
 
 def command(workshop: Workshop, *flags: str) -> list[str]:
@@ -51,5 +52,18 @@ def verilate(workshop: Workshop, product: str, flags: Sequence[str]) -> Path:
     library = tools.cached(f"builds/verilated-{key}", compile_library)
     for name in objects:
         shutil.copy(library / name, folder)  # now newer than the makefile, so make leaves it be
-    workshop.call(make)
+    workshop.call([*make, *(_unoptimised(workshop, make, folder, key) if workshop.build.quick else ())])
     return folder / product
+
+
+def _unoptimised(workshop: Workshop, make: Sequence[str], folder: Path, key: str) -> list[str]:
+    """The settings for make. Most of such a build is Verilator's headers, so they too are compiled once."""
+    product = folder / "headers.h.fast.gch"
+
+    def compile_headers(cache: Path) -> None:
+        (folder / "headers.h").write_text("".join(f'#include "{name}"\n' for name in HEADERS))
+        workshop.call([*make, "OPT_FAST=-O0", product.name])
+        shutil.move(product, cache)
+
+    product.symlink_to(tools.cached(f"builds/headers-{key}", compile_headers) / product.name)
+    return [f"OPT_FAST=-O0 -include {product.stem}"]
