@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from .judging import Reports, judging_options
-from .options import FREQUENCY, INPUT, TIME, pin_option, rig_flag, rig_options
+from .options import FREQUENCY, INPUT, TIME, frames_options, pin_option, rig_flag, rig_options
 from .progress import progress
 
 if TYPE_CHECKING:
@@ -25,10 +25,7 @@ if TYPE_CHECKING:
 )
 @rig_flag("--sample-rate", "capture.sample_rate", type=FREQUENCY, help="Of a capture; overrides the file's own.")
 @rig_flag("--glitch", "capture.glitch", type=TIME, help="Drop the pulses that are narrower than this.")
-@click.option("--frames", type=INPUT, help="Compare the light with these images, or the raw levels of a .npy file.")
-@rig_flag(
-    "--depth", "core.depth", type=int, metavar="BITS", help="Bits of brightness in --frames; the chip's by default."
-)
+@frames_options
 @judging_options
 def command(file: Path, rig: Rig, frames: Path | None, reports: Reports) -> None:
     """Judge a waveform file or a logic-analyser capture.

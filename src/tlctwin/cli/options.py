@@ -110,6 +110,13 @@ sim_options = stacked(
     click.option("--vcd", type=OUTPUT, help="Write the chips' pins as a VCD."),
 )
 
+frames_options = stacked(
+    click.option("--frames", type=INPUT, help="Compare the light with these images, or the raw levels of a .npy file."),
+    rig_flag(
+        "--depth", "core.depth", type=int, metavar="BITS", help="Bits of brightness in --frames; the chip's by default."
+    ),
+)
+
 pin_option = rig_flag(
     "--pin",
     "pins",

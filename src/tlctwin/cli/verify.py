@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from .judging import Reports, judging_options
-from .options import FREQUENCY, INPUT, TIME, pin_option, rig_flag, rig_options, sim_options
+from .options import FREQUENCY, INPUT, TIME, frames_options, pin_option, rig_flag, rig_options, sim_options
 from .progress import progress
 
 if TYPE_CHECKING:
@@ -25,10 +25,7 @@ if TYPE_CHECKING:
 @click.option("--define", "-D", "defines", multiple=True, metavar="NAME[=VALUE]", help="Define a Verilog macro.")
 @click.option("--include", "-I", "includes", multiple=True, type=INPUT, metavar="DIR", help="Look for includes here.")
 @rig_flag("--time", "design.time", type=TIME, help="How long to run; by default until several frames are latched.")
-@click.option("--frames", type=INPUT, help="Compare the light with these images, or the raw levels of a .npy file.")
-@rig_flag(
-    "--depth", "core.depth", type=int, metavar="BITS", help="Bits of brightness in --frames; the chip's by default."
-)
+@frames_options
 @sim_options
 @click.option(
     "--timeout",
