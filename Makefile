@@ -4,7 +4,7 @@ READY := .venv/ready
 
 BOARD ?= icebreaker
 
-.PHONY: setup demo bitstream test test-full lint docs pins
+.PHONY: setup demo bitstream test test-system test-full bench lint docs pins
 
 setup: $(READY)
 
@@ -24,10 +24,17 @@ bitstream: $(READY)
 	$(BIN)/tlctwin build --board $(BOARD) --chip tlc5941 --chips 3 --out build/
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 -m 'not system and not full'
+
+# Needs programs that take root to install: ghdl, chromium, sigrok-cli and fpga-icestorm on Debian.
+test-system: $(READY)
+	$(BIN)/pytest --numprocesses 2 -m 'system and not full'
 
 test-full: $(READY)
 	$(BIN)/pytest --numprocesses 2 -m ''
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks
 
 lint: $(READY)
 	$(BIN)/ruff check
