@@ -57,6 +57,7 @@ def test_refusals(tmp_path, monkeypatch, metadata, members, says):
         Read(session(tmp_path, metadata, members))
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("output", ["srzip", "vcd", "csv", "csv:time=true", "csv:time=true:label=channel:dedup=true"])
 def test_what_sigrok_itself_writes(tmp_path, output):
     adjacent = METADATA.replace("probe3", "probe2")  # sigrok 0.5 writes a wrong VCD if probes are skipped

@@ -58,6 +58,7 @@ def dumps(tmp_path_factory):
     return folder
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     "name", ["icarus.vcd", "icarus.fst", "icarus-speed.fst", "icarus-space.fst", "ghdl.vcd", "ghdl.fst", "ghdl.ghw"]
 )
@@ -70,6 +71,7 @@ def test_every_format_gives_the_same_edges(dumps, tmp_path, name):
     assert bool(read.recording.notes) == name.endswith("ghw")
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("name", ["icarus.fst", "ghdl.fst", "ghdl.ghw"])
 @pytest.mark.parametrize("kept", [0.1, 0.5])
 def test_a_cut_off_file_is_one_plain_error(dumps, tmp_path, capfd, name, kept):

@@ -49,6 +49,7 @@ def browse(page, profile):
     return json.loads(html.unescape(re.search("<samp>(.*)</samp>", dom)[1]))
 
 
+@pytest.mark.system
 def test_the_page_works_in_a_browser_and_names_stay_text(tmp_path):
     excerpt = Trace({HOSTILE: TH3.excerpt.pins["XLAT"], "MODE": TH3.excerpt.pins["MODE"]}, TH3.excerpt.end)
     findings = [replace(TH3, what=HOSTILE, excerpt=excerpt), replace(LATCH_WHILE_LIT, waiver=HOSTILE)]
