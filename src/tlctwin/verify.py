@@ -30,12 +30,14 @@ def verify(
     *,
     frames: Path | None = None,
     vcd: Path | None = None,
+    coverage: Path | None = None,
     timeout: float = TIMEOUT,
     progress: Progress | None = None,
 ) -> Verified:
     """Run the rig's design. With `frames`, its light is compared with them too.
 
     The run is given up when simulated time has hardly moved for `timeout` seconds.
+    Verilator writes its line and toggle counts to `coverage`.
     """
     design = sources.gathered(rig.design_settings())
     if design.time == 0:
@@ -52,5 +54,5 @@ def verify(
         circuit = rig.circuit(chips or least[0], bench.chains)
         scoreboard = expecting(frames, rig, circuit) if frames else None
         with atomic(vcd) if vcd else nullcontext() as dump:
-            outcome = bench.judge(circuit, scoreboard, dump and dump.absolute(), progress)
+            outcome = bench.judge(circuit, scoreboard, dump and dump.absolute(), progress, coverage and coverage.absolute())
     return Verified(outcome.result, bench.top, (*notes, *outcome.notes))

@@ -65,8 +65,14 @@ class Bench:
         return self._run(session.count_chips, self._order, progress)
 
     def judge(
-        self, circuit: Circuit, scoreboard: Scoreboard | None, vcd: Path | None, progress: Progress | None
+        self,
+        circuit: Circuit,
+        scoreboard: Scoreboard | None,
+        vcd: Path | None,
+        progress: Progress | None,
+        coverage: Path | None = None,
     ) -> session.Outcome:
+        self._build = replace(self._build, coverage=coverage)
         duration = replace(self._order.duration, expected=scoreboard.expected if scoreboard else 0)
         order = replace(self._order, circuit=circuit, scoreboard=scoreboard, duration=duration, vcd=vcd)
         return self._run(session.judge, order, progress)

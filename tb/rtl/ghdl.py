@@ -19,7 +19,10 @@ _DIRECTIONS = {"in": "input", "out": "output", "buffer": "output", "inout": "ino
 
 def dialects(system_verilog: bool) -> list[list[str]]:
     """Flags to try in turn, both with what vendor tools allow."""
-    return [[f"--std={standard}", "-fsynopsys", "-frelaxed", "-fmax-errors=8"] for standard in ("08", "93c")]
+    return [
+        [f"--std={standard}", "-fsynopsys", "-frelaxed", "--mb-comments", "-fmax-errors=8"]
+        for standard in ("08", "93c")
+    ]
 
 
 def survey(workshop: Workshop) -> Outline:

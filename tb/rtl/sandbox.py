@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from codecs import BOM_UTF8
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -22,26 +23,31 @@ def sandbox(design: Design, folder: Path) -> tuple[Design, Path]:
     """The design, and a working folder with copies of what it may read by a relative path, as `$readmemh` does."""
     cwd = folder.joinpath(*["run"] * _DEEPEST)
     cwd.mkdir(parents=True)
-    for name, base in _data_files(design):
+    for name, base in data_files(design):
         copy = Path(os.path.normpath(cwd / name))
         if copy.is_relative_to(folder) and not copy.exists() and os.access(base / name, os.R_OK):
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(base / name, copy)
-    sources, includes = _linked(design.sources, folder / "sources"), _linked(design.includes, folder / "includes")
+    sources, includes = _legible(design.sources, folder / "sources"), _legible(design.includes, folder / "includes")
     return replace(design, sources=sources, includes=includes), cwd
 
 
-def _linked(paths: Sequence[Path], folder: Path) -> tuple[Path, ...]:
-    linked = list(paths)
+def _legible(paths: Sequence[Path], folder: Path) -> tuple[Path, ...]:
+    """With a stand-in for each that a compiler would misread, for its name or its byte-order mark."""
+    legible = list(paths)
     for index, path in enumerate(paths):
-        if _MISREAD.search(str(path)):
-            linked[index] = folder / str(index) / _MISREAD.sub("_", path.name)
-            linked[index].parent.mkdir(parents=True)
-            linked[index].symlink_to(path)
-    return tuple(linked)
+        data = path.read_bytes() if path.is_file() and path.suffix != ".py" else b""
+        if data.startswith(BOM_UTF8) or _MISREAD.search(str(path)):
+            legible[index] = stand_in = folder / str(index) / _MISREAD.sub("_", path.name)
+            stand_in.parent.mkdir(parents=True)
+            if data:
+                stand_in.write_bytes(data.removeprefix(BOM_UTF8))
+            else:
+                stand_in.symlink_to(path)
+    return tuple(legible)
 
 
-def _data_files(design: Design) -> Iterator[tuple[Path, Path]]:
+def data_files(design: Design) -> Iterator[tuple[Path, Path]]:
     """Relative paths, each with the folder that it counts from.
 
     First every file that a string names. A name may be put together at run time, so then the data files near those.

@@ -41,7 +41,7 @@ def text_of(file: Path) -> str:
         raise InputError(f"Cannot read the source {file}: {error.strerror}.") from None
     if b"\0" in data[:1024]:
         raise InputError(f"{file} is not source text. If it is UTF-16, save it as UTF-8.")
-    return data.decode(errors="replace")
+    return data.decode("utf-8-sig", errors="replace")
 
 
 def language_of(sources: Sequence[Path]) -> str:

@@ -19,7 +19,9 @@ def test_vhdl_with_a_generic_and_a_closed_loop(tlctwin):
     assert second[1] == bits(0x7FFC)  # through chain 0 and back into the design
 
 
-def test_a_vhdl_testbench_in_any_file_order(tlctwin):
+def test_a_vhdl_testbench_in_any_file_order_as_windows_saves_it(tlctwin):
+    source = Path("strip/strip.vhd")
+    source.write_text(f"-- 10 µs — “fast”\n{source.read_text()}", encoding="utf-8-sig", newline="\r\n")
     run = tlctwin("verify strip/a_bench.vhd strip/strip.vhd strip/z_sizes.vhd --chip tlc5926 --chips 1")
     assert (run.status, run.report["duration_ns"]) == (0, 30_000)
     assert run.latched("on_off")[0][0] == bits(0x00FF)

@@ -89,10 +89,10 @@ def test_a_row_change_in_the_light_is_reported(tlctwin):
 
 
 @pytest.mark.parametrize("simulator", ["icarus", SLOW])
-def test_odd_file_names(tlctwin, simulator):
+def test_odd_file_names_and_a_byte_order_mark(tlctwin, simulator):
     odd = Path("my $HOME: #1 (ü)")
     odd.mkdir()
-    Path("bench.v").rename(odd / "it's a -bench.V")
+    (odd / "it's a -bench.V").write_text(Path("bench.v").read_text(), encoding="utf-8-sig", newline="\r\n")
     run = tlctwin(f'verify "{odd}/it\'s a -bench.V" --chip tlc5926 --chips 1 --sim {simulator}')
     assert run.latched("on_off") == [BEEF] * 3
 
