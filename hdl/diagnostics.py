@@ -1,5 +1,10 @@
 """Turns the bits that come back from the chains into reports of faults."""
 
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from operator import or_
+from typing import NamedTuple
+
 from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value
 
 from tlctwin.models.datasheet import OUTPUTS
@@ -10,6 +15,12 @@ from .flops import Counter, delayed
 from .interfaces import diagnostics_signature
 from .sequencer import Cues
 from .waveform import Cue
+
+
+class _Fault(NamedTuple):
+    code: FaultCode
+    found: Value  # in this cycle
+    place: Mapping[str, Value]
 
 
 class Diagnostics(Elaboratable):
@@ -35,14 +46,13 @@ class Diagnostics(Elaboratable):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.d.sync += self.port.valid.eq(0)
         self._handshake(m)
         self._sample(m)
-        self._measure_chains(m)
-        self._read_status(m)
+        faults = self._measure_chains(m) + self._read_status(m)
         if self._driver.status.heat_on_error_pin:
-            with m.If(self._cues[Cue.SAMPLE_ERROR] & ~delayed(m, self.error, 2, "error")):
-                self._report(m, FaultCode.HOT_SOMEWHERE)
+            hot = self._cues[Cue.SAMPLE_ERROR] & ~delayed(m, self.error, 2, "error")
+            faults.append(_Fault(FaultCode.HOT_SOMEWHERE, hot, {}))
+        self._report(m, faults)
         return m
 
     def _handshake(self, m: Module) -> None:
@@ -70,7 +80,7 @@ class Diagnostics(Elaboratable):
         with m.Elif(self._looking & self._chain.last):
             m.d.sync += [self._bit.step(), self._chips_out.eq(self._chips_out + self._bit.last)]
 
-    def _measure_chains(self, m: Module) -> None:
+    def _measure_chains(self, m: Module) -> list[_Fault]:
         """The first one to come out of a flushed chain tells how many chips it holds."""
         driver, level = self._driver, self._sampled[0]
         measured = Signal.like(self._sound)
@@ -78,19 +88,19 @@ class Diagnostics(Elaboratable):
         at_start, at_length, at_reach = delayed(
             m, Cat(self._chips_out == chips for chips in (0, driver.settings.chips, driver.reach)), 1, "at_chips"
         )
+        verdict = self._cues[Cue.PROBING] & self._looking & at_chip & ~measured[0] & (level | at_reach)
         with m.If(~self._cues[Cue.PROBING]):
             m.d.sync += measured.eq(0)
         with m.Elif(self._looking):
-            verdict = at_chip & ~measured[0] & (level | at_reach)
-            sound = level & at_length
             m.d.sync += _rotate(measured, measured[0] | verdict)
-            m.d.sync += _rotate(self._sound, Mux(verdict, sound, self._sound[0]))
-            with m.If(verdict & (at_start | ~level)):  # stuck high, or nothing came out
-                self._report(m, FaultCode.BROKEN_CHAIN, chain=self._chain.value)
-            with m.Elif(verdict & ~sound):
-                self._report(m, FaultCode.WRONG_COUNT, chain=self._chain.value, chip=self._chips_out)
+            m.d.sync += _rotate(self._sound, Mux(verdict, level & at_length, self._sound[0]))
+        stuck, place = at_start | ~level, {"chain": self._chain.value}
+        return [
+            _Fault(FaultCode.BROKEN_CHAIN, verdict & stuck, place),
+            _Fault(FaultCode.WRONG_COUNT, verdict & ~stuck & ~at_length, place | {"chip": self._chips_out}),
+        ]
 
-    def _read_status(self, m: Module) -> None:
+    def _read_status(self, m: Module) -> list[_Fault]:
         status, bit = self._driver.status, self._bit.value
         reading = self._cues[Cue.READING] & self._looking
         failed = self._sampled[0] == status.fault_level
@@ -104,10 +114,11 @@ class Diagnostics(Elaboratable):
         place = {"chain": self._chain.value, "chip": delayed(m, farthest - self._chips_out, 1, "chip")}
         with m.If(reading):
             m.d.sync += _rotate(self._sound, self._sound[0])
-            with m.If(self._sound[0] & hot):
-                self._report(m, FaultCode.HOT, **place)
-            with m.Elif(self._sound[0] & failed):
-                self._report(m, status.code, **place, row=self._row, channel=~bit)
+        trusted = reading & self._sound[0]
+        return [
+            _Fault(FaultCode.HOT, trusted & hot, place),
+            _Fault(status.code, trusted & failed, place | {"row": self._row, "channel": ~bit[:4]}),
+        ]
 
     def _judge_whole_chips(self, m: Module, reading: Value, failed: Value) -> tuple[Value, Value]:
         """Hold each chip's bits back until all 16 are in: if all failed, the chip is hot and no channel is to blame."""
@@ -125,10 +136,24 @@ class Diagnostics(Elaboratable):
             m.d.sync += [_rotate(history, failed), _rotate(dark, is_dark)]
         return history[0] & ~is_dark, at_first & all_failed
 
-    def _report(self, m: Module, code: FaultCode, **place: Value) -> None:
-        port = self.port
-        m.d.sync += [port.valid.eq(self._running), port.kind.eq(int(code))]
-        m.d.sync += [getattr(port, name).eq(place.get(name, 0)) for name in ("row", "chain", "chip", "channel")]
+    def _report(self, m: Module, faults: Sequence[_Fault]) -> None:
+        """No two are found in one cycle. Finding and reporting take a cycle each."""
+        found = [delayed(m, fault.found, 1, f"found_{fault.code.name.lower()}") for fault in faults]
+        m.d.sync += self.port.valid.eq(self._running & Cat(found).any())
+        m.d.sync += self.port.kind.eq(
+            _any_of(Mux(hit, int(fault.code), 0) for hit, fault in zip(found, faults, strict=True))
+        )
+        for name in ("row", "chain", "chip", "channel"):
+            places = (
+                Mux(hit, delayed(m, fault.place[name], 1, f"found_{name}"), 0)
+                for hit, fault in zip(found, faults, strict=True)
+                if len(fault.place.get(name, ()))
+            )
+            m.d.sync += getattr(self.port, name).eq(_any_of(places))
+
+
+def _any_of(values: Iterable[Value]) -> Value:
+    return reduce(or_, values, Const(0))
 
 
 def _rotate(register: Signal, entering: Value) -> Value:

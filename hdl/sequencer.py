@@ -1,6 +1,6 @@
 """Plays a program, phase by phase. It never waits for anything, so every interval on the pins is a constant."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value
@@ -51,14 +51,9 @@ class _Listing:
             self.loops.append(_Loop(len(self.phases), len(self.phases) + len(repeat.phases) - 1, repeat.times))
         self.phases += repeat.phases
 
-    def bursts(self) -> list[Burst]:
-        """For each phase, the burst that may be running in it."""
-        burst = next(phase.burst for phase in self.phases if phase.burst)
-        return [burst := phase.burst or burst for phase in self.phases]
-
 
 class Sequencer(Elaboratable):
-    """`cues` and the burst's fields are registers. The fields hold until the next burst starts.
+    """`cues` and the burst's fields are registers. The fields are valid with `Cue.SHIFT`.
 
     The place in the program is one-hot, which keeps every look-up to a plain OR.
     """
@@ -68,19 +63,19 @@ class Sequencer(Elaboratable):
         self._upcoming = unreset(len(self._listing.phases), "upcoming", init=1)
         self.when = {when: Signal(name=f"when_{when.name.lower()}") for when in When}
         self.cues = Cues(unreset(len(_CUES), "cues"))
-        bursts = self._listing.bursts()
         self._fields: list[tuple[Signal, list[int]]] = []
-        self.source = self._field("source", (burst.source for burst in bursts))
-        self.top_word = self._field("top_word", (burst.words - 1 for burst in bursts))
-        self.msb = self._field("msb", (burst.msb for burst in bursts))
-        self.lsb = self._field("lsb", (burst.lsb for burst in bursts))
+        self.source = self._field("source", lambda burst: burst.source)
+        self.top_word = self._field("top_word", lambda burst: burst.words - 1)
+        self.msb = self._field("msb", lambda burst: burst.msb)
+        self.lsb = self._field("lsb", lambda burst: burst.lsb)
 
-    def _field(self, name: str, values: Iterable[int]) -> Value:
-        column = [int(value) for value in values]
-        if len(set(column)) == 1:
-            return Const(column[0])
-        register = unreset(max(column).bit_length(), name)
-        self._fields.append((register, column))
+    def _field(self, name: str, value_of: Callable[[Burst], int]) -> Value:
+        bursts = [phase.burst for phase in self._listing.phases]
+        values = {value_of(burst) for burst in bursts if burst}
+        if len(values) == 1:
+            return Const(values.pop())
+        register = unreset(max(values).bit_length(), name)
+        self._fields.append((register, [value_of(burst) if burst else 0 for burst in bursts]))
         return register
 
     def elaborate(self, platform: object) -> Module:

@@ -33,27 +33,29 @@ class Shifter(Elaboratable):
         burst, word = self._sequencer, self._word
         busy = unreset(1, "busy")
         bit = unreset(len(burst.msb), "bit")
+        source, msb, lsb = (unreset(len(getattr(burst, name)), name) for name in ("source", "msb", "lsb"))
         tick = Counter(self._square.period, "tick", reset_less=True)
 
         # A bit takes two cycles or more, so these are ready by its end.
-        last_bit, last_word = delayed(m, Cat(bit == burst.lsb, word == 0), 1, "last")
+        last_bit, last_word = delayed(m, Cat(bit == lsb, word == 0), 1, "last")
 
         with m.If(burst.cues[Cue.SHIFT]):
             m.d.sync += [busy.eq(1), word.eq(burst.top_word), bit.eq(burst.msb), tick.clear()]
+            m.d.sync += [source.eq(burst.source), msb.eq(burst.msb), lsb.eq(burst.lsb)]
         with m.Elif(busy):
             m.d.sync += tick.step()
             with m.If(tick.last & last_bit):
-                m.d.sync += [busy.eq(~last_word), word.eq(word - ~last_word), bit.eq(burst.msb)]
+                m.d.sync += [busy.eq(~last_word), word.eq(word - ~last_word), bit.eq(msb)]
             with m.Elif(tick.last):
                 m.d.sync += bit.eq(bit - 1)
 
-        m.d.comb += self.data.eq(self._pick(m, busy, delayed(m, busy & (tick.value == 0), 1, "fetched"), bit))
+        m.d.comb += self.data.eq(self._pick(m, busy, delayed(m, busy & (tick.value == 0), 1, "fetched"), source, bit))
         m.d.comb += self.clock.eq(delayed(m, tick.value >= self._square.low, LATENCY - 1, "clock"))
         return m
 
-    def _pick(self, m: Module, busy: Value, fetched: Value, bit: Value) -> Value:
+    def _pick(self, m: Module, busy: Value, fetched: Value, source: Value, bit: Value) -> Value:
         """Choose the word in one cycle and its bit in the next."""
-        source, place = self._sequencer.source, unreset(len(bit), "place")
+        place = unreset(len(bit), "place")
         width = max(len(self._levels[0]), len(self._trims[0]))
         held = [unreset(width, f"held_{chain}") for chain in range(len(self.data))]
         with m.If(fetched):

@@ -41,7 +41,7 @@ class Board:
         self.cycle = ceil(second / settings.clock_hz)
         names = [pin.lower() for pin in settings.part.pins.inputs] + ["sync", "shown", "dropped"]
         self._ports = {name: getattr(self.core, name) for name in names + ["row"] * (settings.rows > 1)}
-        self._outputs, self._samples = Cat(self._ports.values()), []
+        self._outputs, self.samples = Cat(self._ports.values()), []
         m = Module()
         m.domains.sync = self._domain = ClockDomain()
         m.submodules.core = self.core
@@ -57,7 +57,7 @@ class Board:
 
     @property
     def now(self):
-        return len(self._samples)
+        return len(self.samples)
 
     def set(self, port, value):
         self._context.set(port, int(value))
@@ -67,7 +67,7 @@ class Board:
 
     async def wait(self, clocks=1):
         for _ in range(clocks):
-            self._samples.append(self.get(self._outputs))
+            self.samples.append(self.get(self._outputs))
             await self._context.tick()
 
     async def until(self, port, level=1):
@@ -113,7 +113,7 @@ class Board:
         offset = 0
         for other, port in self._ports.items():
             if other == name:
-                samples = np.array(self._samples, np.uint64)
+                samples = np.array(self.samples, np.uint64)
                 return np.array([samples >> np.uint64(offset + bit) & 1 for bit in range(len(port))], np.uint8)
             offset += len(port)
         raise KeyError(name)

@@ -175,6 +175,17 @@ def test_a_reset_writes_the_chips_afresh():
     assert [latch.register for latch in latches].count("dot_correction") == 2
 
 
+@pytest.mark.parametrize("clocks", [1, 2, 3, 12])
+def test_a_reloaded_fpga_brings_a_tlc5926_back_from_a_switch_or_special_mode(clocks):
+    """The chips keep their power while the recording is cut, that many clocks after OE's first pulse."""
+    board = showing(CoreSettings(part=TLC5926, depth=1, trim=0x7F), [[1, 0] * 8])
+    pulse_end = np.flatnonzero(np.diff(board.levels("oe")[0]))[1]
+    falls = np.flatnonzero(np.diff(board.levels("clk")[0].astype(int)) < 0) + 1
+    board.samples = board.samples[: falls[falls > pulse_end][clocks]] + board.samples
+    latches = {latch.register: latch.values.tolist() for latch in board.judge(scoreboard=False).latches}
+    assert latches == {"config": [[0x7F]], "on_off": [[1, 0] * 8]}
+
+
 @pytest.mark.parametrize("megahertz", [1, 2, 2.5, 3, 4])
 def test_the_shortest_pulse_never_switches_a_tlc5926(megahertz):
     """At these clocks 1 µs spans about one rise of CLK."""
