@@ -29,7 +29,9 @@ class Controller(wiring.Component):
     def _host_members(self) -> dict[str, Member]:
         settings, members = self.settings, {}
         if settings.pixels == "stream" or settings.fallback:
-            members["pixels"] = In(frames(settings.sample_bits))
+            members["pixels"] = In(
+                frames(settings.core.bits if settings.fallback == "levels" else settings.sample_bits)
+            )
         if settings.pixels == "axis":
             whole_bytes = -(-settings.sample_bits // 8) * 8
             signals = {"tdata": Out(whole_bytes), "tvalid": Out(1), "tready": In(1), "tlast": Out(1)}
@@ -103,7 +105,9 @@ class Controller(wiring.Component):
             m.d.comb += pipeline.changed.eq(1)
         with m.If(port.asleep):
             m.d.comb += pipeline.gains.brightness.eq(0)
-        if self.settings.fallback:
+        if self.settings.fallback == "levels":
+            self._add_level_fallback(m, port, core, pipeline)
+        elif self.settings.fallback:
             self._add_fallback(m, port, pipeline)
         return port.access
 
@@ -114,3 +118,18 @@ class Controller(wiring.Component):
         m.d.sync += [replaced.eq(replaced | port.finish), pixels.ready.eq(has_room & ~replaced & ~port.in_frame)]
         with m.If(pixels.ready):
             m.d.sync += [pipeline.i.valid.eq(pixels.valid), pipeline.i.p.eq(pixels.p)]
+
+    def _add_level_fallback(self, m: Module, port: SerialPort, core: Core, pipeline: Pipeline) -> None:
+        """It has the core for one frame at a time, so that the pipeline takes over with none in flight."""
+        pixels, levels = self.pixels, core.levels
+        replaced, direct, sending, unshown = Signal(), Signal(init=1), Signal(), Signal()
+        m.d.sync += [replaced.eq(replaced | port.finish), unshown.eq(unshown & ~core.shown)]
+        with m.If(~sending & ~unshown):
+            m.d.sync += [sending.eq(pixels.valid & ~replaced), direct.eq(~replaced)]
+        with m.Elif(pixels.valid & pixels.ready & pixels.p.last):
+            m.d.sync += [sending.eq(0), unshown.eq(1)]
+        m.d.comb += pixels.ready.eq(levels.ready & sending)
+        with m.If(direct):
+            m.d.comb += [levels.valid.eq(pixels.valid & sending), pipeline.o.ready.eq(0)]
+            m.d.comb += [levels.p.level.eq(pixels.p.data), levels.p.last.eq(pixels.p.last)]
+            m.d.comb += [pipeline.taken.eq(0), self.shown.eq(core.shown)]

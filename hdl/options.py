@@ -88,6 +88,7 @@ class ControllerSettings:
     """A core with its pixel pipeline and its host ports.
 
     fallback: beside the UART, take frames from the `pixels` stream until the first good one has come by UART.
+        With "levels" they are levels, and go straight to the core.
     """
 
     core: CoreSettings
@@ -95,7 +96,7 @@ class ControllerSettings:
     pixels: PixelPort = "stream"
     bus: Bus | None = None
     uart: Uart = Uart()
-    fallback: bool = False
+    fallback: bool | Literal["levels"] = False
 
     def __post_init__(self) -> None:
         if self.pixels not in get_args(PixelPort):

@@ -30,7 +30,7 @@ class Fabric(ABC):
         if not allowed:
             slowest = min(clock.hz for clock in clocks)
             raise SettingsError(
-                f"This board cannot make a clock as slow as {wanted_hz / MHZ:g} MHz. Give {slowest / MHZ:g} MHz or more."
+                f"The board has no clock as slow as {wanted_hz / MHZ:g} MHz. Give {slowest / MHZ:g} MHz or more."
             )
         return max(allowed, key=lambda clock: round(clock.hz))
 

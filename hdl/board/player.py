@@ -92,12 +92,16 @@ class Player(wiring.Component):
         return m
 
     def _when_due(self, m: Module, resting: Value) -> Value:
-        """A pulse when the last frame is sent and has had its time. Both counters end by their borrow."""
+        """A pulse when the last frame is sent and has had its time. Both counters end by their borrow.
+
+        They take no reset, which would cut their carry chains up.
+        """
         cycles, times = round(self._clock_hz / 1000), self._show.milliseconds
         prescaler = Signal(signed(cycles.bit_length() + 1), init=cycles - 2, reset_less=True)
         m.d.sync += prescaler.eq(Mux(prescaler[-1], cycles - 2, prescaler - 1))
-        left, begin = Signal(signed(max(times).bit_length() + 1), init=-1, reset_less=True), Signal()
-        m.d.sync += begin.eq(resting & left[-1] & ~begin)
+        left = Signal(signed(max(times).bit_length() + 1), reset_less=True)
+        begin, fresh = Signal(), Signal(init=1)
+        m.d.sync += [begin.eq(fresh | resting & left[-1] & ~begin), fresh.eq(0)]
         time = _in_turn(m, "times", [time - 1 for time in times], begin)
         with m.If(begin):
             m.d.sync += left.eq(time)

@@ -22,14 +22,14 @@ class Wire(NamedTuple):
     """One wire between the FPGA and the chips, or the host."""
 
     signal: str  # a chip's pin by its datasheet name, or ROW, RX or TX
-    index: int | None  # of the chain or the row line, where there are several
+    number: int | None  # of the chain or the row line, where there are several
     member: str  # of the controller
     output: bool
     parked: int = 0  # an output's level while the design is not running
 
     @property
     def name(self) -> str:
-        return self.signal if self.index is None else f"{self.signal}{self.index}"
+        return self.signal if self.number is None else f"{self.signal}{self.number}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +77,7 @@ class Top(Elaboratable):
         m.submodules.player = player = Player(settings.show, settings.clock.hz)
         wiring.connect(m, player.o, controller.pixels)
         for wire in settings.wires:
-            bit = getattr(controller, wire.member)[wire.index or 0]
+            bit = getattr(controller, wire.member)[wire.number or 0]
             if wire.output:
                 settings.fabric.add_output(m, pin(wire.name), bit, wire.parked)
             else:

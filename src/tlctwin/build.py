@@ -1,5 +1,6 @@
 """A bitstream for a board."""
 
+import json
 import shutil
 import subprocess
 import tempfile
@@ -11,8 +12,9 @@ from tlctwin import tools
 from tlctwin.bitstream import flow, verification
 from tlctwin.bitstream.outcome import LOADER, Outcome, oversize, shortfall
 from tlctwin.bitstream.project import Project
+from tlctwin.bitstream.summary import as_json
 from tlctwin.bitstream.toolbox import Toolbox
-from tlctwin.files import atomic, check_outputs
+from tlctwin.files import atomic, check_outputs, write_text
 from tlctwin.frames import Frames
 from tlctwin.hdl.board.top import Top
 from tlctwin.models.errors import InputError
@@ -29,35 +31,35 @@ def build(
     frames: Frames | None = None,
     *,
     verify: bool = False,
+    report: Path | None = None,
     progress: Progress = quietly,
     notify: Callable[[str], None] = lambda sentence: None,
 ) -> Outcome:
     """Write the board's bitstream into the folder `out`. If that fails, there is none, not even an older one.
 
-    `notify` is told why a step will take long.
+    `report` gets the outcome as JSON. `notify` is told why a step will take long.
     """
     project = Project.of(rig, frames)
     family = project.target.family
     path = out / f"{project.target.board.name}{family.suffix}"
-    check_outputs([path], [*rig.inputs, *(frames.files if frames else ())])
+    check_outputs([path, report], [*rig.inputs, *(frames.files if frames else ())])
     simulator = _simulator(rig) if verify else None
     with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
         toolbox = Toolbox(Path(scratch), rig.board.tools == "native", progress, notify)
         toolbox.require("yosys", family.router, family.packer)
         path.unlink(missing_ok=True)
         outcome = _fit(toolbox, project)
-        if outcome.failure:
-            return outcome
-        bitstream = flow.pack(toolbox, family)
-        if simulator:
-            checked = verification.verify(toolbox, project, bitstream, simulator)
-            checked = replace(checked, result=checked.result.judged(waivers=rig.waivers))
-            outcome = replace(outcome, verification=checked)
-            if not checked.result.passed:
-                return replace(outcome, failure=f"The {checked.checked} failed its verification.")
-        with atomic(path) as temporary:
-            shutil.copyfile(bitstream, temporary)
-    return replace(outcome, bitstream=path)
+        if not outcome.failure:
+            packed = flow.pack(toolbox, family)
+            if simulator:
+                outcome = _verified(outcome, verification.verify(toolbox, project, packed, simulator), rig)
+        if not outcome.failure:
+            with atomic(path) as temporary:
+                shutil.copyfile(packed, temporary)
+            outcome = replace(outcome, bitstream=path)
+    if report:
+        write_text(report, json.dumps(as_json(outcome), indent=1) + "\n")
+    return outcome
 
 
 def flash(outcome: Outcome) -> None:
@@ -78,6 +80,12 @@ def _fit(toolbox: Toolbox, project: Project) -> Outcome:
     flow.synthesise(toolbox, family, Top(project.settings))
     fit = flow.place_and_route(toolbox, family, project.pads, project.settings.clock.hz)
     return Outcome(project, fit, failure=shortfall(project, fit))
+
+
+def _verified(outcome: Outcome, found: verification.Verification, rig: Rig) -> Outcome:
+    found = replace(found, result=found.result.judged(waivers=rig.waivers))
+    failure = None if found.result.passed else f"The {found.checked} failed its verification."
+    return replace(outcome, verification=found, failure=failure)
 
 
 def _simulator(rig: Rig) -> str:

@@ -59,7 +59,7 @@ _BOARDS = (
         # 11 to 17 are left out: the ESP32 and the ADC share them.
         spare=tuple(f"gpio_0:{pair}{side}" for pair in (*range(7, 11), *range(18, 28)) for side in "+-"),
         connectors={"gpio_0": "GPIO"},
-        note="A bitstream suits one size of FPGA. For another, set board.platform to its class in amaranth_boards.ulx3s.",
+        note="A bitstream suits one size of FPGA. For another, give its class as board.platform.",
     ),
     Board(
         name="colorlight-5a-75b",

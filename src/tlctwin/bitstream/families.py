@@ -57,7 +57,8 @@ class Family(ABC):
 
 
 class Ice40Family(Family):
-    synthesis, cell_models = "synth_ice40", "ice40/cells_sim.v"
+    # Eight cells share one clock enable, so small enables strand cells, until the iCEstick cannot be placed.
+    synthesis, cell_models = "synth_ice40 -dffe_min_ce_use 8", "ice40/cells_sim.v"
     router, packer, suffix = "nextpnr-ice40", "icepack", ".bin"
     lut_sites, ram_sites, most_ram_bits = "ICESTORM_LC", "ICESTORM_RAM", 32 * 4096
     pull_up: ClassVar[Mapping[str, str]] = {"PULLUP": "1"}

@@ -5,10 +5,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from amaranth.back import rtlil
 from amaranth.hdl import Elaboratable
+from amaranth.lib.wiring import Component
 
 from tlctwin.models.errors import InputError
 
@@ -40,19 +41,19 @@ class Fit:
     critical_path: tuple[str, ...] = ()  # its nets
 
 
-def synthesise(toolbox: Toolbox, family: Family, design: Elaboratable, ports: Any = ()) -> str:
-    """Write the netlist. The result is Yosys's log."""
+def synthesise(toolbox: Toolbox, family: Family, design: Elaboratable) -> None:
+    """Write the netlist, as JSON and as Verilog."""
+    ports = None if isinstance(design, Component) else ()
     (toolbox.folder / "design.il").write_text(rtlil.convert(design, name=TOP, ports=ports, emit_src=False), "utf-8")
     steps = (
         "read_rtlil design.il",
         f"{family.synthesis} -top {TOP} -run :check",  # its last step would give nets names that mislead
         f"hierarchy -check -top {TOP}",
         "blackbox =A:whitebox",
-        "stat",
         f"write_json {NETLIST}",
         f"write_verilog -noattr {NETLIST_VERILOG}",
     )
-    return toolbox.yosys("Synthesising", "; ".join(steps))
+    toolbox.run("Synthesising", "yosys", ["-q", "-p", "; ".join(steps)])
 
 
 def place_and_route(toolbox: Toolbox, family: Family, pads: Mapping[str, Pad], clock_hz: float) -> Fit:

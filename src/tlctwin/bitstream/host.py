@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import cocotb
 from cocotb.triggers import FallingEdge, Timer
-from numpy.typing import ArrayLike
 
 from tlctwin.hdl.ports.wire import GREETING
 from tlctwin.models.circuit import Circuit

@@ -42,11 +42,12 @@ def _defaults(target: Target, wires: Sequence[Wire], pins: Pins) -> dict[Wire, s
     roles = target.board.pins
     names = {signal: roles[role] for role, signal in asdict(pins).items() if role in roles}
     names |= {signal: pad.pin for signal, pad in target.serial.items()}
-    return {wire: names[wire.signal] for wire in wires if wire.signal in names and not wire.index}
+    return {wire: names[wire.signal] for wire in wires if wire.signal in names and not wire.number}
 
 
 def _given(wires: Sequence[Wire], pins: Pins, given: Mapping[str, Sequence[str]]) -> dict[Wire, str]:
-    signals, chosen = [*pins.inputs, *pins.outputs, "ROW", "RX", "TX"], {}
+    signals = [*pins.inputs, *pins.outputs, "ROW", "RX", "TX"]
+    chosen: dict[Wire, str] = {}
     for signal, names in given.items():
         if signal not in signals:
             raise InputError(

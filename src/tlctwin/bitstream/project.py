@@ -68,7 +68,7 @@ def _board(rig: Rig) -> Board:
 def _controller(rig: Rig, show: Show, has_uart: bool) -> ControllerSettings:
     settings = replace(rig.override(ports={"pixels": "stream"}).controller_settings(raw=False), bus=None)
     if has_uart:
-        return replace(settings, pixels="uart", fallback="levels" if show.raw else "pixels")
+        return replace(settings, pixels="uart", fallback="levels" if show.raw else True)
     core = replace(settings.core, live_trim=False, diagnostics=False)  # no host could ask for them
     return ControllerSettings(core=core) if show.raw else replace(settings, core=core)
 

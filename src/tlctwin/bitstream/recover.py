@@ -31,12 +31,8 @@ def recover(toolbox: Toolbox, project: Project, bitstream: Path) -> Recovered:
         description = "the bitstream itself, turned back into Verilog by IceStorm's icebox_vlog"
         return Recovered(with_stand_ins(verilog), "bitstream", description)
     verilog = (toolbox.folder / NETLIST_VERILOG).read_text("utf-8")
-    # Yosys's model of an iCE40's I/O cell has no power-on state.
-    verilog = (
-        re.sub(r"^  \) (pin_\w+_cell) \($.*?^  \);$", r"\g<0> initial \1.dout_q_0 = 0;", verilog, flags=re.M | re.S)
-        if isinstance(family, Ice40Family)
-        else verilog
-    )
+    if isinstance(family, Ice40Family):  # Yosys's model of its I/O cell has no power-on state
+        verilog = re.sub(r"(?ms)^  \) (pin_\w+_cell) \($.*?^  \);$", r"\g<0> initial \1.dout_q_0 = 0;", verilog)
     description = f"the synthesised netlist, not the bitstream: placing, routing and packing are not covered. {reason}"
     return Recovered(with_stand_ins(verilog), "netlist", description)
 

@@ -34,7 +34,7 @@ def wiring(project: Project) -> list[tuple[str, ...]]:
 
 def _destination(project: Project, line: Wire) -> str:
     pins = project.circuit.part.pins
-    chain = "" if line.index is None else f" of chain {line.index}"
+    chain = "" if line.number is None else f" of chain {line.number}"
     baud = project.settings.controller.uart.baud
     return {
         pins.data: f"{pins.data} of the first chip{chain}; each {pins.data_out} to the next {pins.data}",
@@ -60,7 +60,7 @@ def parts(project: Project) -> Iterator[str]:
         "keeps the LEDs dark while the FPGA loads."
     )
     if not _HIGH_SHARE * circuit.vcc <= volts <= circuit.vcc + _CLAMP_VOLTS:
-        yield f"Level shifters: the board drives {volts:g} V, which does not suit chips at {circuit.vcc:g} V (supply.vcc)."
+        yield f"Level shifters: the board drives {volts:g} V, and the chips run at {circuit.vcc:g} V (supply.vcc)."
     if board.note:
         yield board.note
 

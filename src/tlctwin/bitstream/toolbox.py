@@ -54,9 +54,6 @@ class Toolbox:
             raise ToolError(name, status, log)
         return log.read_text(errors="replace")
 
-    def yosys(self, stage: str, script: str) -> str:
-        return self.run(stage, "yosys", ["-p", script])
-
     def yosys_file(self, name: str) -> Path:
         """A file of Yosys's own library."""
         if self.native:

@@ -63,7 +63,7 @@ def verify(toolbox: Toolbox, project: Project, bitstream: Path, simulator: str) 
     notes = (
         f"Checked {recovered.description}.",
         _clock_note(project.settings),
-        f"{tools.SIMULATORS[simulator].title} ran it from power-on, with no delays: {_frames_note(project.settings, script)}.",
+        f"{tools.SIMULATORS[simulator].title} ran it with no delays. {_frames_note(project.settings, script)}",
     )
     return Verification(_with_own_findings(observed, project.settings), recovered.checked, notes)
 
@@ -139,7 +139,7 @@ def _with_own_findings(observed: Observed, settings: BoardSettings) -> Result:
     if settings.has_uart and result.passed and observed.greeting != wire.GREETING:
         what = f"The serial port sent {observed.greeting!r} after reset, not {wire.GREETING!r}."
         effect, cure = "A host gets no answers.", "Report it as a bug."
-        findings.insert(0, Finding("no-greeting", "error", 1, result.duration, what, effect, cure))
+        findings.insert(0, Finding("time-out", "error", 1, result.duration, what, effect, cure))
     return replace(result, findings=findings)
 
 
@@ -154,5 +154,5 @@ def _clock_note(settings: BoardSettings) -> str:
 
 def _frames_note(settings: BoardSettings, script: Script) -> str:
     if settings.has_uart:
-        return "the first stored frame, then an Adalight and a TPM2 frame over the UART"
-    return f"{counted(len(script.steps), 'stored frame')}; the design has no UART"
+        return "Judged: power-on, the first stored frame, then an Adalight and a TPM2 frame over the UART."
+    return f"Judged: power-on and {counted(len(script.steps), 'stored frame')}. The design has no UART."

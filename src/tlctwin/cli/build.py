@@ -1,8 +1,8 @@
 from __future__ import annotations
 
-import json
 import sys
 import textwrap
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,16 +36,14 @@ FOLDER = click.Path(file_okay=False, path_type=Path)
     "--sim", "simulation.simulator", type=click.Choice(["icarus", "verilator"]), help="The simulator for --verify."
 )
 @click.option("--flash", is_flag=True, help="Write it to the board with openFPGALoader.")
-@click.option("--json", "json_path", type=OUTPUT, help="Write the outcome as JSON.")
-def command(rig: Rig, out: Path, source: Path | None, verify: bool, flash: bool, json_path: Path | None) -> None:
+@click.option("--json", "report", type=OUTPUT, help="Write the outcome as JSON.")
+def command(rig: Rig, out: Path, source: Path | None, verify: bool, flash: bool, report: Path | None) -> None:
     """Build a bitstream for a board."""
     from tlctwin import build
-    from tlctwin.bitstream.summary import as_json
-    from tlctwin.files import check_outputs, write_text
     from tlctwin.frames import load_frames
 
     frames = load_frames(source, rig.layout()) if source else None
-    check_outputs([json_path], [*rig.inputs, *(frames.files if frames else ())])
+    aside = partial(say, file=sys.stderr)
     stages: set[str] = set()
     with progress("Simulating", total=1) as advance:
 
@@ -54,14 +52,9 @@ def command(rig: Rig, out: Path, source: Path | None, verify: bool, flash: bool,
                 advance(done)
             elif stage not in stages:
                 stages.add(stage)
-                say(f"{stage}...", file=sys.stderr)
+                aside(f"{stage}...")
 
-        outcome = build.build(
-            rig, out, frames, verify=verify, progress=show, notify=lambda text: say(text, file=sys.stderr)
-        )
-    if json_path:
-        check_outputs([outcome.bitstream, json_path])
-        write_text(json_path, json.dumps(as_json(outcome), indent=1) + "\n")
+        outcome = build.build(rig, out, frames, verify=verify, report=report, progress=show, notify=aside)
     _print(outcome)
     if outcome.failure:
         raise SystemExit(1)

@@ -1,0 +1,190 @@
+"""Boards, pins and frames: all that is settled before a tool runs."""
+
+import numpy as np
+import pytest
+from amaranth.back import rtlil
+from amaranth.build import Subsignal
+from PIL import Image
+
+from tlctwin.bitstream import summary
+from tlctwin.bitstream.boards import BOARDS
+from tlctwin.bitstream.project import Project
+from tlctwin.bitstream.target import Target
+from tlctwin.frames import load_frames
+from tlctwin.hdl.board.top import Top
+from tlctwin.models.errors import InputError
+from tlctwin.rig import Rig
+
+SIX_PINS = {"SIN": 2, "SCLK": 3, "XLAT": 4, "MODE": 6, "BLANK": 9, "GSCLK": 10}
+
+
+def project(name="icebreaker", frames=None, board=None, **tables):
+    rig = Rig.load(board={"name": name, **(board or {})}, **tables)
+    return Project.of(rig, frames and load_frames(frames, rig.layout()))
+
+
+def pins(project):
+    return {line.name: pad.pin for line, pad, _ in project.connections}
+
+
+def pins_of(resource):
+    for part in resource.ios:
+        if isinstance(part, Subsignal):
+            yield from pins_of(part)
+        else:
+            yield from part.names if hasattr(part, "names") else [*part.p.names, *part.n.names]
+
+
+@pytest.mark.parametrize("board", BOARDS.values(), ids=BOARDS)
+def test_default_pins_are_real_distinct_and_free(board):
+    target = Target.of(board)
+    names = [*board.pins.values(), *board.spare]
+    assert len({target.connectors.get(name, name) for name in names}) == len(names) >= 16
+    assert all(name in target.connectors for name in names) or not target.connectors
+    for name in names:
+        pin = target.connectors.get(name, name)
+        users = {resource.name for resource in target.family.platform.resources.values() if pin in pins_of(resource)}
+        assert users <= ({"lcd"} if name in board.spare else set()), name  # a socket that is empty
+
+
+def test_the_icebreaker_is_wired_as_its_schematic_has_pmod1a():
+    wanted = {"SIN": "4", "SCLK": "2", "XLAT": "47", "BLANK": "45", "MODE": "3", "GSCLK": "48", "RX": "6", "TX": "9"}
+    assert pins(project()) == wanted
+    assert pins(project(chain={"chip": "tlc5926"})) == {
+        "SDI": "4",
+        "CLK": "2",
+        "LE": "47",
+        "OE": "45",
+        "RX": "6",
+        "TX": "9",
+    }
+
+
+@pytest.mark.parametrize("name", BOARDS)
+def test_every_board_has_pins_for_two_chains_of_eight_rows(name):
+    built = project(name, chain={"chip": "tlc5924", "chains": 2}, scan={"rows": 8})
+    assert len(set(pins(built).values())) == 2 + 4 + 8 + 2
+    text = rtlil.convert(Top(built.settings), ports=())
+    assert all(f"\\{port}\n" in text for port in built.pads)
+
+
+def test_given_pins_replace_the_defaults_and_spare_ones_step_aside():
+    given = {"sin": "PMOD_1:1, 27", "ROW": ["pmod_1:3", 25], "SOUT": ["18", "19"]}
+    built = pins(project(board={"pins": given}, chain={"chains": 2}, scan={"rows": 2}))
+    assert [built[name] for name in ("SIN0", "SIN1", "ROW0", "ROW1")] == ["43", "27", "34", "25"]
+    assert pins(project(board={"pins": {"SIN": "43"}}, scan={"rows": 2}))["ROW0"] == "38"
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "tables", "message"),
+    [
+        ("icebreaker", {"SIN": "pmod_0:2"}, {}, r"PMOD1A pin 2 \(FPGA pin 2\) is used twice: by SIN and by SCLK"),
+        ("icebreaker", {"SIN": "27", "MODE": "pmod_2:1"}, {}, "used twice: by SIN and by MODE"),
+        ("icebreaker", {"SIN": "35"}, {}, "by the board's oscillator and by SIN"),
+        ("icebreaker", {"SIN": "6"}, {}, "by SIN and by RX"),
+        ("colorlight-5a-75b", {"SIN": "j_2:13"}, {}, "FPGA pin B16. is used twice"),
+        (
+            "icebreaker",
+            {"SIN": "pmod_0:5"},
+            {},
+            "no pin 'pmod_0:5' for SIN. The signal pins of pmod_0 are 1, 2, 3, 4, 7",
+        ),
+        ("icebreaker", {"SIN": "pmod_7:1"}, {}, "no pin 'pmod_7:1' for SIN.* on pmod_0, pmod_1, pmod_2"),
+        ("tang-nano-9k", {"SIN": '25";'}, {}, "Give a pin of the FPGA's package."),
+        ("icebreaker", {"SLCK": "27"}, {}, "names 'SLCK'.*Did you mean 'SCLK'"),
+        ("icebreaker", {"SIN": "27"}, {"chain": {"chains": 2}}, "gives SIN 1 pin, and it needs 2"),
+        ("icebreaker", {}, {"scan": {"rows": 16}}, "no default pin for ROW10. Give ROW"),
+        ("colorlight-5a-75b", {}, {"core": {"diagnostics": True}}, "SOUT is an input.*output buffers"),
+        ("icebraker", {}, {}, "no board 'icebraker'. Did you mean 'icebreaker'"),
+        (None, {}, {}, "No board was given"),
+    ],
+)
+def test_a_wrong_pin_or_board_is_a_clear_error(name, given, tables, message):
+    with pytest.raises(InputError, match=message):
+        project(name, board={"pins": given}, **tables)
+
+
+@pytest.mark.parametrize(
+    ("platform", "message"),
+    [
+        ("ICEStickPlatform", "Give its module too"),
+        ("amaranth_boards.nothing.Platform", "Cannot load the platform"),
+        ("amaranth_boards.icestick.IceStickPlatform", "Did you mean 'ICEStickPlatform'"),
+        ("amaranth_boards.arty_a7.ArtyA7_35Platform", "none of the families"),
+        ("amaranth_boards.machxo3_sk.MachXO3LSKPlatform", "none of the families"),
+        ("amaranth_boards.tinyfpga_bx.TinyFPGABXPlatform", "TinyFPGABX has no default pin for SIN"),
+    ],
+)
+def test_a_wrong_platform_is_a_clear_error(platform, message):
+    with pytest.raises(InputError, match=message):
+        project(None, board={"platform": platform})
+
+
+@pytest.mark.parametrize(
+    ("platform", "cell", "mhz", "has_uart"),
+    [
+        ("icebreaker_bitsy.ICEBreakerBitsyPlatform", "SB_PLL40_PAD", 49.5, False),
+        ("ice40_hx8k_b_evn.ICE40HX8KBEVNPlatform", "SB_PLL40_CORE", 49.5, True),
+        ("upduino_v3.UpduinoV3Platform", "SB_HFOSC", 50, False),
+        ("nandland_go.NandlandGoPlatform", "SB_IO", 25, True),  # its package has no PLL
+        ("versa_ecp5.VersaECP5Platform", "EHXPLLL", 50, True),
+        ("tang_primer_20k.TangPrimer20kPlatform", "rPLL", 49.5, True),
+    ],
+)
+def test_another_board_needs_only_its_platform_and_pins(platform, cell, mhz, has_uart):
+    given = {signal: 100 + pin for signal, pin in SIX_PINS.items()}
+    settings = project(None, board={"platform": f"amaranth_boards.{platform}", "pins": given}).settings
+    assert (settings.clock.hz, settings.has_uart) == (mhz * 1e6, has_uart)
+    assert f"cell \\{cell} " in rtlil.convert(Top(settings), ports=())
+
+
+def test_a_platform_may_be_in_a_file_beside_the_rig(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from amaranth.build import *\n"
+        "from amaranth.vendor import SiliconBluePlatform\n"
+        "class Lamp(SiliconBluePlatform):\n"
+        "    device, package, default_clk, connectors = 'iCE40UP5K', 'SG48', 'clock', []\n"
+        "    resources = [Resource('clock', 0, Pins('20', dir='i'), Clock(16e6))]\n"
+    )
+    lines = "".join(f"{signal} = {pin}\n" for signal, pin in (SIX_PINS | {"RX": 11, "TX": 12}).items())
+    (tmp_path / "rig.toml").write_text(
+        f'format = 1\n[board]\nplatform = "Lamp"\nfile = "mine.py"\n[board.pins]\n{lines}'
+    )
+    built = Project.of(Rig.load(tmp_path / "rig.toml"))
+    assert (built.target.board.name, built.settings.clock.hz, pins(built)["RX"]) == ("lamp", 50e6, "11")
+
+
+def test_a_platform_beside_a_name_keeps_that_boards_pins():
+    smaller = project("ulx3s", board={"platform": "amaranth_boards.ulx3s.ULX3S_12F_Platform"})
+    assert (smaller.target.family.device, pins(smaller)) == ("LFE5U-12F", pins(project("ulx3s")))
+
+
+def test_an_animation_is_stored_with_its_times(tmp_path):
+    first, second = (Image.new("L", (4, 4), grey) for grey in (10, 200))
+    first.save(tmp_path / "two.gif", save_all=True, append_images=[second], duration=[30, 250])
+    show = project(frames=tmp_path / "two.gif", display={"order": "mono", "width": 4}).settings.show
+    assert (show.frames, show.milliseconds, show.raw) == ([[10] * 16, [200] * 16], [30, 250], False)
+
+
+def test_raw_levels_are_stored_for_their_own_leds_and_within_the_budget(tmp_path):
+    np.save(tmp_path / "ramp.npy", [np.arange(16) * 256])
+    display = {"order": "mono", "width": 4, "mirror": "horizontal"}
+    settings = project(frames=tmp_path / "ramp.npy", display=display).settings
+    assert dict(zip(settings.controller.core.led_order, settings.show.frames[0], strict=True)) == {
+        led: 256 * led for led in range(16)
+    }
+    (limited,) = project(frames=tmp_path / "ramp.npy", picture={"current_budget": "50mA"}).settings.show.frames
+    assert 45 < sum(limited) / 4095 * 19.53 <= 50  # mA at 2 kΩ
+
+
+@pytest.mark.parametrize(
+    ("name", "vcc", "needed"),
+    [
+        ("icebreaker", 3.3, False),
+        ("icebreaker", 5, True),
+        ("colorlight-5a-75b", 3.3, True),
+        ("colorlight-5a-75b", 5, False),
+    ],
+)
+def test_level_shifters_are_asked_for_when_the_voltages_differ(name, vcc, needed):
+    assert any("Level shifters" in line for line in summary.parts(project(name, supply={"vcc": vcc}))) == needed

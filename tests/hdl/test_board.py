@@ -1,0 +1,137 @@
+"""The parts of a board's design: its clock, its player and its reset."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import pytest
+from amaranth.hdl import Signal
+from amaranth.sim import Simulator
+
+from tlctwin.hdl.board.ecp5 import Ecp5
+from tlctwin.hdl.board.fabric import Clock, Fabric
+from tlctwin.hdl.board.gowin import Gowin
+from tlctwin.hdl.board.ice40 import Ice40
+from tlctwin.hdl.board.player import Film, Player, Wave
+from tlctwin.hdl.board.top import BoardSettings, Top
+from tlctwin.hdl.errors import SettingsError
+from tlctwin.hdl.options import ControllerSettings, Picture
+from tlctwin.hdl.settings import CoreSettings
+from tlctwin.models.datasheet import TLC5926, TLC5941
+
+
+@pytest.mark.parametrize(
+    ("fabric", "mhz", "dividers"),
+    [  # as icepll, ecppll and gowin_pll print them
+        (Ice40(12e6), 60, {"DIVR": 0, "DIVF": 79, "DIVQ": 4, "FILTER_RANGE": 1}),
+        (Ice40(100e6), 50, {"DIVR": 0, "DIVF": 7, "DIVQ": 4, "FILTER_RANGE": 5}),
+        (Ecp5(25e6), 50, {"CLKI_DIV": 1, "CLKFB_DIV": 2, "CLKOP_DIV": 12}),
+        (Ecp5(25e6), 60, {"CLKI_DIV": 5, "CLKFB_DIV": 12, "CLKOP_DIV": 10}),
+        (Gowin(27e6, "GW1N-9C"), 60, {"IDIV_SEL": 8, "FBDIV_SEL": 19, "ODIV_SEL": 8}),
+    ],
+)
+def test_the_pll_is_set_as_the_makers_calculators_set_it(fabric, mhz, dividers):
+    clock = fabric.clock_for(mhz * 1e6)
+    assert clock.hz == pytest.approx(mhz * 1e6)
+    assert dividers.items() <= clock.pll.items()
+
+
+def test_a_clock_is_never_faster_than_wanted():
+    assert Ice40(12e6).clock_for(50e6).hz == 49.5e6  # although 50.25 MHz is nearer
+    assert Ice40(12e6).clock_for(12e6) == Clock(12e6, None)
+    assert Ice40(25e6, has_pll=False).clock_for(50e6) == Clock(25e6, None)
+    with pytest.raises(SettingsError, match="as slow as 5 MHz. Give 12 MHz or more"):
+        Ice40(12e6).clock_for(5e6)
+
+
+def played(show, count, stall):
+    """The first frames, and the clock at which each began. A millisecond is 200 clocks."""
+    player, frames, starts = Player(show, clock_hz=200e3), [[]], []
+
+    async def take(ctx):
+        for clock in range(100_000):
+            ctx.set(player.o.ready, clock % stall == 0)
+            _, _, valid, ready, beat = await ctx.tick().sample(player.o.valid, player.o.ready, player.o.p)
+            if valid and len(starts) < len(frames):
+                starts.append(clock)
+            if valid and ready:
+                frames[-1].append(beat.data)
+                if beat.last and len(frames) == count:
+                    return
+                frames.extend([[]] if beat.last else [])
+
+    simulator = Simulator(player)
+    simulator.add_clock(5e-6)
+    simulator.add_testbench(take)
+    simulator.run()
+    return frames, starts
+
+
+@pytest.mark.parametrize("stall", [1, 7])
+def test_a_film_loops_and_gives_each_frame_its_time(stall):
+    film = [[1, 4095, 3], [4, 5, 6], [7, 0, 9]]
+    frames, starts = played(Film(film, [3, 1, 5], bits=12, raw=True), 7, stall)
+    assert frames == [*film, *film, film[0]]
+    assert [round((end - start) / 200) for start, end in pairwise(starts)] == [3, 1, 5, 3, 1, 5]
+
+
+def test_a_film_of_one_flat_frame_plays():
+    assert played(Film([[9, 9]], [1]), 2, stall=1)[0] == [[9, 9], [9, 9]]
+
+
+def test_the_wave_is_a_triangle_that_moves_half_a_pixel_a_frame():
+    frames, starts = played(Wave(40), 3, stall=3)
+    assert frames[0] == [*range(0, 256, 16), *range(255, 0, -16), *range(0, 128, 16)]
+    assert frames[2][1:] == frames[0][:-1]
+    assert frames == [Wave(40).frame(index) for index in range(3)]
+    assert starts[2] - starts[1] == 20 * 200
+
+
+def test_the_wave_lights_the_three_colours_in_turn():
+    frames, _ = played(Wave(96, colours=3), 1, stall=1)
+    assert {max(range(3), key=lambda colour: frames[0][3 * pixel + colour]) for pixel in range(32)} == {0, 1, 2}
+
+
+@dataclass(frozen=True)
+class Bench(Fabric):
+    """An FPGA whose lock and pins are plain signals."""
+
+    locked: Signal
+    pins: dict
+
+    def pll_clocks(self):
+        yield from ()
+
+    def add_pll(self, m, parameters, clock, locked):
+        m.d.comb += locked.eq(self.locked)
+
+    def add_output(self, m, port, level, parked):
+        self.pins[port.name] = register = Signal(init=parked, reset_less=True)
+        m.d.sync += register.eq(level)
+
+
+@pytest.mark.parametrize(("part", "blank"), [(TLC5941, "pin_blank"), (TLC5926, "pin_oe")], ids=["tlc5941", "tlc5926"])
+def test_the_pins_stand_still_and_dark_until_100_microseconds_after_the_lock(part, blank):
+    fabric = Bench(1e6, Signal(), {})
+    core = CoreSettings(part=part, clock_hz=4e6, depth=2)
+    controller = ControllerSettings(core=core, picture=Picture(gamma=1.0))
+    top = Top(BoardSettings(fabric=fabric, clock=Clock(4e6, {}), controller=controller, show=Wave(16)))
+
+    async def watch(ctx):
+        async def high_pins(locked, clocks):
+            ctx.set(fabric.locked, locked)
+            seen = []
+            for _ in range(clocks):
+                seen.append({name for name, pin in fabric.pins.items() if ctx.get(pin)})
+                await ctx.tick()
+            return seen
+
+        for locked, clocks in ((0, 600), (1, 390), (0, 3), (1, 400)):  # it locks once in vain
+            assert await high_pins(locked, clocks) == [{blank}] * clocks
+        assert any(blank not in pins for pins in await high_pins(1, 1500))
+        assert (await high_pins(0, 1500))[-300:] == [{blank}] * 300
+        assert any(blank not in pins for pins in await high_pins(1, 2000))
+
+    simulator = Simulator(top)
+    simulator.add_clock(250e-9)
+    simulator.add_testbench(watch)
+    simulator.run()

@@ -1,0 +1,292 @@
+"""`tlctwin build`, with the real tools. Only openFPGALoader is a fake."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from PIL import Image
+
+from tlctwin.bitstream import flow, recover, toolbox
+from tlctwin.bitstream.boards import BOARDS
+from tlctwin.cli import main
+
+ICE40_SYNC_WORD = bytes.fromhex("7eaa997e")
+SMALL = ("--board", "icestick", "--chip", "tlc5926", "--depth", 3, "--baud", 2_000_000)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "bin").mkdir()
+    monkeypatch.setenv("PATH", f"{tmp_path / 'bin'}{os.pathsep}{os.environ['PATH']}")
+    return tmp_path
+
+
+def program(folder, name, script):
+    (folder / "bin" / name).write_text(f"#!/bin/sh\n{script}\n")
+    (folder / "bin" / name).chmod(0o755)
+
+
+def build(*arguments, rig=None, status=0):
+    """What the command printed, and its JSON."""
+    if rig is not None:
+        Path("rig.toml").write_text(f"format = 1\n{rig}")
+    run = CliRunner().invoke(main, ["build", "--json=out.json", *map(str, arguments), *["--rig=rig.toml"] * bool(rig)])
+    assert run.exit_code == status, run.output
+    assert "Traceback" not in run.output
+    if status == 2:
+        return run.output, None
+    return " ".join(run.output.split()), json.loads(Path("out.json").read_text())
+
+
+def test_the_icebreakers_bitstream_is_built_verified_and_flashed(folder):
+    program(folder, "openFPGALoader", 'echo "$@" > arguments; for last; do :; done; cp "$last" flashed')
+    text, built = build(
+        "--board", "icebreaker", "--chips", 3, "--clock", "60MHz", "--out", "my out", "--verify", "--flash"
+    )
+
+    assert built["bitstream"] == "my out/icebreaker.bin"
+    assert ICE40_SYNC_WORD in (folder / "flashed").read_bytes()[:16]
+    assert (folder / "arguments").read_text() == "-b ice40_generic my out/icebreaker.bin\n"
+    assert built["fmax_mhz"] >= built["clock_mhz"] == 60
+    assert 300 < built["luts"] < built["luts_available"] == 5280
+    checked = built["verification"]
+    assert (checked["checked"], checked["frames_matched"], checked["findings"]) == ("bitstream", 3, [])
+    tightest = {margin["rule"]: margin["tightest_ns"] for margin in checked["margins"]}
+    assert tightest["f_gsclk"] == pytest.approx(1000 / 30, abs=0.01)
+    assert tightest["f_sclk"] >= 35  # the cascade margin
+    for words in (
+        "PMOD1A pin 4 45 BLANK BLANK of every chip",
+        "2 kΩ from each chip's IREF to GND",
+        "from BLANK to 3.3 V keeps the LEDs dark",
+        f"LUTs {built['luts']} of 5280 Block RAM {built['block_rams']} of 30",
+        "MHz reached, 60.00 MHz needed",
+        "openFPGALoader -b ice40_generic 'my out/icebreaker.bin'",
+        "Checked the bitstream itself",
+        "An ideal clock stood in for the PLL",
+    ):
+        assert words in text
+
+
+def invert_the_lut_before(pin, tools, bitstream):
+    """Edit the bitstream with IceStorm: find the logic cell that feeds a pin's register, and negate its LUT."""
+    asc = tools.folder / "corrupt.asc"
+    subprocess.run(["iceunpack", bitstream, asc], check=True)
+    verilog = subprocess.run(["icebox_vlog", "-s", "-l", asc], check=True, capture_output=True, text=True).stdout
+    (net,) = re.findall(rf"<= (\w+);\nassign pin_{pin} = ", verilog)
+    ((x, y, cell),) = re.findall(rf"/\* FF +(\d+) +(\d+) +(\d+) \*/ .*\b{net} <?= ", verilog)
+    lines = asc.read_text().split("\n")
+    first = lines.index(f".logic_tile {x} {y}") + 1 + 2 * int(cell)
+    for row in (first, first + 1):  # columns 36 to 43 of two rows hold the 16 bits
+        lines[row] = lines[row][:36] + lines[row][36:44].translate(str.maketrans("01", "10")) + lines[row][44:]
+    asc.write_text("\n".join(lines))
+    subprocess.run(["icepack", asc, bitstream], check=True)
+    return bitstream
+
+
+def test_a_corrupt_lut_fails_the_verification_and_nothing_is_flashed(folder, monkeypatch):
+    np.save("levels.npy", [np.arange(16) % 7])
+    arguments = (*SMALL, "--frames", "levels.npy", "--verify", "--sim", "icarus")
+    assert build(*arguments)[1]["verification"]["frames_matched"] == 3
+
+    pack = flow.pack
+    monkeypatch.setattr(flow, "pack", lambda tools, family: invert_the_lut_before(78, tools, pack(tools, family)))
+    program(folder, "openFPGALoader", "touch flashed")
+    text, built = build(*arguments, "--flash", status=1)
+    assert "The bitstream failed its verification" in text
+    assert "frame-mismatch" in [finding["rule"] for finding in built["verification"]["findings"]]
+    assert built["bitstream"] is None
+    assert not [*folder.glob("build/*"), *folder.glob("flashed")]
+
+
+def test_the_default_design_fits_the_icestick_and_gives_the_same_bytes_from_anywhere(folder):
+    _, built = build("--board", "icestick", "--chips", 3)
+    assert built["luts"] <= built["luts_available"] == 1280
+    (elsewhere := folder / "else where").mkdir()
+    command = [sys.executable, "-m", "tlctwin", "build", "--board", "icestick", "--chips", "3", "--out", "."]
+    subprocess.run(command, cwd=elsewhere, env=os.environ | {"PYTHONHASHSEED": "7"}, check=True, capture_output=True)
+    assert (elsewhere / "icestick.bin").read_bytes() == (folder / "build/icestick.bin").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("board", "chip", "signature"),
+    [("colorlight-5a-75b", "tlc5923", b"LFE5U-25F-6CABGA256"), ("tang-nano-9k", "tlc5927", b"1010010111000011\n")],
+)
+def test_the_other_families_build(board, chip, signature, folder):
+    _, built = build("--board", board, "--chip", chip)
+    assert signature in (folder / built["bitstream"]).read_bytes()[:1000]
+    assert built["fmax_mhz"] >= built["clock_mhz"] > 49
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        (
+            ("--chip", "tlc5923", "--clock", "200MHz"),
+            r"misses timing: it reaches .* and needs 198 MHz.* Give --clock \d+MHz",
+        ),
+        (("--chips", 200), r"does not fit: it needs \d+ block RAMs, and the iCE40HX1K has 16.* fewer chips"),
+        (("--chips", 4000), "does not fit: its frames need 1500 kbit"),
+    ],
+)
+def test_a_design_that_fails_says_why_and_leaves_no_bitstream(arguments, reason, folder):
+    (folder / "icestick.bin").write_bytes(b"stale")
+    text, built = build("--board", "icestick", "--out", ".", *arguments, rig="[board]\nuart = false", status=1)
+    assert re.search(reason, text)
+    assert re.search(reason, built["failure"])
+    assert (built["verdict"], built["bitstream"]) == ("fail", None)
+    assert not (folder / "icestick.bin").exists()
+
+
+@pytest.mark.parametrize(
+    ("board", "pin"),
+    [
+        ("icestick", "5"),
+        pytest.param("colorlight-5a-75b", "Z99", marks=pytest.mark.full),
+        pytest.param("tang-nano-9k", "99", marks=pytest.mark.full),
+    ],
+)
+def test_a_pin_that_the_package_lacks_is_named(board, pin):
+    text, _ = build("--board", board, "--depth", 1, "--pin", f"XLAT={pin}", rig="[board]\nuart = false", status=2)
+    assert f"has no I/O pin '{pin}' for XLAT" in text
+
+
+def test_no_output_replaces_an_input(folder):
+    Image.new("L", (4, 4)).save(folder / "icestick.bin", "PNG")
+    assert "would overwrite the input" in build(*SMALL, "--frames", "icestick.bin", "--out", ".", status=2)[0]
+    assert "would overwrite the input" in build(*SMALL, "--frames=icestick.bin", "--json=icestick.bin", status=2)[0]
+    assert "would overwrite another output" in build(*SMALL, "--json=build/icestick.bin", status=2)[0]
+    assert (folder / "icestick.bin").read_bytes().startswith(b"\x89PNG")
+
+
+def test_without_the_extra_the_error_names_it(monkeypatch):
+    monkeypatch.setattr(toolbox, "entry_points", lambda **query: [])
+    assert "yosys is not installed. Bitstreams need the `fpga` extra" in build(*SMALL, status=2)[0]
+    monkeypatch.setitem(sys.modules, "amaranth_boards", None)
+    assert "amaranth-boards is not installed. Bitstreams need the `fpga` extra" in build(*SMALL, status=2)[0]
+
+
+def test_the_slow_first_call_of_yosys_is_announced_once(folder, monkeypatch):
+    toolbox.Toolbox(folder).require("yosys")  # so that this test does not race another's first call
+    monkeypatch.setenv("TLCTWIN_CACHE", str(folder / "cache"))
+    said = []
+    for _ in range(2):
+        toolbox.Toolbox(folder, notify=said.append).require("yosys")
+    assert len(said) == 1
+    assert "a minute or two" in said[0]
+
+
+def test_native_tools_come_from_path_and_their_errors_are_shown(folder, monkeypatch):
+    monkeypatch.setenv("PATH", str(folder / "bin"))
+    program(folder, "yosys", "echo 'ERROR: out of sorts'; exit 3")
+    assert "nextpnr-ice40 is not on PATH" in build(*SMALL, "--tools", "native", status=2)[0]
+    for name in ("nextpnr-ice40", "icepack"):
+        program(folder, name, "")
+    text, _ = build(*SMALL, "--tools", "native", status=2)
+    assert "yosys exited with status 3. Its last lines:\nERROR: out of sorts" in text
+
+
+def test_a_missing_or_failing_loader_is_an_error_that_keeps_the_bitstream(folder, monkeypatch):
+    monkeypatch.setenv("PATH", str(folder / "bin"))
+    small = (*SMALL, "--flash")
+    assert "openFPGALoader, which is not on PATH" in build(*small, rig="[board]\nuart = false", status=2)[0]
+    program(folder, "openFPGALoader", 'echo "$@" > arguments; exit 1')
+    text, _ = build(*small, rig="[board]\nuart = false\nloader = ['-c', 'mine']", status=2)
+    assert "openFPGALoader exited with status 1" in text
+    assert (folder / "arguments").read_text() == "-c mine build/icestick.bin\n"
+    assert (folder / "build/icestick.bin").exists()
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("board", BOARDS)
+def test_every_board_builds_the_same_bytes_twice_and_verifies(board, folder):
+    _, built = build("--board", board, "--chips", 3, "--verify")
+    assert built["verification"]["checked"] == ("bitstream" if board.startswith("ice") else "netlist")
+    assert built["verification"]["frames_matched"] == 3
+    _, again = build("--board", board, "--chips", 3, "--out", "again")
+    assert (folder / built["bitstream"]).read_bytes() == (folder / again["bitstream"]).read_bytes()
+
+
+SIGN = """
+[chain]
+chip = "tlc5924"
+chips = 2
+chains = 2
+[scan]
+rows = 4
+active_low = true
+[display]
+order = "mono"
+serpentine = true
+[core]
+depth = 5
+dead_time = "1us"
+trim = 40
+[picture]
+brightness = 0.5
+current_budget = "100mA"
+[ports]
+baud = 2000000
+"""
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("board", ["icebreaker", "ulx3s", "tang-nano-9k"])
+def test_a_scanned_sign_shows_an_animation_from_rom(board):
+    pictures = [Image.fromarray(frame) for frame in np.random.default_rng(0).integers(0, 256, (12, 16, 16), np.uint8)]
+    pictures[0].save("noise.gif", save_all=True, append_images=pictures[1:], duration=20)
+    text, built = build("--board", board, "--frames", "noise.gif", "--verify", rig=SIGN)
+    assert "12 frames from ROM" in text
+    assert built["verification"]["frames_matched"] >= 3
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("uart", ["true", "false"])
+def test_raw_levels_show_from_rom(uart):
+    np.save("levels.npy", np.random.default_rng(0).integers(0, 4096, (2, 32)))
+    rig = f"[board]\nuart = {uart}\n[ports]\nbaud = 1000000"
+    _, built = build("--board", "icebreaker", "--chips", 2, "--frames", "levels.npy", "--verify", rig=rig)
+    assert built["verification"]["frames_matched"] == (3 if uart == "true" else 1)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+def test_without_icestorm_the_netlist_is_checked_and_it_says_so(simulator, monkeypatch):
+    which = shutil.which
+    monkeypatch.setattr(
+        recover.shutil, "which", lambda name, **rest: None if name == "icebox_vlog" else which(name, **rest)
+    )
+    text, built = build(*SMALL, "--verify", "--sim", simulator)
+    assert built["verification"]["checked"] == "netlist"
+    assert "netlist, not the bitstream" in text
+
+
+@pytest.mark.full
+def test_too_much_logic_names_the_options_to_drop():
+    rig = "[core]\ndiagnostics = true\nlive_trim = true\n[picture]\ncurrent_budget = '50mA'"
+    text, _ = build("--board", "icestick", "--chips", 3, rig=rig, status=1)
+    assert re.search(r"needs \d+ LUTs, and the iCE40HX1K has 1280\. To shrink it, try: no core.diagnostics", text)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(
+    ("platform", "pins", "checked"),
+    [
+        ("upduino_v3.UpduinoV3Platform", "23 25 26 27", "netlist"),  # an internal oscillator
+        ("nandland_go.NandlandGoPlatform", "65 64 63 62", "bitstream"),  # no PLL
+        ("tinyfpga_bx.TinyFPGABXPlatform", "gpio_0:1 gpio_0:2 gpio_0:3 gpio_0:4", "bitstream"),  # no UART
+        ("versa_ecp5.VersaECP5Platform", "B19 B12 B9 E6", "netlist"),  # a differential clock
+        ("tang_primer_20k.TangPrimer20kPlatform", "T6 P6 T7 R8", "netlist"),  # a GW2A
+    ],
+)
+def test_other_boards_build_from_their_platform_and_pins(platform, pins, checked):
+    flags = [f"--pin={signal}={pin}" for signal, pin in zip(("SDI", "CLK", "LE", "OE"), pins.split(), strict=True)]
+    _, built = build(*SMALL[2:], *flags, "--verify", rig=f"[board]\nplatform = 'amaranth_boards.{platform}'")
+    assert built["verification"]["checked"] == checked
