@@ -54,13 +54,16 @@ def serial(step: Send, settings: ControllerSettings) -> Beats:
     """A TPM2 data packet on the serial port. The stalls come before its bytes."""
     samples: Sequence[int] = np.asarray(step.frame).ravel().tolist()
     packet = bytes([0xC9, 0xDA, *len(samples).to_bytes(2, "big"), *samples, 0x36])
-    packet = packet if step.cut is None else packet[: 4 + step.cut]
+    return on_line(packet if step.cut is None else packet[: 4 + step.cut], settings, step.stalls)
+
+
+def on_line(packet: bytes, settings: ControllerSettings, stalls: Sequence[int] = (0,)) -> Beats:
     levels = np.ones((len(packet), 11), np.int64)  # idle, start, eight bits, stop
     levels[:, 1] = 0
     levels[:, 2:10] = np.unpackbits(np.frombuffer(packet, np.uint8)[:, None], axis=1, bitorder="little")
     edges = np.round(np.arange(11) * settings.core.clock_hz / settings.uart.baud).astype(np.int64)
     clocks = np.tile(np.diff(edges, prepend=0), (len(packet), 1))
-    clocks[:, 0] = np.resize(step.stalls, len(packet))
+    clocks[:, 0] = np.resize(stalls, len(packet))
     return Beats(clocks.ravel(), {"uart_rx": levels.ravel()})
 
 

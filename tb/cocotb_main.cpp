@@ -14,7 +14,11 @@ void vl_finish(const char*, int, const char*) {
 
 // The tap's record, if a wire has changed. $fwrite would parse its format and take two locks each time.
 extern "C" void tlctwin_record(int file, long long now, const uint32_t* wires, int groups) {
-    static FILE* const stream = VL_CVT_I_FP(file);
+    static char buffer[1 << 18];
+    static FILE* const stream = [file] {
+        std::setvbuf(VL_CVT_I_FP(file), buffer, _IOFBF, sizeof buffer);
+        return VL_CVT_I_FP(file);
+    }();
     static uint32_t record[2 + 2 * 8];
     static bool changed = true;
     for (int n = 0; n < groups; n++) changed |= std::exchange(record[2 + 2 * n], wires[n]) != wires[n];

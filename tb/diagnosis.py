@@ -80,6 +80,8 @@ class Diagnosis:
         cuts = (other for other in self.injected if other.kind == "broken-chain" and self.reports_of(other))
         if fault.kind != "broken-chain" and any(cut.chain == fault.chain for cut in cuts):
             return "its chain is broken"
+        if circuit.part.analog.thermal_shutdown and Report(FaultCode.HOT, fault.chain, fault.chip) in self.faults:
+            return "its chip is hot, and has shut every output down"
         return None
 
     def findings(self, circuit: Circuit) -> list[Finding]:

@@ -50,7 +50,7 @@ module {wrapper.TOP};
     #{period - period // 2} clk = 1;
     #{period // 2} clk = 0;
   end
-{wrapper.body(circuit, ports, delays + tap_instance(circuit, wires, loop=core.diagnostics))}endmodule
+{wrapper.body(circuit, ports, delays + tap_instance(circuit, wires, loop=core.diagnostics, dump=True))}endmodule
 """
     generated = {"design.v": verilog, "bench.v": bench, "tap.v": tap_source()}
     return Build(simulator=simulator, top=wrapper.TOP, generated=generated)

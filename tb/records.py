@@ -1,5 +1,6 @@
 """What a tap writes, and how that becomes a trace."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
@@ -15,6 +16,22 @@ def input_widths(circuit: Circuit) -> dict[str, int]:
     """The wires of each pin that a tap takes, lowest first."""
     pins = circuit.part.pins
     return dict.fromkeys(pins.inputs, 1) | {pins.data: circuit.chains, ROW: circuit.scan.pins, SYNC: 1}
+
+
+def records_of_dump(text: bytes, wires: int, groups: int) -> Words:
+    """The records in a piece of the tap's VCD, whose one vector is a 1 and then the wires."""
+    characters = np.frombuffer(b"\n" + text, np.uint8)
+    lines = np.flatnonzero(characters[:-1] == ord("\n")) + 1
+    stamps, values = (lines[characters[lines] == ord(mark)] for mark in "#b")
+    digits = np.full((len(values), 32 * groups), ord("0"), np.uint8)
+    digits[:, :wires] = characters[values[:, None] + np.arange(wires + 1, 1, -1)]
+
+    records = np.empty((len(values), 2 + 2 * groups), np.uint32)
+    times = np.fromstring(b" ".join(re.findall(rb"#(\d+)", text)), np.int64, sep=" ")
+    records.view(np.int64)[:, 0] = times[stamps.searchsorted(values) - 1]
+    for column, flags in ((2, digits == ord("1")), (3, digits > ord("1"))):
+        records[:, column::2] = np.packbits(flags, axis=1, bitorder="little").view(np.uint32)
+    return records
 
 
 class Decoder:

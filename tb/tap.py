@@ -17,7 +17,7 @@ from tlctwin.models.circuit import Circuit
 from tlctwin.models.trace import SYNC, UNKNOWN, Levels
 
 from . import job
-from .records import Words, input_widths
+from .records import Words, input_widths, records_of_dump
 from .relay import DEPTH, Plan, Relay, Sink
 
 if TYPE_CHECKING:
@@ -31,11 +31,12 @@ def tap_source() -> str:
     return Path(__file__).with_suffix(".v").read_text(encoding="utf-8")
 
 
-def tap_instance(circuit: Circuit, wires: Mapping[str, Sequence[str]], *, loop: bool = True) -> str:
+def tap_instance(circuit: Circuit, wires: Mapping[str, Sequence[str]], *, loop: bool = True, dump: bool = False) -> str:
     """Verilog that declares `tlctwin_tap`, and the wires `tlctwin_sout` and `tlctwin_xerr` that it drives.
 
     `wires` gives a one-bit expression for each wire of each pin, lowest first; SYNC may be left out.
-    Without `loop` the tap can only record, and costs less.
+    Without `loop` the tap can only record, and costs less. With `dump` too it costs next to nothing on Icarus,
+    but takes the simulator's one VCD dump, so the design must not call $dumpvars.
     """
     wires = {SYNC: ["1'b0"], **wires}
     bits = [wires[pin][n] for pin, width in input_widths(circuit).items() for n in range(width)]
@@ -44,7 +45,7 @@ def tap_instance(circuit: Circuit, wires: Mapping[str, Sequence[str]], *, loop: 
     return f"""\
   wire [{circuit.chains - 1}:0] tlctwin_sout;
   wire tlctwin_xerr /*verilator public_flat_rd*/;
-  tlctwin_tap #(.WIRES({len(bits)}), .LANES({circuit.chains}), .DEPTH({DEPTH if loop else 0})) tlctwin_tap (
+  tlctwin_tap #({len(bits)}, {circuit.chains}, {DEPTH if loop else 0}, {int(dump and not loop)}) tlctwin_tap (
     .pins({{{", ".join(reversed(bits))}}}),
     .shift_clock({wires[pins.clock][0]}), .pwm_clock({pwm_clock}), .sout(tlctwin_sout), .xerr(tlctwin_xerr));
 """
@@ -59,6 +60,8 @@ class Tap(Relay):
         super().__init__(circuit, sync=sync, sinks=sinks, twin=twin)
         self._path = job.folder() / "pins"
         self._path.touch()
+        self._dump, self._dump_read = job.folder() / "pins.vcd", 0
+        self._input_wires = sum(input_widths(circuit).values())
         self._playback: Any = instance.loop.playback if twin else None
         self._replanned = Event()
 
@@ -86,9 +89,19 @@ class Tap(Relay):
 
     def _take_records(self) -> Words:
         _LIBC.fflush(None)  # the simulator writes through the C library of this very process
+        if self._dump.exists():
+            return records_of_dump(self._take_dump(), self._input_wires, self._decoder.groups)
         records = np.fromfile(self._path, np.uint32)
         os.truncate(self._path, 0)
         return records
+
+    def _take_dump(self) -> bytes:
+        with self._dump.open("r+b") as file:
+            file.seek(self._dump_read)
+            text = file.read()
+            file.truncate(0)  # the simulator writes on at its old offset, after a hole that takes no disk
+        self._dump_read += len(text)
+        return text
 
     def _load(self, plan: Plan) -> None:
         watched = f"{plan.watched:b}".zfill(len(self._playback.watched))

@@ -5,7 +5,8 @@
 module tlctwin_tap #(
     parameter WIRES = 1,
     parameter LANES = 1,
-    parameter DEPTH = 0  // of the playback; 0 for none
+    parameter DEPTH = 0,  // of the playback; 0 for none
+    parameter DUMP  = 0   // on Icarus, record with the simulator's own VCD dump
 ) (
     input wire [WIRES-1:0] pins,
     input wire shift_clock,
@@ -16,6 +17,7 @@ module tlctwin_tap #(
   // A record is the time, and then the levels and the unknown flags of each 32 wires.
   localparam RECORDED = (WIRES + LANES + 32) / 32 * 32;
   wire [RECORDED-1:0] wires = {xerr, sout, pins};
+  wire [WIRES:0] dumped = {1'b1, pins};  // the leading 1 keeps each line whole
   reg [8*256-1:0] folder, path;
   reg [63:0] now;
   integer file  /*verilator public_flat_rd*/;  // cocotb sees a module only if it has a public signal
@@ -24,11 +26,16 @@ module tlctwin_tap #(
     if ($value$plusargs("TLCTWIN_JOB=%s", folder)) $sformat(path, "%0s/pins", folder);
     file = $fopen(path, "ab");
 `ifndef VERILATOR
-    forever begin  // an `always` could run before the file is open
-      now = $time;
-      $fwrite(file, "%u%z", now, wires);
-      @(wires);
-    end
+    if (DUMP) begin
+      $sformat(path, "%0s/pins.vcd", folder);
+      $dumpfile(path);
+      $dumpvars(0, dumped);
+    end else
+      forever begin  // an `always` could run before the file is open
+        now = $time;
+        $fwrite(file, "%u%z", now, wires);
+        @(wires);
+      end
 `endif
   end
 

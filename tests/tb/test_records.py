@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tlctwin.models.trace import UNKNOWN
-from tlctwin.tb.records import Decoder
+from tlctwin.tb.records import Decoder, records_of_dump
 
 WIDTHS = {"A": 1, "B": 40, "C": 2}
 
@@ -37,3 +37,9 @@ def test_each_wire_gets_exactly_its_changes_however_the_records_are_cut(seed, cu
             changes += zip(wave.times.tolist(), wave.levels.tolist(), strict=True)
     assert found == expected
     assert decoder.levels().tolist() == now
+
+
+def test_a_dump_gives_the_same_records():
+    text = b"$var wire 4 ! dumped $end\n#0\n$dumpvars\nb1xz1 !\n$end\nb1001 !\n#5000000000\nb1100 !\n#5000000001\n"
+    assert records_of_dump(text, 3, 1).tolist() == [[0, 0, 1, 6], [0, 0, 1, 0], [5000000000 - 2**32, 1, 4, 0]]
+    assert records_of_dump(b"", 3, 1).size == 0

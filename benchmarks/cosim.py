@@ -1,0 +1,106 @@
+"""Co-simulation against the usual way, and how `sim` grows with the frames."""
+
+import asyncio
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from tlctwin.models.result import Result
+from tlctwin.models.twin import Twin
+from tlctwin.tb.batch import Machine
+from tlctwin.tb.build import Build, quietly
+from tlctwin.tb.harness import design_verilog
+from tlctwin.tb.runner import run
+from tlctwin.tb.simulators import LAUNCHERS
+
+from . import cosim_runs as runs
+from .cosim_runs import Order, Run
+from .figures import Figure, seconds
+
+CYCLES = {"icarus": 6, "verilator": 120}  # in a lap
+USUAL_CYCLES = 3
+AGAINST_USUAL = {"icarus": 3, "verilator": 7, "batch": 25}
+
+# The command, which then tells its own peak memory. That of its children is Yosys's, and would hide any growth.
+SELF_WEIGHING = """
+import atexit, pathlib, tlctwin.cli
+atexit.register(lambda: print(pathlib.Path("/proc/self/status").read_text()))
+tlctwin.cli.main()"""
+
+
+def measure() -> Iterator[Figure]:
+    verilog = design_verilog(runs.SETTINGS)
+    fresh = f"{verilog}// {time.time_ns()}\n"  # so that no cache has it
+    results, usual = [], {}
+    for simulator, cycles in CYCLES.items():
+        work, order = f"16 TLC5941 on {simulator.title()}", Order(verilog, cycles)
+        yield compile_time(work, partial(compile_for_cocotb, runs.build(fresh, simulator)))
+        tapped = run(runs.build(fresh, simulator), runs.tapped, order)
+        unwatched = run(runs.build(verilog, simulator, tap=False), runs.unwatched, order)
+        bare = runs.build(verilog, simulator, tap=False, clock=False)
+        usual[simulator] = run(bare, runs.usual, Order(verilog, USUAL_CYCLES))
+        parts = milliseconds(tap=tapped, unwatched=unwatched)
+        yield Figure(work, tapped.seconds / unwatched.seconds, "× the time with nothing watched", None, 1.3, parts)
+        yield against_usual(work, tapped, usual[simulator], AGAINST_USUAL[simulator])
+        results.append(tapped.result)
+
+    work = "16 TLC5941 in batch"
+    yield compile_time(work, lambda: Machine(runs.SETTINGS, runs.CIRCUIT, Twin(runs.CIRCUIT), verilog=fresh).close())
+    batch = asyncio.run(runs.in_batch(Order(fresh, CYCLES["verilator"])))
+    check_identical(*results, batch.result)
+    yield against_usual(work, batch, usual["verilator"], AGAINST_USUAL["batch"])
+    yield from growth()
+
+
+def milliseconds(**timed: Run) -> dict[str, float]:
+    return {f"{name}_ms_a_cycle": each.seconds * 1e3 for name, each in timed.items()}
+
+
+def against_usual(work: str, ours: Run, usual: Run, target: float) -> Figure:
+    parts = milliseconds(ours=ours, usual=usual)
+    return Figure(work, usual.seconds / ours.seconds, "× the speed of the usual way", at_least=target, parts=parts)
+
+
+def compile_time(work: str, build: Callable[[], object]) -> Figure:
+    return Figure(work, seconds(build, repeats=1), "s to compile, once")
+
+
+def compile_for_cocotb(build: Build) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        LAUNCHERS[build.simulator](build, [], Path(folder)).command(quietly)
+
+
+def check_identical(icarus: Result | None, verilator: Result | None, batch: Result | None) -> None:
+    """Icarus ran only the first frames."""
+    assert icarus and verilator and batch
+    slow, quick, quickest = (
+        [(latch.time, latch.values.tolist()) for latch in result.latches] for result in (icarus, verilator, batch)
+    )
+    shared = icarus.frames_matched or 0
+    same = slow[:shared] == quick[:shared] and quick == quickest and np.array_equal(verilator.on_time, batch.on_time)
+    if not same or not shared or icarus.findings or verilator.findings or batch.findings:
+        raise SystemExit("The simulators disagree, or found something wrong, so their speed means nothing.")
+
+
+def growth() -> Iterator[Figure]:
+    """The whole `sim --batch` process."""
+    with tempfile.TemporaryDirectory() as folder:
+        times, peaks = {}, {}
+        for count in (1, 300, 3000):  # the first compiles
+            frames = Path(folder) / f"{count}.npy"
+            np.save(frames, np.random.default_rng(0).integers(0, 4096, (count, runs.CIRCUIT.leds), np.uint16))
+            arguments = ["sim", "--batch", "--chips", str(runs.CIRCUIT.chips), "--frames", str(frames)]
+            start = time.perf_counter()
+            output = subprocess.check_output([sys.executable, "-c", SELF_WEIGHING, *arguments], text=True)
+            times[f"{count}_frames_s"] = time.perf_counter() - start
+            peaks[f"{count}_frames_mb"] = int(re.findall(r"VmHWM:\s*(\d+)", output)[0]) / 1024
+    for parts, unit, most in ((times, "× the time", 11), (peaks, "× the memory", 1.2)):
+        _, few, many = parts.values()
+        yield Figure("sim, ten times the frames", many / few, unit, at_most=most, parts=parts)

@@ -1,0 +1,153 @@
+"""Our core for 16 TLC5941, showing a new frame of noise in each PWM cycle, and the ways to watch its pins."""
+
+import re
+import time
+from collections.abc import Awaitable, Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import cocotb
+import numpy as np
+from cocotb.clock import Clock
+from cocotb.triggers import RisingEdge, Timer
+
+from tlctwin.hdl.performance import performance
+from tlctwin.hdl.settings import CoreSettings
+from tlctwin.models.circuit import Circuit
+from tlctwin.models.datasheet import TLC5941
+from tlctwin.models.result import Result
+from tlctwin.models.scoreboard import Scoreboard
+from tlctwin.models.twin import Twin
+from tlctwin.tb import beats, job, wrapper
+from tlctwin.tb.batch import Machine
+from tlctwin.tb.build import Build
+from tlctwin.tb.harness import cocotb_build
+from tlctwin.tb.scenario import Scenario, Send
+from tlctwin.tb.tap import Tap
+
+CIRCUIT = Circuit(part=TLC5941, chips=16)
+SETTINGS = CoreSettings(part=TLC5941, chips=16)
+CLOCK = wrapper.clock_period(SETTINGS.clock_hz)
+CYCLE = performance(SETTINGS).period * CLOCK
+START = 3 * CYCLE  # the core writes the chips before it shows anything
+LAPS = 4
+
+
+class Order(NamedTuple):
+    verilog: str
+    cycles: int  # in each lap
+
+
+class Run(NamedTuple):
+    seconds: float  # of CPU, for one PWM cycle in the best lap
+    result: Result | None = None
+
+
+def build(verilog: str, simulator: str, *, tap: bool = True, clock: bool = True) -> Build:
+    """The harness's own wrapper, less what is not asked for."""
+    whole = cocotb_build(Scenario(circuit=CIRCUIT, settings=SETTINGS), verilog, simulator)
+    bench = whole.generated["bench.v"]
+    if not tap:
+        bench = _replaced(r"tlctwin_tap #.*?;", "", bench)
+    if not clock:
+        bench = _replaced(r"reg clk .*?\bend\n", f"reg clk {wrapper.PUBLIC} = 0;\n", bench)
+    return replace(whole, generated={**whole.generated, "bench.v": bench})
+
+
+async def usual(dut: Any, order: Order) -> Run:
+    """A cocotb Clock, and a coroutine for each clock pin that only shifts and counts."""
+    register = count = 0
+    mask = (1 << 12 * CIRCUIT.channels) - 1
+
+    async def shift() -> None:
+        nonlocal register
+        rise, data = RisingEdge(dut.sclk), dut.sin
+        while True:
+            await rise
+            register = (register << 1 | int(data.value)) & mask
+
+    async def tally() -> None:
+        nonlocal count
+        rise = RisingEdge(dut.gsclk)
+        while True:
+            await rise
+            count += 1
+
+    Clock(dut.clk, CLOCK, "ps").start()
+    cocotb.start_soon(shift())
+    cocotb.start_soon(tally())
+    run = await unwatched(dut, order)
+    assert register and count >= 4096 * LAPS * order.cycles, "the baseline did not do its work"
+    return run
+
+
+async def unwatched(dut: Any, order: Order) -> Run:
+    async def wait(duration: int) -> None:
+        await Timer(duration, "ps")
+
+    _queue_frames(job.folder(), order)
+    await Timer(1, "ps")
+    dut.playing.value = 1
+    return Run(await _laps(wait, order))
+
+
+async def tapped(dut: Any, order: Order) -> Run:
+    async def watch(duration: int) -> None:
+        await tap.run(tap.now + duration)
+        tap.drain()
+
+    twin = _judge(order)
+    tap = Tap(dut.tlctwin_tap, CIRCUIT, sync=True, sinks=[twin.feed])
+    _queue_frames(job.folder(), order)
+    await Timer(1, "ps")
+    dut.playing.value = 1
+    return Run(await _laps(watch, order), twin.result())
+
+
+async def in_batch(order: Order) -> Run:
+    async def watch(duration: int) -> None:
+        machine.step(duration // CLOCK)
+        machine.drain()
+
+    twin = _judge(order)
+    with Machine(SETTINGS, CIRCUIT, twin, verilog=order.verilog) as machine:
+        _queue_frames(machine.folder, order)
+        machine.set("playing", 1)
+        return Run(await _laps(watch, order), twin.result())
+
+
+async def _laps(advance: Callable[[int], Awaitable[None]], order: Order) -> float:
+    await advance(START)
+    laps = []
+    for _ in range(LAPS):
+        job.tell("a lap to end")
+        start = time.process_time()
+        await advance(order.cycles * CYCLE)
+        laps.append(time.process_time() - start)
+    return min(laps) / order.cycles
+
+
+def _frames(order: Order) -> Any:
+    """A few less than there are cycles, so that all of them show."""
+    return np.random.default_rng(0).integers(0, 4096, (LAPS * order.cycles - 2, CIRCUIT.leds))
+
+
+def _queue_frames(folder: Path, order: Order) -> None:
+    ports = wrapper.Ports.of(order.verilog)
+    assert ports.stream
+    lines = (beats.streamed(Send(frame), ports.stream).text(ports) for frame in _frames(order))
+    (folder / wrapper.BEATS).write_text("".join(lines))
+
+
+def _judge(order: Order) -> Twin:
+    board = Scoreboard(CIRCUIT)
+    for frame in _frames(order):
+        board.expect(frame, TLC5941.full_trim)
+    return Twin(CIRCUIT, scoreboard=board)
+
+
+def _replaced(pattern: str, text: str, verilog: str) -> str:
+    changed, count = re.subn(pattern, text, verilog, count=1, flags=re.DOTALL)
+    assert count, f"the wrapper has no {pattern}"
+    return changed
