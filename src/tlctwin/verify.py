@@ -54,5 +54,7 @@ def verify(
         circuit = rig.circuit(chips or least[0], bench.chains)
         scoreboard = expecting(frames, rig, circuit) if frames else None
         with atomic(vcd) if vcd else nullcontext() as dump:
-            outcome = bench.judge(circuit, scoreboard, dump and dump.absolute(), progress, coverage and coverage.absolute())
+            outcome = bench.judge(
+                circuit, scoreboard, dump and dump.absolute(), progress, coverage and coverage.absolute()
+            )
     return Verified(outcome.result, bench.top, (*notes, *outcome.notes))

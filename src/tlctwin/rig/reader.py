@@ -39,7 +39,8 @@ _SYNTAX_HINTS = {
 }
 
 
-def read(path: Path, root: type[Root]) -> Root:
+def read(path: Path, root: type[Root]) -> tuple[Root, frozenset[str]]:
+    """The tables, and the keys that the file gives."""
     text = read_text(path)
     try:
         data = tomllib.loads(text)
@@ -61,7 +62,12 @@ def read(path: Path, root: type[Root]) -> Root:
         keys, problem = _explain(str(error), data, root)
         line = _line_of(keys, text)
         raise InputError(f"{path}{f', line {line}' if line else ''}: {problem}") from None
-    return result
+    return result, keys_of(data)
+
+
+def keys_of(tables: Mapping[str, Any]) -> frozenset[str]:
+    """Each as `table.key`."""
+    return frozenset(f"{name}.{key}" for name, table in tables.items() if isinstance(table, Mapping) for key in table)
 
 
 def overridden(base: Root, overrides: Mapping[str, Any]) -> Root:

@@ -15,7 +15,7 @@ from tlctwin.models.errors import InputError, suggestion
 
 from . import tables
 from .board import BoardTable
-from .reader import overridden, read
+from .reader import keys_of, overridden, read
 from .values import plain
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ class Tables(tables.Table, frozen=True):
     simulation: tables.SimulationTable = tables.SimulationTable()
     design: tables.DesignTable = tables.DesignTable()
     capture: tables.CaptureTable = tables.CaptureTable()
+    regress: tables.RegressTable = tables.RegressTable()
     pins: dict[str, str] = field(default_factory=dict)
     faults: tuple[tables.FaultTable, ...] = ()
     waivers: dict[str, str] = field(default_factory=dict)
@@ -48,11 +49,15 @@ class Rig(Tables, frozen=True):
     """A display, with a default for everything. Make one with `Rig.load`."""
 
     path: Path | None = None
+    given: frozenset[str] = frozenset()  # the `table.key`s that are not left to their defaults
 
     @classmethod
     def load(cls, path: str | Path | None = None, **overrides: Any) -> "Rig":
         """Read a rig file, or start from the defaults. Each keyword is a table, whose keys override the file's."""
-        rig = cls() if path is None else cls(**asdict(read(Path(path), Tables)), path=Path(path))
+        rig = cls()
+        if path is not None:
+            found, given = read(Path(path), Tables)
+            rig = cls(**asdict(found), path=Path(path), given=given)
         with rig._blamed():
             rig._check_names()
         return rig.override(**overrides)
@@ -61,7 +66,8 @@ class Rig(Tables, frozen=True):
         """A copy with other values, such as `rig.override(core={"clock": "25MHz"})`."""
         rig = overridden(self, overrides)
         rig._check_names()
-        return replace(rig, pins={pin.upper(): signal for pin, signal in rig.pins.items()})
+        pins = {pin.upper(): signal for pin, signal in rig.pins.items()}
+        return replace(rig, pins=pins, given=self.given | keys_of(overrides))
 
     @property
     def part(self) -> Part:

@@ -102,3 +102,8 @@ class CaptureTable(Table, frozen=True):
     start: Literal["power-on", "running"] | None = None
     sample_rate: Hertz | None = None
     glitch: Picoseconds = Picoseconds(0)
+
+
+class RegressTable(Table, frozen=True):
+    vary: bool = True
+    moves: Many[int] | None = None

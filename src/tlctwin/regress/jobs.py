@@ -1,0 +1,224 @@
+"""The kinds of job. Each carries all that it needs, and gives a record whatever goes wrong."""
+
+import threading
+import time
+import traceback
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import msgspec
+
+from tlctwin import tools
+from tlctwin.hdl.errors import SettingsError
+from tlctwin.hdl.options import ControllerSettings
+from tlctwin.models.datasheet import PARTS
+from tlctwin.models.errors import InputError
+from tlctwin.report import wording
+from tlctwin.rig import Rig
+from tlctwin.tb.build import digest
+from tlctwin.tb.regression import code
+from tlctwin.tb.regression.chart import try_chart
+from tlctwin.tb.regression.figures import figures
+from tlctwin.tb.regression.moves import moves_of, scenario_of
+from tlctwin.tb.regression.trial import Run, Trial, disagreement, try_scenario
+from tlctwin.tb.wrapper import design_verilog
+from tlctwin.units import format_quantity
+
+from .parcel import Parcel, our_version
+from .records import Problem, Record
+from .rigs import controller_of, rig_of
+from .shrink import rig_text, shrink
+
+ERROR, DISAGREEMENT = "error", "disagreement"
+
+_ELABORATING = threading.Lock()  # a Dask worker runs jobs in threads
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job(ABC):
+    parcel: Parcel
+    simulators: tuple[str, ...]
+    timeout: float
+    strict: bool = False
+    coverage: bool = False
+    vcd: Path | None = None
+    seed: int | None = None
+
+    @property
+    def name(self) -> str:
+        return f"seed {self.seed}"
+
+    def __call__(self) -> Record:
+        started = time.monotonic()
+        try:
+            rig, root = self.parcel.unpack()
+            record = _unrooted(self._record(rig), root)
+        except (InputError, SettingsError, OSError) as error:
+            record = self.lost(str(error))
+        except Exception:
+            record = self.lost(f"This is a bug in tlctwin.\n{traceback.format_exc()}")
+        return msgspec.structs.replace(record, seconds=round(time.monotonic() - started, 3))
+
+    def lost(self, reason: str) -> Record:
+        return Record(name=self.name, seed=self.seed, verdict="error", problems=(Problem(ERROR, reason, ()),))
+
+    @abstractmethod
+    def _try(self, rig: Rig, how: Run) -> Trial: ...
+
+    def _record(self, rig: Rig) -> Record:
+        trials: dict[str, Trial] = {}
+        problems: list[Problem] = []
+        for simulator in self.simulators:
+            how = Run(simulator=simulator, timeout=self.timeout, coverage=self.coverage, vcd=self._waves(simulator))
+            try:
+                trials[simulator] = self._try(rig, how)
+            except InputError as error:
+                problems.append(Problem(ERROR, str(error), (simulator,)))
+                break
+        failures = self._failures(trials, rig.waivers)
+        results = [result for trial in list(trials.values())[:1] for result in trial.results]
+        coverage: dict[str, dict[str, int]] = {}
+        for result in results:
+            hits = coverage.setdefault(result.circuit.part.name, {})
+            hits |= {point: hits.get(point, 0) + count for point, count in result.coverage.items()}
+        return Record(
+            name=self.name,
+            seed=self.seed,
+            chip=next(iter(coverage), None),
+            rig="; ".join(dict.fromkeys(wording.hardware(result.circuit) for result in results)),
+            problems=(*failures, *problems),
+            verdict="fail" if failures else "error" if problems else "pass",
+            coverage=coverage,
+            code={point: hit for trial in trials.values() for point, hit in trial.code.items()},
+        )
+
+    def _failures(self, trials: Mapping[str, Trial], waivers: Mapping[str, str]) -> list[Problem]:
+        """One for each rule, with the words of the first simulator that saw it broken."""
+        found: dict[str, Problem] = {}
+        for simulator, trial in trials.items():
+            judged = [result.judged(strict=self.strict, waivers=waivers) for result in trial.results]
+            texts = {it.rule: "\n".join(wording.sentences(it)) for r in judged for it in r.findings if r.fails(it)}
+            for rule, text in (texts | dict(trial.failures)).items():
+                before = found.get(rule, Problem(rule, text, ()))
+                found[rule] = Problem(rule, before.text, (*before.simulators, simulator))
+        difference = disagreement(trials) if trials else None
+        return [*found.values(), *([Problem(DISAGREEMENT, difference, tuple(trials))] if difference else [])]
+
+    def _waves(self, simulator: str) -> Path | None:
+        return self.vcd and waves_of(self.vcd, self.simulators)[simulator]
+
+
+def waves_of(vcd: Path, simulators: tuple[str, ...]) -> dict[str, Path]:
+    first, *others = simulators
+    return {first: vcd} | {name: vcd.with_stem(f"{vcd.stem}-{name}") for name in others}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeedJob(Job):
+    """Our core, on a random rig. With `shrinks`, a failure is made small."""
+
+    seed: int
+    shrinks: bool = False
+
+    def _record(self, rig: Rig) -> Record:
+        rig = rig_of(self.seed, rig)
+        settings = controller_of(rig)
+        moves = moves_of(self.seed, rig.circuit(), settings, rig.regress.moves)
+        rig = rig.override(regress={"vary": False, "moves": list(moves)})
+        record = msgspec.structs.replace(super()._record(rig), chip=rig.part.name, rig=_described(rig, settings))
+        if record.verdict != "fail" or not self.shrinks:
+            return record
+        aim = record.problems[0]
+        simulators = aim.simulators if aim.rule == DISAGREEMENT else aim.simulators[:1]
+        quick = replace(self, simulators=simulators, coverage=False, vcd=None, shrinks=False)
+
+        def still_fails(smaller: Rig) -> bool | None:
+            try:
+                return any(problem.rule == aim.rule for problem in quick._record(smaller).problems)
+            except (InputError, SettingsError):
+                return None
+
+        return msgspec.structs.replace(record, shrunk=rig_text(shrink(rig, still_fails)))
+
+    def _try(self, rig: Rig, how: Run) -> Trial:
+        circuit, settings = rig.circuit(), controller_of(rig)
+        scenario = scenario_of(self.seed, circuit, settings, moves_of(self.seed, circuit, settings, rig.regress.moves))
+        return try_scenario(replace(scenario, verilog=_verilog(settings)), how)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FiguresJob(Job):
+    """A datasheet's timing figures, with no core."""
+
+    chip: str
+
+    @property
+    def name(self) -> str:
+        return f"figures of the {self.chip.upper()}"
+
+    def _try(self, rig: Rig, how: Run) -> Trial:
+        return try_chart(figures(PARTS[self.chip]), how)
+
+    def _record(self, rig: Rig) -> Record:
+        """What the figures cover is not to the core's credit."""
+        return msgspec.structs.replace(super()._record(rig), chip=self.chip, coverage={})
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignJob(Job):
+    """A user's design: under their tests with a seed, or else by itself."""
+
+    @property
+    def name(self) -> str:
+        return "design" if self.seed is None else super().name
+
+    def _try(self, rig: Rig, how: Run) -> Trial:
+        from tlctwin.tb.regression.suite import latched, try_tests
+        from tlctwin.verify import verify
+
+        with how.counts() as counts:
+            if self.seed is None:
+                rig = rig.override(simulation={"simulator": how.simulator})
+                results = [verify(rig, vcd=how.vcd, coverage=counts, timeout=how.timeout).result]
+                trial = Trial(results, facts={"latch": latched(results)})
+            else:
+                trial = try_tests(rig.design_settings(), self.seed, how, counts)
+            names = {
+                str(copy): str(path)
+                for copy, path in zip(rig.design.sources, self.parcel.rig.design.sources, strict=True)
+            }
+            return replace(trial, code=code.of_sources(counts, names) if counts else {})
+
+
+def _verilog(settings: ControllerSettings) -> str:
+    def write(folder: Path) -> None:
+        with _ELABORATING:
+            (folder / "design.v").write_text(design_verilog(settings.core if settings.is_bare else settings))
+
+    return (tools.cached(f"builds/verilog-{digest(our_version(), settings)}", write) / "design.v").read_text()
+
+
+def _described(rig: Rig, settings: ControllerSettings) -> str:
+    core, picture = settings.core, settings.picture
+    options = {
+        "live trim": core.live_trim,
+        "diagnostics": core.diagnostics,
+        "gamma": picture.gamma,
+        "pixel map": core.led_order,
+        "white balance": picture.white_balance,
+        "brightness": settings.brightness is not None,
+        "dither": picture.dither,
+        "budget": picture.budget is not None,
+        settings.pixels: settings.pixels != "stream",
+        settings.bus or "": settings.bus,
+    }
+    pace = f"depth {core.bits} at {format_quantity(core.clock_hz, 'Hz')}"
+    return ", ".join([wording.hardware(rig.circuit()), pace, *(name for name, on in options.items() if on)])
+
+
+def _unrooted(record: Record, root: str) -> Record:
+    """With the user's own paths in place of the worker's copies."""
+    problems = tuple(msgspec.structs.replace(it, text=it.text.replace(root, "")) for it in record.problems)
+    return msgspec.structs.replace(record, problems=problems, shrunk=record.shrunk and record.shrunk.replace(root, ""))

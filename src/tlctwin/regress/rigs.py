@@ -1,0 +1,142 @@
+"""The rig of a seed. What the user's rig or flags give stays as it is."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from random import Random
+from typing import Any
+
+from tlctwin.hdl.errors import SettingsError
+from tlctwin.hdl.options import ControllerSettings, Uart
+from tlctwin.models.datasheet import OUTPUTS, PARTS
+from tlctwin.models.errors import InputError
+from tlctwin.rig import Rig
+from tlctwin.tb.regression.moves import frame_clocks
+
+SCENARIOS = 5  # seeds that share a rig, and so a build
+BLOCK = SCENARIOS * len(PARTS)  # in so many seeds, each chip has one rig
+
+_ATTEMPTS = 80
+_SIZES = {
+    "chips": (1, 1, 2, 2, 3, 4, 5, 9),
+    "chains": (1, 1, 2, 3, 4),
+    "rows": (2, 2, 3, 4, 5, 8),
+    "depth": range(1, 9),
+}
+_SHARES = (1, 0.7, 0.5, 0.3, 0)  # of each size's choices, as a rig is cut down
+_DEPTHS = (12, 12, 10, 7, 4)  # likewise, of the few rigs that are deep
+_USUAL_FRAME, _LONG_FRAME = 1_800, 12_000  # clocks
+_CLOCKS_MHZ = (1, 12, 25, 27, 30, 48, 50, 60, 100, 150, 200)
+
+
+def rig_number(seed: int) -> int:
+    return seed // BLOCK * len(PARTS) + seed % len(PARTS)
+
+
+def rig_of(seed: int, pinned: Rig) -> Rig:
+    if pinned.regress.vary:
+        number, chips = rig_number(seed), list(PARTS)
+        for attempt in range(_ATTEMPTS):  # the options, or even the chip, may not go with what is pinned
+            with suppress(InputError, SettingsError):
+                return _small_enough(pinned, chips[(number + attempt // 4) % len(chips)], f"{number} {attempt}")
+    return pinned
+
+
+def _small_enough(pinned: Rig, chip: str, key: str) -> Rig:
+    """Only the sizes give way until a frame is short, lest slow clocks and few options be favoured."""
+    deep = Random(f"deep {key}").random() < 0.25
+    for share, depth in zip(_SHARES, _DEPTHS, strict=True):
+        sizes = Random(f"sizes {key}")
+        drawn = {name: choices[int(share * sizes.random() * len(choices))] for name, choices in _SIZES.items()}
+        rig = _Draw(pinned, Random(f"options {key}"), chip, **drawn | ({"depth": depth} if deep else {})).rig
+        if frame_clocks(controller_of(rig)) <= (_LONG_FRAME if deep else _USUAL_FRAME):
+            break
+    return rig
+
+
+def controller_of(rig: Rig) -> ControllerSettings:
+    """As `export` writes it. But a serial port's seconds are cut to a few frames, and it has the fallback source."""
+    settings = rig.controller_settings()
+    if settings.pixels != "uart":
+        return settings
+    baud = settings.uart.baud
+    gap = 40 / baud
+    silence = 2 * gap * math.ceil(2 * frame_clocks(settings) / rig.core.clock / gap)
+    return replace(
+        settings,
+        uart=Uart(baud=baud, gap=gap, greeting=2 * gap, silence=silence),
+        fallback=settings.core.chips % 2 == 1,
+    )
+
+
+class _Draw:
+    def __init__(self, rig: Rig, rng: Random, chip: str, chips: int, chains: int, rows: int, depth: int) -> None:
+        self.rig, self._rng = rig, rng
+        self._pick("chain", chip=chip, chips=chips, chains=chains)
+        self._pick("scan", rows=self._maybe(0.4, rows))
+        self._pick("core", depth=depth)
+        self._board()
+        self._core()
+        self._ports()
+        if rng.random() < 0.5 or self.rig.ports.pixels == "uart":
+            self._picture()
+
+    def _pick(self, table: str, **values: Any) -> None:
+        free = {key: it for key, it in values.items() if it is not None and f"{table}.{key}" not in self.rig.given}
+        self.rig = self.rig.override(**{table: free})
+
+    def _maybe(self, chance: float, value: Any = True) -> Any:
+        return value if self._rng.random() < chance else None
+
+    def _board(self) -> None:
+        rng = self._rng
+        self._pick("chain", corner=self._maybe(0.3, "worst"), spread_seed=self._maybe(0.2, rng.randrange(100)))
+        self._pick("supply", vcc=rng.choice([3.0, 3.3, 5.0]))
+        scan = {"encoding": self._maybe(0.5, "binary"), "active_low": self._maybe(0.5)}
+        self._pick("scan", **scan if self.rig.scan.rows > 1 else {})
+
+    def _core(self) -> None:
+        rng, part, circuit = self._rng, self.rig.part, self.rig.circuit()
+        megahertz = rng.choice([rng.choice(_CLOCKS_MHZ), round(200 ** rng.random(), 3)])
+        trims = circuit.chains * (circuit.chips if part.trim_per_chip else circuit.channels)
+        table = Random(rng.random()).choices(range(part.full_trim + 1), k=trims)
+        self._pick(
+            "core",
+            clock=f"{megahertz}MHz",
+            skew=self._maybe(0.5, f"{rng.choice([0, 500, 5000, 20_000])}ps"),
+            dead_time=self._maybe(0.5 * (circuit.scan.rows > 1), f"{rng.choice([0, 200, 2000])}ns"),
+            min_duty=self._maybe(0.7, rng.choice([0, 0, 0.3, 0.5, 0.9])),
+            repeat_cycles=self._maybe(0.3, False),
+            trim=rng.choice([None, None, table[0], table]),
+            live_trim=self._maybe(0.5),
+            diagnostics=self._maybe(1 if self.rig.faults else 0.55),
+        )
+
+    def _ports(self) -> None:
+        rng = self._rng
+        pixels, bus = rng.choice(["stream"] * 3 + ["axis", "uart"]), rng.choice([None] * 2 + ["wishbone", "axi-lite"])
+        baud = int(self.rig.core.clock / rng.uniform(4, 7))
+        self._pick("ports", pixels=pixels, bus=bus)
+        self._pick("ports", baud=baud if self.rig.ports.pixels == "uart" else None)
+
+    def _picture(self) -> None:
+        rng, circuit = self._rng, self.rig.circuit()
+        self._pick("picture", input="levels" if rng.random() < 0.2 and self.rig.ports.pixels != "uart" else "pixels")
+        if not any(key.startswith("display.") for key in self.rig.given):
+            self._pick(
+                "display",
+                order=rng.choice(["mono", "rgb", "grb", "bg-r"]),
+                unused=self._maybe(0.3, [rng.randrange(OUTPUTS)]),
+                serpentine=self._maybe(0.4),
+                rotate=rng.choice([0, 0, 90, 180, 270]),
+            )
+        factors = [round(rng.uniform(0.3, 1), 2) for _ in range(4)]
+        milliamperes = round(rng.uniform(2, 16) * circuit.chains * circuit.channels)
+        self._pick(
+            "picture",
+            gamma=rng.choice([1.0, 2.2, 2.8, "cie1931"]),
+            white_balance=self._maybe(0.5, factors[: self.rig.layout().leds.shape[-1]]),
+            brightness=self._maybe(0.6, factors[3]),
+            dither=self._maybe(0.3),
+            current_budget=self._maybe(0.3, f"{milliamperes}mA"),
+        )

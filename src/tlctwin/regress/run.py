@@ -1,0 +1,142 @@
+"""One run: which jobs there are, which are left, and where they go."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tlctwin import tools
+from tlctwin.files import check_outputs, write_text
+from tlctwin.models.datasheet import PARTS
+from tlctwin.models.errors import InputError
+from tlctwin.rig import Rig
+from tlctwin.rig.rig import Tables
+from tlctwin.rig.values import plain
+from tlctwin.tb.rtl.sources import VHDL, language_of
+
+from . import executors, journal
+from .jobs import DesignJob, FiguresJob, Job, SeedJob, waves_of
+from .parcel import Parcel
+from .records import Record
+from .rigs import BLOCK, controller_of, rig_of
+from .summary import Summary
+
+OUT = Path("regress-results")
+TIMEOUT = 120.0  # seconds
+MOST_SHRUNK = 3  # failures, each of another rule or chip
+
+Progress = Callable[[Record, int, int], None]  # the latest record, the jobs that are done, and all jobs
+
+
+def regress(
+    rig: Rig,
+    seeds: range = range(25),
+    *,
+    figures: bool = True,
+    strict: bool = False,
+    coverage: bool = False,
+    vcd: Path | None = None,
+    timeout: float = TIMEOUT,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: Path = OUT,
+    resume: bool = False,
+    command: Sequence[str] = (),
+    progress: Progress = lambda record, done, total: None,
+    tell: Callable[[str], None] = lambda news: None,
+) -> Summary:
+    """Run the rig's design if it has one, else our core. `command` is the start of each replay command."""
+    started, parcel = time.monotonic(), Parcel.of(rig)
+    simulators = _simulators(parcel.rig, coverage)
+    common = {"parcel": parcel, "simulators": simulators, "timeout": timeout, "strict": strict, "coverage": coverage}
+    planned = list(_jobs(parcel.rig, seeds, figures, common | {"vcd": vcd and vcd.absolute()}))
+    if not planned:
+        raise InputError("There is nothing to run. Give --seeds 1 or more.")
+    if vcd:
+        if len(planned) > 1 or scheduler:
+            raise InputError("--vcd replays one job on this machine. Give --seed N, and no --scheduler.")
+        check_outputs(waves_of(vcd, simulators).values(), [*rig.inputs, *parcel.files])
+    for simulator in () if scheduler else simulators:
+        tools.require(simulator)
+
+    settings = _settings(parcel) | {
+        "--seeds": [seeds.start, seeds.stop, seeds.step, figures],
+        "--sim": simulators,
+        "--strict": strict,
+        "--coverage": coverage,
+    }
+    place = executors.cluster(scheduler, tell) if scheduler else executors.local(jobs)
+    with place as executor, journal.opened(out, settings, resume) as saved:
+        finished = {name for name, record in saved.records.items() if record.verdict != "error"}
+        left = sorted((job for job in planned if job.name not in finished), key=_turn)
+        for done, record in enumerate(executors.completed(executor, left), start=len(finished) + 1):
+            saved.add(record)
+            progress(record, done, len(planned))
+        if unshrunk := [] if vcd else _to_shrink(planned, saved.records):
+            tell(f"Shrinking {', '.join(job.name for job in unshrunk)}...")
+        for record in executors.completed(executor, unshrunk):
+            if record.shrunk:
+                saved.add(record)
+
+    is_ours = not isinstance(planned[0], DesignJob)
+    summary = Summary(
+        subject="our core" if is_ours else rig.design.top or rig.design.sources[-1].name,
+        simulators=simulators,
+        records=[saved.records[job.name] for job in planned],
+        folder=saved.folder,
+        resumed=len(finished),
+        seconds=time.monotonic() - started,
+        is_ours=is_ours,
+        points=saved.code,
+        command=command or ["tlctwin", "regress", *(["--rig", str(rig.path)] if rig.path else [])],
+    )
+    for record in summary.records:
+        if record.shrunk:
+            write_text(summary.shrunk_rig(record), record.shrunk)
+    return summary
+
+
+def _simulators(rig: Rig, coverage: bool) -> tuple[str, ...]:
+    language = language_of(rig.design.sources) if rig.design.sources else "our core"
+    fit = ("ghdl",) if language == VHDL else ("icarus", "verilator")
+    chosen = rig.simulation.simulator
+    if chosen and chosen not in fit:
+        raise InputError(f"--sim {chosen} cannot run {language}. Choose {' or '.join(fit)}.")
+    simulators = (chosen,) if chosen else fit
+    if coverage and "verilator" not in simulators:
+        raise InputError(f"Line and toggle coverage come from Verilator, and this run has {simulators[0]} only.")
+    return simulators
+
+
+def _jobs(rig: Rig, seeds: range, figures: bool, common: dict[str, Any]) -> Iterator[Job]:
+    if rig.design.tests:
+        yield from (DesignJob(seed=seed, **common) for seed in seeds)
+    elif rig.design.sources:
+        yield DesignJob(**common)
+    else:
+        controller_of(rig_of(seeds.start, rig))  # a rig that cannot be built is refused once, and not in every job
+        chips = [rig.part.name] if "chain.chip" in rig.given or not rig.regress.vary else PARTS
+        yield from (FiguresJob(chip=chip, **common) for chip in chips if figures)
+        yield from (SeedJob(seed=seed, **common) for seed in seeds)
+
+
+def _turn(job: Job) -> tuple[int, int]:
+    """Seeds that share a rig are kept apart, so that no worker waits for another's build."""
+    return (0, 0) if job.seed is None else (1, job.seed % BLOCK // len(PARTS))
+
+
+def _settings(parcel: Parcel) -> dict[str, Any]:
+    """All that can change a job's result, under names that an error can show."""
+    rig = parcel.rig
+    tables = {f"[{name}]": repr(plain(getattr(rig, name))) for name in Tables.__struct_fields__}
+    ours = {"the keys that are pinned": sorted(rig.given), "tlctwin's own sources": parcel.version}
+    return tables | ours | parcel.fingerprints()
+
+
+def _to_shrink(planned: Sequence[Job], records: dict[str, Record]) -> list[Job]:
+    firsts: dict[object, SeedJob] = {}
+    for job in planned:
+        if isinstance(job, SeedJob) and (record := records[job.name]).verdict == "fail":
+            firsts.setdefault((record.chip, record.problems[0].rule), job)
+    return [replace(job, shrinks=True) for job in list(firsts.values())[:MOST_SHRUNK] if not records[job.name].shrunk]

@@ -1,0 +1,81 @@
+"""Makes a failing rig and scenario as small as it can, and writes it as a rig file."""
+
+import json
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from msgspec.structs import asdict, replace
+
+from tlctwin.rig import Rig
+from tlctwin.rig.reader import FORMAT
+from tlctwin.rig.values import Picoseconds
+
+MOST_TRIALS = 30
+
+_PLAIN = Rig()
+_TABLES = ("ports", "picture", "display", "scan", "core", "supply", "leds", "chain")  # the most optional first
+_KEPT = ("chip", "chips", "chains", "depth", "clock")  # whose defaults are no simpler
+
+
+def shrink(rig: Rig, still_fails: Callable[[Rig], bool | None]) -> Rig:
+    """`still_fails` gives None, at no cost, for a rig that cannot be built."""
+    tried, trials = {rig_text(rig)}, 0
+    while True:
+        for smaller in _smaller(rig):
+            if (text := rig_text(smaller)) in tried or trials >= MOST_TRIALS:
+                continue
+            tried.add(text)
+            fails = still_fails(smaller)
+            trials += fails is not None
+            if fails:
+                rig = smaller
+                break
+        else:
+            return rig
+
+
+def _smaller(rig: Rig) -> Iterator[Rig]:
+    """The boldest cuts come first."""
+    moves = tuple(rig.regress.moves or ())
+    half = len(moves) // 2
+    for fewer in ((), moves[:half], moves[half:], *(moves[:n] + moves[n + 1 :] for n in range(len(moves)))):
+        yield _changed(rig, "regress", moves=fewer)
+    changes = {table: {key: it for key, it in _changes(rig, table).items() if key not in _KEPT} for table in _TABLES}
+    plain = {table: {key: getattr(getattr(_PLAIN, table), key) for key in keys} for table, keys in changes.items()}
+    yield replace(rig, **{table: replace(getattr(rig, table), **keys) for table, keys in plain.items()})
+    for table, keys in plain.items():
+        yield _changed(rig, table, **keys)
+    for table, key in ("chain", "chains"), ("chain", "chips"), ("scan", "rows"), ("core", "depth"):
+        size = getattr(getattr(rig, table), key) or 1
+        for less in sorted({1, 2, size // 2, size - 1} & set(range(1, size))):
+            yield _changed(rig, table, **{key: less})
+    for table, keys in plain.items():
+        for key, value in keys.items():
+            yield _changed(rig, table, **{key: value})
+    yield from (replace(rig, faults=rig.faults[:n] + rig.faults[n + 1 :]) for n in range(len(rig.faults)))
+
+
+def rig_text(rig: Rig) -> str:
+    """What our core's regression reads of a rig, as TOML."""
+    tables = [(f"[{table}]", _changes(rig, table)) for table in (*reversed(_TABLES), "regress")]
+    tables[0][1].update(chip=rig.part.name)
+    tables += [("[[faults]]", asdict(fault)) for fault in rig.faults] + [("[waivers]", dict(rig.waivers))]
+    sections = [
+        "\n".join([title, *(f"{key} = {_value(value)}" for key, value in keys.items() if value is not None)])
+        for title, keys in tables
+        if keys
+    ]
+    return "\n\n".join([f"format = {FORMAT}", *sections]) + "\n"
+
+
+def _changed(rig: Rig, table: str, **values: Any) -> Rig:
+    return replace(rig, **{table: replace(getattr(rig, table), **values)})
+
+
+def _changes(rig: Rig, table: str) -> dict[str, Any]:
+    defaults = asdict(getattr(_PLAIN, table))
+    return {key: value for key, value in asdict(getattr(rig, table)).items() if value != defaults[key]}
+
+
+def _value(value: Any) -> str:
+    return json.dumps(f"{value} ps" if isinstance(value, Picoseconds) else value, default=str, ensure_ascii=False)

@@ -1,0 +1,118 @@
+"""A timing chart, with what the chips must answer, and its replay through a simulator."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tlctwin.models.circuit import Circuit, Fault
+from tlctwin.models.datasheet import Part, ns
+from tlctwin.models.result import Result
+from tlctwin.models.trace import UNKNOWN, Trace
+from tlctwin.models.twin import Twin
+
+from .. import job
+from ..build import Build
+from ..runner import run
+from ..wrapper import PUBLIC, TOP
+from .trial import Run, Trial, dumping, facts_of
+
+CHIPS = 2
+HALF = 26  # of a shift clock: the fastest that every part can be cascaded at
+
+
+class Chart:
+    """Two cascaded chips, of which the far one has an open LED on OUT15. Times are nanoseconds.
+
+    `figure` names what is being drawn. Move `now` back to draw what happens at the same time.
+    """
+
+    def __init__(self, part: Part) -> None:
+        self.circuit = Circuit(part=part, chips=CHIPS, faults=(Fault("open", CHIPS - 1, 15),))
+        self.pins, self.figure, self.now = part.pins, "", 100
+        self.on_time = np.zeros(self.circuit.channels)
+        self.changes: dict[int, dict[str, int]] = defaultdict(dict)
+        self._outputs: list[tuple[str, int, str, int]] = []
+        self._latches: list[tuple[str, str, list[int]]] = []
+
+    def set(self, then: int, **levels: int) -> None:
+        """Change some pins, and then let time pass."""
+        self.changes[self.now] |= levels
+        self.now += then
+
+    def clock(self, answer: int | None = None, **levels: int) -> None:
+        """One shift clock, with some pins changing before it. `answer` is on the data output after it."""
+        self.set(HALF, **levels)
+        self.set(HALF, **{self.pins.clock: 1})
+        self.set(0, **{self.pins.clock: 0})
+        if answer is not None:
+            self._outputs.append((self.figure, self.now + HALF - 1, self.pins.data_out, answer))
+
+    def shift(self, bits: Sequence[int], answers: Sequence[int | None] = ()) -> None:
+        for bit, answer in zip(bits, [*answers, *[None] * len(bits)], strict=False):
+            self.clock(answer, **{self.pins.data: bit})
+
+    def expect(self, pin: str, level: int) -> None:
+        self._outputs.append((self.figure, self.now, pin, level))
+
+    def expect_latch(self, register: str, values: Sequence[int]) -> None:
+        self._latches.append((self.figure, register, list(values)))
+
+    def departures(self, result: Result, traces: Sequence[Trace]) -> Iterator[tuple[str, str]]:
+        """Each figure that the chips did not follow, and how."""
+        for figure, time, pin, level in self._outputs:
+            waves = [trace.pins[pin][0] for trace in traces if pin in trace.pins]
+            seen = np.concatenate([[UNKNOWN], *(wave.levels[wave.times <= time * ns] for wave in waves)])[-1]
+            if seen != level:
+                yield figure, f"{pin} is {'01X'[seen]} at {time} ns, not {level}."
+        latched = [(latch.register, latch.values[0].tolist()) for latch in result.latches]
+        for number, (figure, *expected) in enumerate(self._latches):
+            if latched[number : number + 1] != [tuple(expected)]:
+                yield figure, f"Latch {number} is {latched[number : number + 1]}, not {expected}."
+        if len(latched) > len(self._latches):
+            yield "all figures", f"There are {len(latched)} latches, not {len(self._latches)}."
+        for channel in np.flatnonzero(~np.isclose(result.on_time[0] / ns, self.on_time, rtol=0, atol=1e-3)):
+            lit, expected_time = result.on_time[0, channel] / ns, self.on_time[channel]
+            yield "all figures", f"Channel {channel} is on for {lit:g} ns, not {expected_time:g} ns."
+
+
+def bits_of(words: Sequence[int], width: int) -> list[int]:
+    """In the order of sending."""
+    return [word >> bit & 1 for word in reversed(words) for bit in reversed(range(width))]
+
+
+def try_chart(chart: Chart, how: Run) -> Trial:
+    from ..tap import tap_instance, tap_source
+
+    pins = chart.pins
+    registers = "".join(f"  reg {pin} {PUBLIC} = {int(pin == pins.blank)};\n" for pin in pins.inputs)
+    tap = tap_instance(chart.circuit, {pin: [pin] for pin in pins.inputs})
+    bench = f"`timescale 1ps / 1ps\nmodule {TOP};\n{registers}{tap}endmodule\n"
+    build = Build(simulator=how.simulator, top=TOP, generated={"bench.v": bench, "tap.v": tap_source()}, quick=True)
+    with how.counts() as counts:  # not used, but then Verilator's library is the one that the seeds have
+        return run(replace(build, coverage=counts), _replay, (chart, how.vcd), stall=how.timeout)
+
+
+async def _replay(dut: Any, order: tuple[Chart, Path | None]) -> Trial:
+    import cocotb
+    from cocotb.triggers import Timer
+
+    from ..tap import Tap
+
+    chart, vcd = order
+    twin = Twin(chart.circuit, start="power-on")
+    traces: list[Trace] = []
+    with dumping(vcd, chart.circuit, chart.pins.outputs) as dumps:
+        sinks = [twin.feed, traces.append, *dumps, lambda trace: job.tell("the chart to end")]
+        tap = Tap(dut.tlctwin_tap, chart.circuit, sinks=sinks, twin=twin)
+        cocotb.start_soon(tap.run())
+        for time, levels in [*sorted(chart.changes.items()), (chart.now + 1000, {})]:
+            await Timer(time * ns - tap.now, "ps")
+            for pin, level in levels.items():
+                dut[pin].value = level
+        tap.drain()
+    result = twin.result()
+    return Trial([result], dict(reversed(list(chart.departures(result, traces)))), facts_of(result))

@@ -1,0 +1,176 @@
+"""The random scenario of a seed. It is a row of moves, any of which can be left out without upsetting the rest."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from random import Random
+from typing import Any, NamedTuple, get_args
+
+from tlctwin.hdl.options import ControllerSettings
+from tlctwin.hdl.performance import performance
+from tlctwin.models.circuit import Circuit, Fault, FaultKind
+from tlctwin.models.datasheet import OUTPUTS
+from tlctwin.models.trace import ROW
+
+from ..scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Wait
+from .steps import Abort, Adalight, Gain, HostStep, Inspect, Noise, Offer, Retrim
+
+DRAWN = 64  # moves, of which a rig can make some
+MOST_MOVES = 7
+CLOCKS = 16_000  # a scenario on a slow rig has fewer moves, to stay near this
+
+Steps = Iterator[Step | HostStep]
+
+
+@lru_cache
+def frame_clocks(settings: ControllerSettings) -> int:
+    """About how long a frame takes to go in and show."""
+    pace = performance(settings.core)
+    line = 10 * settings.core.clock_hz / settings.uart.baud if settings.pixels == "uart" else 0
+    return pace.period * pace.frame_periods + round(line * settings.samples)
+
+
+class Moves:
+    """Each public method is one kind of move."""
+
+    def __init__(self, rng: Random, circuit: Circuit, settings: ControllerSettings) -> None:
+        self._rng, self._circuit, self._settings, self._core = rng, circuit, settings, settings.core
+
+    def frame(self) -> Steps:
+        yield self._send(self._settings.samples)
+
+    def burst(self) -> Steps:
+        for _ in range(3):
+            yield Send(self._samples(self._settings.samples))
+
+    def short_frame(self) -> Steps:
+        length = self._settings.samples
+        yield self._send(max(1, self._rng.choice([1, length - 1, self._rng.randrange(length)])))
+
+    def long_frame(self) -> Steps:
+        length = self._settings.samples
+        yield self._send(length + self._rng.choice([1, length, self._rng.randint(1, 2 * length)]))
+
+    def wait(self) -> Steps:
+        yield Wait(clocks=self._rng.randint(1, frame_clocks(self._settings)))
+
+    def reset(self) -> Steps:
+        yield from self.wait()
+        yield Reset(self._rng.choice([1, 2, self._rng.randint(1, 2 * frame_clocks(self._settings))]))
+        yield from self.frame()
+
+    def reset_in_frame(self) -> Steps:
+        yield Send(self._samples(self._settings.samples), cut=self._rng.randint(1, self._settings.samples))
+        yield Reset(self._rng.randint(1, 3))
+        yield from self.frame()
+
+    def trim(self) -> Steps:
+        rng, core = self._rng, self._core
+        places = [(chain, index) for chain in range(core.chains) for index in range(core.trims)]
+        rng.shuffle(places)
+        few = _has_registers(self._settings)  # each takes three accesses
+        yield Retrim(
+            {place: rng.randint(0, 0xFF if few else core.part.full_trim) for place in places[: few * 2 or None]}
+        )
+
+    def diagnose(self) -> Steps:
+        yield Diagnose()
+
+    def fault(self) -> Steps:
+        rng, core = self._rng, self._core
+        for kind in rng.choices(get_args(FaultKind), weights=(4, 2, 2, 1), k=rng.randint(1, 2)):
+            channel = rng.randrange(OUTPUTS) if kind in ("open", "short") else None
+            yield Inject(Fault(kind, rng.randrange(core.chips), channel, rng.randrange(core.chains)))
+        yield Diagnose()
+
+    def reset_in_diagnostics(self) -> Steps:
+        yield Abort(self._rng.randint(1, performance(self._core).diagnostics_time // 2))
+        yield from self.frame()
+
+    def brightness(self) -> Steps:
+        yield Gain(self._gain())
+
+    def white_balance(self) -> Steps:
+        yield Gain(self._gain(), self._rng.randrange(self._settings.picture.colours))
+
+    def registers(self) -> Steps:
+        yield Inspect(junk=self._rng.getrandbits(16), interrupts=self._rng.getrandbits(3))
+
+    def noise(self) -> Steps:
+        scraps = [b"Ada", b"\xc9\xda", b"\xc9\xc0\x00\x03\x87", b"\xc9\xaa\x00", self._rng.randbytes(4)]
+        yield Noise(b"".join(self._rng.sample(scraps, 2)))
+
+    def adalight(self) -> Steps:
+        yield Adalight(self._samples(self._settings.samples))
+
+    def fallback(self) -> Steps:
+        yield Reset()
+        yield Offer(self._samples(self._settings.samples))
+
+    def _gain(self) -> int:
+        return self._rng.choice([self._rng.randint(0, 256), self._rng.randint(128, 256), self._rng.getrandbits(16)])
+
+    def _send(self, length: int) -> Send:
+        stalls = [self._rng.choice([0, 0, 0, 1, 2, 9]) for _ in range(self._rng.randint(1, 7))]
+        return Send(self._samples(length), stalls)
+
+    def _samples(self, length: int) -> list[int]:
+        rng, bits = self._rng, self._settings.sample_bits
+        top = (1 << bits) - 1
+        kinds: list[Sequence[int]] = [[0, top], [1 << bit for bit in range(bits)], [0, 1, top - 1, top], [top], [0]]
+        return rng.choices(rng.choices([range(top + 1), *kinds], weights=(10, 2, 2, 2, 1, 1))[0], k=length)
+
+
+def _has_registers(settings: ControllerSettings) -> bool:
+    return settings.bus is not None or settings.pixels == "uart"
+
+
+class Kind(NamedTuple):
+    make: Callable[[Moves], Steps]
+    weight: int
+    suits: Callable[[ControllerSettings], Any] = lambda settings: True
+
+
+KINDS = (
+    Kind(Moves.frame, 4),
+    Kind(Moves.burst, 1),
+    Kind(Moves.short_frame, 1, lambda it: it.samples > 1),
+    Kind(Moves.long_frame, 1),
+    Kind(Moves.wait, 1),
+    Kind(Moves.reset, 1),
+    Kind(Moves.reset_in_frame, 1),
+    Kind(Moves.trim, 3, lambda it: it.core.live_trim),
+    Kind(Moves.diagnose, 1, lambda it: it.core.diagnostics),
+    Kind(Moves.fault, 3, lambda it: it.core.diagnostics),
+    Kind(Moves.reset_in_diagnostics, 1, lambda it: it.core.diagnostics),
+    Kind(Moves.brightness, 3, lambda it: _has_registers(it) and it.brightness is not None),
+    Kind(Moves.white_balance, 3, lambda it: _has_registers(it) and it.picture.white_balance),
+    Kind(Moves.registers, 2, _has_registers),
+    Kind(Moves.noise, 1, lambda it: it.pixels == "uart"),
+    Kind(Moves.adalight, 1, lambda it: it.pixels == "uart"),
+    Kind(Moves.fallback, 2, lambda it: it.fallback),
+)
+
+
+def moves_of(
+    seed: int, circuit: Circuit, settings: ControllerSettings, only: Sequence[int] | None = None
+) -> dict[int, Kind]:
+    """The seed's moves that suit the rig, by their numbers, which are the same on every rig."""
+    drawn = Random(f"moves {seed}").choices(KINDS, [kind.weight for kind in KINDS], k=DRAWN)
+    pinned = [Moves.fault] if circuit.faults else []
+    numbers = [number for number, kind in enumerate(drawn) if kind.suits(settings) and kind.make not in pinned]
+    count = min(MOST_MOVES, max(2, CLOCKS // (2 * frame_clocks(settings))))
+    return {number: drawn[number] for number in numbers if number in (numbers[:count] if only is None else only)}
+
+
+def scenario_of(seed: int, circuit: Circuit, settings: ControllerSettings, moves: dict[int, Kind]) -> Scenario:
+    """A frame comes last, to show that the design still works, and in most scenarios first too."""
+    rng = Random(f"scenario {seed}")
+    makers = {"first": Moves.frame} if rng.random() < 0.7 and moves else {}
+    makers |= {str(number): kind.make for number, kind in moves.items()} | {"last": Moves.frame}
+    steps: list[Any] = [
+        step for name, make in makers.items() for step in make(Moves(Random(f"{seed} {name}"), circuit, settings))
+    ]
+    steps += [Diagnose()] * bool(circuit.faults and settings.core.diagnostics)
+    pins, margin = [*circuit.part.pins.inputs, ROW], settings.core.skew
+    skew = {pin: round(margin * rng.choice([0, 1, rng.random()])) for pin in pins}
+    return Scenario(circuit=circuit, settings=settings, steps=steps, skew=skew)

@@ -1,0 +1,60 @@
+"""The steps that a host adds to a scenario. `HostSession` carries them out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Retrim:
+    """Change some of the trim values, by (chain, channel or chip), through the port or the registers."""
+
+    values: Mapping[tuple[int, int], int]
+
+
+@dataclass(frozen=True)
+class Gain:
+    """Write the brightness, or the white balance of a colour, in 256ths."""
+
+    value: int
+    colour: int | None = None
+
+
+@dataclass(frozen=True)
+class Inspect:
+    """Compare the registers with what has happened so far, after writing `junk` wherever it must do nothing."""
+
+    junk: int
+    interrupts: int
+
+
+@dataclass(frozen=True)
+class Abort:
+    """Start the diagnostics, and reset the design so many clocks later."""
+
+    clocks: int
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Bytes on the serial line that are no packet."""
+
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Adalight:
+    """Send a frame by Adalight, and keep silent until it goes dark."""
+
+    frame: ArrayLike
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A frame from the fallback source, if none has come by the serial port yet."""
+
+    frame: ArrayLike
+
+
+HostStep = Retrim | Gain | Inspect | Abort | Noise | Adalight | Offer

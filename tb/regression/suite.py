@@ -1,0 +1,74 @@
+"""A user's own cocotb tests, on their design."""
+
+import pickle
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tlctwin.files import atomic
+from tlctwin.models.result import Result
+
+from ..chain import RESULTS
+from ..design import Design
+from ..rtl.elaborate import to_verilog
+from ..rtl.sandbox import sandbox
+from ..rtl.sources import PYTHON, language_of
+from ..rtl.survey import survey
+from ..runner import run_tests
+from .trial import Run, Trial
+
+_DUMP = "tlctwin_dump"
+_WAVES = "tlctwin.vcd"
+
+
+def try_tests(design: Design, seed: int, how: Run, counts: Path | None) -> Trial:
+    """The tests decide on errors, since one may expect them. So the results keep only the warnings."""
+    with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
+        design, cwd = sandbox(design, Path(scratch))
+        if language_of(design.sources) == PYTHON:
+            verilog = to_verilog(design, cwd, how.timeout)
+            design = replace(design, sources=(verilog,), top=design.top and verilog.stem, parameters={})
+        build = replace(survey(design, how.simulator, cwd).build, public=True, coverage=counts)
+        plusargs: list[str] = []
+        if how.vcd and how.simulator == "icarus":
+            dump = f'module {_DUMP}; initial begin $dumpfile("{_WAVES}"); $dumpvars; end endmodule\n'
+            build = replace(build, generated={f"{_DUMP}.v": dump}, flags=[*build.flags, "-s", _DUMP])
+        elif how.vcd and how.simulator == "verilator":
+            build, plusargs = replace(build, flags=[*build.flags, "--trace"]), ["--trace", "--trace-file", _WAVES]
+        elif how.vcd:
+            plusargs = [f"--vcd={_WAVES}"]
+
+        folder = Path(scratch, "results")
+        verdicts = run_tests(
+            build,
+            [test.stem for test in design.tests],
+            search=[test.parent for test in design.tests],
+            env={RESULTS: str(folder), "COCOTB_RANDOM_SEED": str(seed)},
+            plusargs=plusargs,
+            limit=how.timeout,
+        )
+        if how.vcd:
+            with atomic(how.vcd) as copy:
+                copy.write_bytes((cwd / _WAVES).read_bytes())
+        results: list[Result] = [pickle.loads(file.read_bytes()) for file in folder.glob("*.pickle")]
+        results.sort(key=lambda result: (result.duration, repr(result.circuit), repr(latched([result]))))
+    warned = [
+        replace(result, findings=[it for it in result.findings if it.severity == "warning" and not it.waiver])
+        for result in results
+    ]
+    failures = {name: why for name, why in verdicts.items() if why is not None}
+    return Trial(warned, failures, {"latch": latched(results)})
+
+
+class Latched(tuple[Any, ...]):
+    """A register's name and values. An unknown value equals any, since Verilator has no X."""
+
+    def __ne__(self, other: Any) -> bool:
+        pairs = zip(self, other, strict=True)
+        return len(self) != len(other) or any(-1 not in pair and pair[0] != pair[1] for pair in pairs)
+
+
+def latched(results: Sequence[Result]) -> list[Latched]:
+    return [Latched([latch.register, *latch.values.ravel().tolist()]) for result in results for latch in result.latches]

@@ -1,0 +1,102 @@
+"""One scenario on one simulator, and what makes two simulators agree."""
+
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, zip_longest
+from pathlib import Path
+from typing import Any
+
+from tlctwin.dump import VcdWriter
+from tlctwin.models.circuit import Circuit
+from tlctwin.models.result import Result
+from tlctwin.models.trace import SYNC
+
+from .. import job
+from ..harness import cocotb_build
+from ..relay import Sink
+from ..runner import run
+from ..scenario import Scenario
+from ..wrapper import Ports
+from . import code
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """How to run a simulator."""
+
+    simulator: str
+    timeout: float  # seconds without progress
+    coverage: bool = False
+    vcd: Path | None = None
+
+    @contextmanager
+    def counts(self) -> Iterator[Path | None]:
+        """A file for Verilator's counts, if they are wanted."""
+        with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
+            yield Path(scratch, "coverage.dat") if self.coverage and self.simulator == "verilator" else None
+
+
+@dataclass(frozen=True)
+class Trial:
+    results: Sequence[Result]  # one for each set of chips
+    failures: Mapping[str, str] = field(default_factory=dict)  # beyond the findings, by what was checked
+    facts: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # that every simulator must give
+    code: Mapping[str, bool] = field(default_factory=dict)  # whether each line and toggle point was hit
+
+
+def try_scenario(scenario: Scenario, how: Run) -> Trial:
+    """The scenario must hold its Verilog."""
+    assert scenario.verilog
+    build = cocotb_build(scenario, scenario.verilog, how.simulator)
+    plusargs = [f"+skew_{pin}={delay}" for pin, delay in scenario.skew.items()]
+    with how.counts() as counts:
+        build = replace(build, generated=code.only_in(build.generated, "design.v"), quick=True, coverage=counts)
+        trial = run(build, _perform, (scenario, how.vcd), plusargs=plusargs, stall=how.timeout)
+        return replace(trial, code=code.of_core(counts, scenario.verilog) if counts else {})
+
+
+async def _perform(dut: Any, order: tuple[Scenario, Path | None]) -> Trial:
+    from ..cosimulation import Cosimulation
+    from .host import HostSession
+
+    scenario, vcd = order
+    circuit, looped = scenario.circuit, scenario.controller.core.diagnostics
+    session = HostSession(scenario, Ports.of(scenario.verilog or ""), job.tell)
+    with dumping(vcd, circuit, (SYNC, *circuit.part.pins.outputs * looped)) as dumps:
+        sinks = [session.twin.feed, *dumps, lambda trace: session.report()]
+        outcome = await session.perform(Cosimulation(dut, circuit, sinks, session.twin if looped else None))
+    findings = [finding for diagnosis in outcome.diagnoses for finding in diagnosis.findings(circuit)]
+    result = replace(outcome.result, findings=[*findings, *outcome.result.findings])
+    reports = [sorted(map(str, diagnosis.faults)) for diagnosis in outcome.diagnoses]
+    failures = {"register": session.misreadings[0]} if session.misreadings else {}
+    return Trial([result], failures, facts_of(result) | {"diagnosis": reports, "register read": outcome.returned})
+
+
+@contextmanager
+def dumping(vcd: Path | None, circuit: Circuit, extra: Sequence[str]) -> Iterator[list[Sink]]:
+    with ExitStack() as stack:
+        yield [VcdWriter(stack.enter_context(vcd.open("wb")), circuit, extra).write] if vcd else []
+
+
+def facts_of(result: Result) -> dict[str, Sequence[Any]]:
+    """All that the chips saw, to the picosecond."""
+    return {
+        "latch": [(latch.time, latch.register, latch.values.tolist()) for latch in result.latches],
+        "display period": [(period.start, period.frame, repr(period.on_time.tolist())) for period in result.film],
+        "margin": result.margins,
+        "finding": [(finding.rule, finding.count, finding.time) for finding in result.findings],
+        "duration": [result.duration],
+    }
+
+
+def disagreement(trials: Mapping[str, Trial]) -> str | None:
+    """The first fact that differs between the simulators."""
+    for (first, one), (second, other) in pairwise(trials.items()):
+        for name, facts in one.facts.items():
+            for number, (ours, theirs) in enumerate(zip_longest(facts, other.facts[name], fillvalue="none")):
+                if ours != theirs:
+                    sides = f"{first}: {ours!s:.200}\n{second}: {theirs!s:.200}"
+                    return f"The simulators differ at {name} {number}.\n{sides}"
+    return None
