@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
-from tlctwin.pins import Binding, Signal, Wire, bind
+from tlctwin.pins import Binding, Wire
 from tlctwin.units import format_quantity, format_time
 
 from ..design import Design
 from .outline import Outline
+from .search import find_pins
 
 USUAL_CLOCK = 50e6
 FASTEST_CLOCK = 10e9
@@ -52,7 +53,7 @@ def hook_up(design: Design, outline: Outline, circuit: Circuit, chains: int | No
         if given.count(name) > 1:
             raise InputError(f"The input {name} is given twice. Make it one of --clock, --reset and --set.")
 
-    binding = _bind(design.pins, outline, circuit, chains, given)
+    binding = find_pins(design.pins, outline, circuit, chains, given)
     notes = [_found(binding)] if binding.chosen else []
     at_rest = _at_rest(binding, outline, circuit, given)
     free = [name for name in outline.inputs if name not in given and name not in at_rest]
@@ -83,50 +84,6 @@ def hook_up(design: Design, outline: Outline, circuit: Circuit, chains: int | No
         flags = "--set NAME=VALUE" if clocks else "--set NAME=VALUE or --clock NAME=FREQUENCY"
         notes.append(f"Held at 0: {', '.join(low)}. Change that with {flags}.")
     return hookup, notes
-
-
-def _bind(
-    specs: Mapping[str, str], outline: Outline, circuit: Circuit, chains: int | None, given: list[str]
-) -> Binding:
-    """Among the ports and what the user named. Failing that, the top may be a testbench with the pins inside."""
-    part, typed = circuit.part, " ".join(specs.values()).lower()
-
-    def attempt(signals: list[Signal], feedback: bool) -> Binding:
-        return bind(signals, part, specs, chains=chains, row_pins=circuit.scan.pins, feedback=feedback)
-
-    def outer(signal: Signal) -> bool:
-        names = outline.signals[signal]
-        return names[1] in outline.ports or (len(names) == 2 and signal.output is not None)
-
-    def wanted(signal: Signal) -> bool:
-        name = signal.path.rsplit(".", 1)[-1].lower()
-        return re.search(rf"(?<!\w){re.escape(name)}(?![\w.])", typed) is not None
-
-    ports = [signal for signal in outline.signals if outer(signal) and outline.port_of(signal) not in given]
-    named = [signal for signal in outline.signals if wanted(signal) and signal not in ports]
-    asked = any(pin.upper() in part.pins.outputs for pin in specs)
-    try:
-        binding = attempt(ports + named, feedback=True)
-    except InputError as error:
-        testbench = not any(signal.output for signal in ports)
-        try:
-            binding = attempt(list(outline.signals), feedback=asked)
-        except InputError as deeper:
-            raise deeper if testbench else error from None
-        if any(wire.signal and outer(wire.signal) for pin in binding.chosen for wire in binding.pins[pin]):
-            raise error from None
-
-    def drivable(pin: str) -> bool:
-        """A guess never overrides what else drives a signal."""
-        name = outline.port_of(binding.pins[pin][0].signal)
-        return name is not None and name not in given
-
-    lost = {pin for pin in part.pins.outputs if pin in binding.chosen and not drivable(pin)}
-    return replace(
-        binding,
-        pins={pin: wires for pin, wires in binding.pins.items() if pin not in lost},
-        chosen={pin: path for pin, path in binding.chosen.items() if pin not in lost},
-    )
 
 
 def _at_rest(binding: Binding, outline: Outline, circuit: Circuit, given: list[str]) -> dict[str, int]:

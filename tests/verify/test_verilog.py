@@ -135,6 +135,20 @@ def test_the_chips_can_drive_a_signal_inside_a_testbench(tlctwin):
     assert np.flatnonzero(run.latched("on_off")[3]).tolist() == [18]
 
 
+def test_in_a_testbench_the_outermost_pins_count(tlctwin):
+    """Here a level shifter inverts the data on its way to the chips."""
+    Path("outer.v").write_text("""
+        module outer;
+          reg clk = 0;
+          always #10 clk = !clk;
+          wire early, led_sck, led_le, led_oe;
+          wire led_sdi = !early;
+          pusher pusher (clk, early, led_sck, led_le, led_oe);
+        endmodule""")
+    run = tlctwin("verify outer.v bench.v --top outer --chip tlc5926 --chips 1 --time 3us")
+    assert run.latched("on_off") == [[[1 - bit for bit in BEEF[0]]]]
+
+
 def test_a_loop_without_delay_ends_in_a_time_out(tlctwin):
     source = Path("bench.v").read_text().replace("#20000 $fdisplay", "#5000 forever clk = !clk; $fdisplay")
     Path("bench.v").write_text(source)
