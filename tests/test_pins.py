@@ -95,6 +95,7 @@ def test_optional_pins():
         ("p q", {}, "No signal is named like SDI, CLK, LE, OE. .*--pin SDI=SIGNAL.* p, q"),
         ("sdi clk le_n oe", {}, "named like LE"),
         ("a.sdi b.sdi clk le oe", {}, "SDI could be a.sdi, b.sdi. Choose with --pin SDI=a.sdi"),
+        ("led_l_sdi led_r_sdi led_sck led_le led_oe", {}, "SDI could be led_l_sdi, led_r_sdi"),
         ("sdi_r sdi_g clk le oe", {}, "SDI could be sdi_r, sdi_g"),
         (BUS + " led_clk", {}, "CLK could be clk, led_clk"),
         (BUS + " a.x b.x", {"specs": {"LE": "x"}}, "--pin LE=x: 'x' could be a.x, b.x"),

@@ -126,7 +126,8 @@ def _split(name: str) -> tuple[tuple[str, ...], str, bool] | None:
             before, core = words[:-size], "".join(words[-size:])
             if core := core if core in _KNOWN else _BARRED.get(core, ""):
                 negated = not _BARS.isdisjoint(after) or before[-1:] in (["n"], ["not"])
-                return tuple(word for word in before + after if word not in _DECORATIONS | _BARS), core, negated
+                kept = [word for word in before if word != "n"] + [word for word in after if word not in _BARS]
+                return tuple(word for word in kept if word not in _DECORATIONS), core, negated
         after.insert(0, words.pop())
         if not (after[0].isdigit() or any(after[0] in known for known in (_DECORATIONS, _BARS, _LANES))):
             break
