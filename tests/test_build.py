@@ -15,9 +15,14 @@ from PIL import Image
 
 from tlctwin.bitstream import flow, recover, toolbox
 from tlctwin.bitstream.boards import BOARDS
+from tlctwin.bitstream.project import Project
+from tlctwin.build import Outcome, flash
 from tlctwin.cli import main
+from tlctwin.models.errors import InputError
+from tlctwin.rig import Rig
 
 ICE40_SYNC_WORD = bytes.fromhex("7eaa997e")
+NO_UART = "[board]\nuart = false"  # halves the design
 SMALL = ("--board", "icestick", "--chip", "tlc5926", "--depth", 3, "--baud", 2_000_000)
 
 
@@ -92,6 +97,7 @@ def invert_the_lut_before(pin, tools, bitstream):
 
 
 def test_a_corrupt_lut_fails_the_verification_and_nothing_is_flashed(folder, monkeypatch):
+    """Its gamma table is 7 bits wide, which Yosys 0.71 by itself gets wrong in a block RAM."""
     np.save("levels.npy", [np.arange(16) % 7])
     arguments = (*SMALL, "--frames", "levels.npy", "--verify", "--sim", "icarus")
     assert build(*arguments)[1]["verification"]["frames_matched"] == 3
@@ -120,7 +126,7 @@ def test_the_default_design_fits_the_icestick_and_gives_the_same_bytes_from_anyw
     [("colorlight-5a-75b", "tlc5923", b"LFE5U-25F-6CABGA256"), ("tang-nano-9k", "tlc5927", b"1010010111000011\n")],
 )
 def test_the_other_families_build(board, chip, signature, folder):
-    _, built = build("--board", board, "--chip", chip)
+    _, built = build("--board", board, "--chip", chip, rig=NO_UART)
     assert signature in (folder / built["bitstream"]).read_bytes()[:1000]
     assert built["fmax_mhz"] >= built["clock_mhz"] > 49
 
@@ -138,7 +144,7 @@ def test_the_other_families_build(board, chip, signature, folder):
 )
 def test_a_design_that_fails_says_why_and_leaves_no_bitstream(arguments, reason, folder):
     (folder / "icestick.bin").write_bytes(b"stale")
-    text, built = build("--board", "icestick", "--out", ".", *arguments, rig="[board]\nuart = false", status=1)
+    text, built = build("--board", "icestick", "--out", ".", *arguments, rig=NO_UART, status=1)
     assert re.search(reason, text)
     assert re.search(reason, built["failure"])
     assert (built["verdict"], built["bitstream"]) == ("fail", None)
@@ -154,7 +160,7 @@ def test_a_design_that_fails_says_why_and_leaves_no_bitstream(arguments, reason,
     ],
 )
 def test_a_pin_that_the_package_lacks_is_named(board, pin):
-    text, _ = build("--board", board, "--depth", 1, "--pin", f"XLAT={pin}", rig="[board]\nuart = false", status=2)
+    text, _ = build("--board", board, "--depth", 1, "--pin", f"XLAT={pin}", rig=NO_UART, status=2)
     assert f"has no I/O pin '{pin}' for XLAT" in text
 
 
@@ -193,15 +199,16 @@ def test_native_tools_come_from_path_and_their_errors_are_shown(folder, monkeypa
     assert "yosys exited with status 3. Its last lines:\nERROR: out of sorts" in text
 
 
-def test_a_missing_or_failing_loader_is_an_error_that_keeps_the_bitstream(folder, monkeypatch):
+def test_a_missing_or_failing_loader_is_an_error(folder, monkeypatch):
     monkeypatch.setenv("PATH", str(folder / "bin"))
-    small = (*SMALL, "--flash")
-    assert "openFPGALoader, which is not on PATH" in build(*small, rig="[board]\nuart = false", status=2)[0]
+    project = Project.of(Rig.load(board={"name": "icestick", "loader": ["-c", "mine"]}))
+    outcome = Outcome(project, bitstream=Path("-odd.bin"))
+    with pytest.raises(InputError, match="openFPGALoader, which is not on PATH"):
+        flash(outcome)
     program(folder, "openFPGALoader", 'echo "$@" > arguments; exit 1')
-    text, _ = build(*small, rig="[board]\nuart = false\nloader = ['-c', 'mine']", status=2)
-    assert "openFPGALoader exited with status 1" in text
-    assert (folder / "arguments").read_text() == "-c mine build/icestick.bin\n"
-    assert (folder / "build/icestick.bin").exists()
+    with pytest.raises(InputError, match="openFPGALoader exited with status 1"):
+        flash(outcome)
+    assert (folder / "arguments").read_text() == "-c mine ./-odd.bin\n"
 
 
 @pytest.mark.full

@@ -39,7 +39,7 @@ def test_a_clock_is_never_faster_than_wanted():
     assert Ice40(12e6).clock_for(50e6).hz == 49.5e6  # although 50.25 MHz is nearer
     assert Ice40(12e6).clock_for(12e6) == Clock(12e6, None)
     assert Ice40(25e6, has_pll=False).clock_for(50e6) == Clock(25e6, None)
-    with pytest.raises(SettingsError, match="as slow as 5 MHz. Give 12 MHz or more"):
+    with pytest.raises(SettingsError, match=r"as slow as 5 MHz\. Give 12 MHz or more"):
         Ice40(12e6).clock_for(5e6)
 
 

@@ -25,7 +25,7 @@ class Pad(NamedTuple):
 class Family(ABC):
     """An Amaranth platform's FPGA, as the open tools see it."""
 
-    synthesis: ClassVar[str]  # Yosys's command
+    synthesis: ClassVar[tuple[str, ...]]  # for Yosys. Its last step, `check`, would give nets names that mislead
     cell_models: ClassVar[str]  # in Yosys's library
     router: ClassVar[str]
     packer: ClassVar[str]
@@ -57,8 +57,15 @@ class Family(ABC):
 
 
 class Ice40Family(Family):
-    # Eight cells share one clock enable, so small enables strand cells, until the iCEstick cannot be placed.
-    synthesis, cell_models = "synth_ice40 -dffe_min_ce_use 8", "ice40/cells_sim.v"
+    synthesis = (
+        "synth_ice40 -run :map_ram",
+        # Yosys 0.71 reorders a block RAM's contents with XOR, so undefined padding would wipe out real bits.
+        "memory_libmap -lib +/ice40/brams.txt",
+        "setundef -zero -params t:$__ICE40_RAM4K_",
+        # Eight cells share one clock enable, so small enables strand cells, until the iCEstick cannot be placed.
+        "synth_ice40 -dffe_min_ce_use 8 -run map_ram:check",
+    )
+    cell_models = "ice40/cells_sim.v"
     router, packer, suffix = "nextpnr-ice40", "icepack", ".bin"
     lut_sites, ram_sites, most_ram_bits = "ICESTORM_LC", "ICESTORM_RAM", 32 * 4096
     pull_up: ClassVar[Mapping[str, str]] = {"PULLUP": "1"}
@@ -96,7 +103,7 @@ class Ice40Family(Family):
 
 
 class Ecp5Family(Family):
-    synthesis, cell_models = "synth_ecp5", "ecp5/cells_sim.v"
+    synthesis, cell_models = ("synth_ecp5 -run :check",), "ecp5/cells_sim.v"
     router, packer, suffix = "nextpnr-ecp5", "ecppack", ".bit"
     lut_sites, ram_sites, most_ram_bits = "TRELLIS_COMB", "DP16KD", 208 * 18432
     pull_up: ClassVar[Mapping[str, str]] = {"PULLMODE": "UP"}
@@ -120,8 +127,7 @@ class Ecp5Family(Family):
 
 
 class GowinFamily(Family):
-    cell_models = "gowin/cells_sim.v"
-    synthesis = "synth_gowin -nowidelut"
+    synthesis, cell_models = ("synth_gowin -nowidelut -run :check",), "gowin/cells_sim.v"
     router, packer, suffix = "nextpnr-himbaechel-gowin", "gowin_pack", ".fs"
     lut_sites, ram_sites, most_ram_bits = "LUT4", "BSRAM", 46 * 18432
     pull_up: ClassVar[Mapping[str, str]] = {"PULL_MODE": "UP"}

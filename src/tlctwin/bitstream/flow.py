@@ -47,7 +47,7 @@ def synthesise(toolbox: Toolbox, family: Family, design: Elaboratable) -> None:
     (toolbox.folder / "design.il").write_text(rtlil.convert(design, name=TOP, ports=ports, emit_src=False), "utf-8")
     steps = (
         "read_rtlil design.il",
-        f"{family.synthesis} -top {TOP} -run :check",  # its last step would give nets names that mislead
+        *family.synthesis,
         f"hierarchy -check -top {TOP}",
         "blackbox =A:whitebox",
         f"write_json {NETLIST}",
