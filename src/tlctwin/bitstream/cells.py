@@ -7,7 +7,6 @@ from functools import partial
 from tlctwin.models.datasheet import us
 
 LOCK_TIME = 100 * us
-OSCILLATOR = "tlctwin_board.oscillator"
 
 Cell = Mapping[str, str]  # its parameters and its connections, as Verilog
 
@@ -18,7 +17,7 @@ _FIELD = re.compile(r"^ +\.(\w+)\((.*)\),?$", re.MULTILINE)
 def with_stand_ins(verilog: str) -> str:
     def swap(found: re.Match[str]) -> str:
         fields = {name: text for name, text in _FIELD.findall(found[0]) if text}
-        return _STAND_INS[found[1]](fields).replace("@", f"stand_in_{found.start()}")
+        return f"  if (1) begin : stand_in_{found.start()}\n    {_STAND_INS[found[1]](fields)}\n  end"
 
     return re.sub(rf"^ *({'|'.join(_STAND_INS)}) #\($.*?^ *\);$", swap, verilog, flags=re.MULTILINE | re.DOTALL)
 
@@ -29,10 +28,10 @@ def _number(literal: str) -> int:
 
 
 def _instance(model: str, parameters: Mapping[str, object], connections: Mapping[str, str]) -> str:
-    values, wires = (
-        ", ".join(f".{name}({text})" for name, text in items.items()) for items in (parameters, connections)
-    )
-    return f"  {model} #({values}) @ ({wires});"
+    def listed(items: Mapping[str, object]) -> str:
+        return ", ".join(f".{name}({text})" for name, text in items.items())
+
+    return f"{model} #({listed(parameters)}) model ({listed(connections)});"
 
 
 def _pll(multiply: int, divide: int, **connections: str) -> str:
@@ -44,7 +43,7 @@ def _ice40_pll(cell: Cell) -> str:
     reference = cell.get("REFERENCECLK", "pin_oscillator")  # IceStorm leaves a PLL's own pad unconnected
     running = f"{cell['RESETB']} && !{cell['BYPASS']}"
     clock, locked = cell["PLLOUTGLOBAL"], cell["LOCK"]
-    return _pll(divf + 1, divr + 1 << divq, reference=reference, running=running, clock=clock, locked=locked)
+    return _pll(divf + 1, (divr + 1) << divq, reference=reference, running=running, clock=clock, locked=locked)
 
 
 def _ecp5_pll(cell: Cell) -> str:
@@ -67,27 +66,22 @@ def _ram(byte: int, widths: tuple[int, int], contents: int, connections: Mapping
 def _ecp5_ram(cell: Cell) -> str:
     """Its ports are single bits. 36 bits wide, port A writes and port B reads through the data pins of both."""
 
-    def bus(*names: str, bits: int = 18, loose: str = "1'b0") -> str:
-        return "{" + ", ".join(cell.get(f"{name}{bit}", loose) for name in names for bit in reversed(range(bits))) + "}"
+    def bus(*names: str, bits: int = 18) -> str:
+        return "{" + ", ".join(cell[f"{name}{bit}"] for name in names for bit in reversed(range(bits))) + "}"
 
-    rows = [_number(cell.get(f"INITVAL_{row:02X}", "0")) for row in range(64)]
-    words = (row >> 20 * place & 0x3FFFF for row in rows for place in range(16))
     widths = _number(cell["DATA_WIDTH_A"]), _number(cell["DATA_WIDTH_B"])
-    connections = {"in_a": bus("DIB", "DIA") if widths[0] == 36 else bus("DIA"), "in_b": bus("DIB")}
+    connections = {"in_a": bus("DIB", "DIA"), "in_b": bus("DIB")}
+    connections |= {"out_b": bus("DOB", "DOA")} if widths[1] == 36 else {"out_a": bus("DOA"), "out_b": bus("DOB")}
     for port in "AB":
         pins = {"clock": "CLK", "enable": "CE", "write": "WE", "reset": "RST"}
         connections |= {f"{role}_{port.lower()}": cell[pin + port] for role, pin in pins.items()}
         connections[f"address_{port.lower()}"] = bus(f"AD{port}", bits=14)
-    outputs = (
-        {"out_b": bus("DOB", "DOA", loose="@_loose")}
-        if widths[1] == 36
-        else {"out_a": bus("DOA", loose="@_loose"), "out_b": bus("DOB", loose="@_loose")}
-    )
-    contents = sum(word << 18 * address for address, word in enumerate(words))
-    return "  wire @_loose;\n" + _ram(9, widths, contents, connections | outputs)
+    rows = [_number(cell.get(f"INITVAL_{row:02X}", "0")) for row in range(64)]
+    words = (row >> 20 * place & 0x3FFFF for row in rows for place in range(16))
+    return _ram(9, widths, sum(word << 18 * address for address, word in enumerate(words)), connections)
 
 
-_GOWIN_PORTS = {
+_GOWIN_PORTS = {  # in the order of the model's ports; - is left open
     "SP": {"a": "CLK CE WRE RESET AD DI DO", "b": "0 0 0 0 0 0 -"},
     "SDP": {"a": "CLKA CEA 1 0 ADA DI -", "b": "CLKB CEB 0 RESETB ADB 0 DO"},
     "DP": {"a": "CLKA CEA WREA RESETA ADA DIA DOA", "b": "CLKB CEB WREB RESETB ADB DIB DOB"},
@@ -108,7 +102,7 @@ def _gowin_ram(kind: str, byte: int, cell: Cell) -> str:
 
 
 _STAND_INS: dict[str, Callable[[Cell], str]] = {
-    "SB_HFOSC": lambda cell: f"  assign {cell['CLKHF']} = {OSCILLATOR};",
+    "SB_HFOSC": lambda cell: f"assign {cell['CLKHF']} = tlctwin_board.oscillator;",
     "SB_PLL40_PAD": _ice40_pll,
     "SB_PLL40_CORE": _ice40_pll,
     "EHXPLLL": _ecp5_pll,

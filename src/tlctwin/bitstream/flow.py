@@ -21,6 +21,8 @@ NETLIST_VERILOG = "netlist.v"
 SEEDS = range(1, 5)
 WITHIN_LUCK = 0.9  # of the clock: another seed seldom gains more
 
+_NO_ROOM = re.compile("unable to (place|find (a )?legal)|failed to expand", re.IGNORECASE)
+
 
 class Usage(NamedTuple):
     used: int
@@ -38,7 +40,11 @@ class Fit:
     luts: Usage
     rams: Usage
     fmax_hz: float | None = None  # None: it was not placed
-    critical_path: tuple[str, ...] = ()  # its nets
+    slowest: str = ""  # the register at which the critical path starts
+    holds: bool = True  # no hold time is broken
+
+    def meets(self, clock_hz: float) -> bool:
+        return self.holds and (self.fmax_hz or 0) >= clock_hz
 
 
 def synthesise(toolbox: Toolbox, family: Family, design: Elaboratable) -> None:
@@ -63,7 +69,9 @@ def place_and_route(toolbox: Toolbox, family: Family, pads: Mapping[str, Pad], c
     fits = []
     for seed in SEEDS:
         fits.append(fit := _attempt(toolbox, family, pads, clock_hz, seed))
-        if fit.fmax_hz is None or not WITHIN_LUCK * clock_hz <= fit.fmax_hz < clock_hz:
+        if fit.meets(clock_hz):
+            return fit
+        if (fit.fmax_hz or 0) < WITHIN_LUCK * clock_hz:
             break
     return max(fits, key=lambda fit: fit.fmax_hz or 0)
 
@@ -75,26 +83,26 @@ def pack(toolbox: Toolbox, family: Family) -> Path:
 
 
 def _attempt(toolbox: Toolbox, family: Family, pads: Mapping[str, Pad], clock_hz: float, seed: int) -> Fit:
-    arguments = ["--json", NETLIST, "--report", "report.json", "--freq", f"{clock_hz / 1e6:.6f}", "--seed", str(seed)]
+    arguments = [*family.router_arguments(), "--json", NETLIST, "--report", "report.json", "--seed", str(seed)]
+    arguments += ["--freq", f"{clock_hz / 1e6:.6f}", "--timing-allow-fail"]
     try:
-        log = toolbox.run(
-            "Placing and routing", family.router, [*family.router_arguments(), *arguments, "--timing-allow-fail"]
-        )
+        log = toolbox.run("Placing and routing", family.router, arguments)
     except ToolError as error:
         _blame_pin(family, pads, error.output)
         fit = _usage(family, error.output)
-        if (
-            fit.luts.fits
-            and fit.rams.fits
-            and not re.search("(?i)unable to (place|find (a )?legal)|failed to expand", error.output)
-        ):
-            raise
-        return fit
+        crowded = 2 * fit.luts.used > fit.luts.available and _NO_ROOM.search(error.output)
+        if crowded or not fit.rams.fits:
+            return fit
+        raise
     report = json.loads((toolbox.folder / "report.json").read_text("utf-8"))
     path = next(path for path in report["critical_paths"] if path["from"] == path["to"] != "<async>")
-    nets = tuple(step["net"] for step in path["path"] if step["type"] == "routing")
-    fmax_mhz = min(clock["achieved"] for clock in report["fmax"].values())
-    return replace(_usage(family, log), fmax_hz=fmax_mhz * 1e6, critical_path=nets)
+    net = next(step["net"] for step in path["path"] if step["type"] == "routing")
+    return replace(
+        _usage(family, log),
+        fmax_hz=min(clock["achieved"] for clock in report["fmax"].values()) * 1e6,
+        slowest=re.sub(r"\.?[$\[].*", "", net),
+        holds="Hold/min time violation" not in log,
+    )
 
 
 def _usage(family: Family, log: str) -> Fit:

@@ -9,11 +9,14 @@ from cocotb.triggers import FallingEdge, Timer
 
 from tlctwin.hdl.ports.wire import GREETING
 from tlctwin.models.circuit import Circuit
+from tlctwin.models.datasheet import us
 from tlctwin.models.result import Period, Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
 from tlctwin.tb.job import tell
 from tlctwin.tb.tap import Tap
+
+_LOOK_EVERY = 50 * us
 
 
 class Step(NamedTuple):
@@ -29,7 +32,6 @@ class Script:
     scoreboard: Scoreboard
     steps: Sequence[Step]
     bit_time: int | None  # None without a serial port
-    period: int
     patience: int  # for a frame to show
 
 
@@ -59,7 +61,7 @@ async def play_host(dut: Any, script: Script) -> Observed:
         deadline = tap.now + script.patience
         while frame not in shown and tap.now < deadline:
             tell(f"frame {frame} to show", (number + 1) / len(script.steps))
-            await tap.run(until=tap.now + script.period)
+            await tap.run(until=tap.now + _LOOK_EVERY)
             tap.drain()
         if frame not in shown:
             break  # the scoreboard says why

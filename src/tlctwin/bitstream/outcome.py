@@ -1,6 +1,5 @@
 """What came of a build, and what to do if that is no bitstream."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -56,12 +55,13 @@ def shortfall(project: Project, fit: Fit) -> str | None:
         share = f"{fit.luts.used} of the {device}'s {fit.luts.available} LUTs"
         return f"The design does not fit: nextpnr cannot place it in {share}. {_less_logic(project)}"
     if fit.fmax_hz < clock_hz:
-        source = re.sub(r"[$\[].*", "", fit.critical_path[0]).rstrip(".") or "the logic"
         return (
             f"The design misses timing: it reaches {format_quantity(fit.fmax_hz, 'Hz')} and needs "
-            f"{format_quantity(clock_hz, 'Hz')}. The slowest path starts in {source}. "
+            f"{format_quantity(clock_hz, 'Hz')}. The slowest path starts in {fit.slowest or 'the logic'}. "
             f"Give --clock {int(fit.fmax_hz * 0.95e-6)}MHz or less. {_less_logic(project)}"
         )
+    if not fit.holds:
+        return "The design misses timing: every placement breaks a hold time. Another --clock gives other placements."
     return None
 
 

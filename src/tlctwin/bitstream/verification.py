@@ -92,18 +92,16 @@ def _script(project: Project) -> Script:
         steps = [Step(b"", index) for index in range(stored)]
 
     circuit = replace(project.circuit, faults=())
-    scoreboard = Scoreboard(circuit, depth=core.bits, slack=float(controller.picture.dither), may_skip=True)
+    slack = float(controller.picture.dither)
+    scoreboard = Scoreboard(circuit, depth=core.bits, slack=slack, may_skip=settings.has_uart)
     for frame in frames:
         scoreboard.expect(frame, trim=np.reshape(core.trim_table, (core.chains, core.trims)))
-    period = math.ceil(second / pace.refresh_hz)
     patience += 0 if settings.has_uart else horizon
-    return Script(
-        circuit=circuit, scoreboard=scoreboard, steps=steps, bit_time=bit_time, period=period, patience=patience
-    )
+    return Script(circuit=circuit, scoreboard=scoreboard, steps=steps, bit_time=bit_time, patience=patience)
 
 
 def _test_frames(samples: int) -> tuple[bytes, bytes]:
-    """Noise and its negative, so that every stored bit is seen both ways. No byte could start a header."""
+    """Noise and its negative, so that every bit of every sample is sent both ways. No byte could start a header."""
     starts = {wire.adalight_header(samples)[0], wire.tpm2_header(samples)[0]}
     usable = [byte for byte in range(256) if not {byte, 255 - byte} & starts]
     noise = np.random.default_rng(0).choice(usable, samples).astype(np.uint8)

@@ -73,16 +73,14 @@ def _print(outcome: Outcome) -> None:
     _section("Design", *_table(list(summary.figures(outcome))))
     if verification:
         result = verification.result
-        _section("Verification", *verification.notes, f"{wording.tally(result)}; {', '.join(wording.facts(result))}")
+        _section("Verification", *verification.notes, ", ".join(wording.facts(result)) + ".")
         for finding in result.findings:
-            say("\n", "\n".join(terminal.finding_lines(finding)))
+            if finding.severity != "note":
+                say("\n", "\n".join(terminal.finding_lines(finding)))
     say()
     if outcome.failure:
-        say(
-            ("FAIL", "red"),
-            "  ",
-            "\n      ".join(textwrap.wrap(f"{outcome.failure} No bitstream was written.", 114, break_on_hyphens=False)),
-        )
+        lines = textwrap.wrap(f"{outcome.failure} No bitstream was written.", 114, break_on_hyphens=False)
+        say(("FAIL", "red"), "  ", "\n      ".join(lines))
     else:
         say(("PASS", "green"), f"  Wrote {outcome.bitstream}")
 
