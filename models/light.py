@@ -12,6 +12,8 @@ from .result import Floats
 from .scan import Rows
 from .trace import Times
 
+_MOST_PULSES = 16
+
 
 @dataclass
 class Tally:
@@ -24,16 +26,25 @@ class Tally:
     ghosts: Floats | None = None  # charge, [row][chain][channel]
     planes: dict[int, list[int]] = field(default_factory=dict)  # by row, the most light that each exposure could give
     ramps: dict[int, Times] = field(default_factory=dict)  # by row, the light of each level of a PWM cycle
+    order: list[tuple[int, int]] = field(default_factory=list)  # the same exposures in order of time, with their rows
+    synced: bool = False  # a SYNC pin began it
+    lag: int = 0  # the light that an output may lose by turning on at a latch, not at the enable pin
     last: bool = False  # of the trace
     cut: bool = False  # the trace ended with the outputs enabled
 
     @property
     def exposures(self) -> int:
-        return sum(map(len, self.planes.values()))
+        return len(self.order)
 
     def curve(self, row: int) -> Times:
         """The on-time that each level gets in this row."""
         return self.ramps[row] if row in self.ramps else _binary_sums(tuple(sorted(self.planes.get(row, ()))[-12:]))
+
+    def is_whole(self, depth: int) -> bool:
+        """Whether every row had room for every level, even if the trace ended while it was lit."""
+        if any(len(self.curve(row)) < 1 << depth for row in range(len(self.light))):
+            return False
+        return not self.cut or bool(self.ramps) or (depth == 1 and self.order[-1][1] > 4 * self.lag)
 
     def full(self, row: int) -> float:
         """The on-time of the highest level."""
@@ -56,6 +67,13 @@ def _binary_sums(weights: Sequence[int]) -> Times:
     return sums
 
 
+def _as_one(pulses: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    """The mean rates, and the total on-time."""
+    total = np.sum([on_time for _, on_time in pulses], axis=0)
+    light = np.sum([np.where(on_time != 0, rates * on_time, 0) for rates, on_time in pulses], axis=0)
+    return light / np.where(total != 0, total, 1), total
+
+
 class Lightmeter:
     def __init__(self, circuit: Circuit, loads: Loads, most_planes: int, on_period: Callable[[Tally], None]) -> None:
         self.rows = Rows(circuit)
@@ -66,6 +84,7 @@ class Lightmeter:
         self._rates = loads.rates
         self._on_time = np.zeros((circuit.scan.rows, circuit.chains, circuit.channels))  # not yet in the tally
         self._start = 0
+        self._loss = circuit.timing.pulse_loss(circuit.corner)
         self._syncs = self._exposure_syncs = self._period_syncs = 0
 
     def sync(self) -> None:
@@ -76,6 +95,8 @@ class Lightmeter:
         self._start, self._exposure_syncs = time, self._syncs
 
     def add(self, on_time: Floats) -> None:
+        if len(self._pulses) == _MOST_PULSES:  # outputs that are never disabled have one endless exposure
+            self._pulses = [_as_one(self._pulses)]
         self._pulses.append((self._loads.rates, on_time))
 
     def end(self, time: int, lit_from: int, ramp: Times | None = None) -> None:
@@ -89,9 +110,13 @@ class Lightmeter:
             self._close(self._start)
             tally = self._tally = Tally(self._start, time, np.zeros((len(self._on_time), *self._rates.shape)))
             self._period_syncs = self._exposure_syncs
+            tally.synced = self._period_syncs > 0
         tally.end = time
+        if ramp is None and self._start > lit_from:
+            tally.lag += self._loss
         for row in () if leftover and tally.planes else rows:
             tally.planes.setdefault(row, []).append(most)
+            tally.order.append((row, most))
             if ramp is not None:
                 tally.ramps[row] = ramp
         for rates, on_time in pulses:
@@ -111,10 +136,14 @@ class Lightmeter:
         self._on_time[:] = 0
         tally.rates = self._rates
 
+    def end_period(self) -> None:
+        if self._tally:
+            self._close(self._tally.end)
+
     def finish(self, cut: bool) -> None:
         if self._tally:
             self._tally.last, self._tally.cut = True, cut
-            self._close(self._tally.end)
+        self.end_period()
 
     def _is_next_period(self, tally: Tally, row: int, most: int, ramp: Times | None) -> bool:
         if self._exposure_syncs != self._period_syncs:
@@ -124,7 +153,7 @@ class Lightmeter:
             return False
         if ramp is not None:
             return True
-        if self._period_syncs:
+        if tally.synced:
             return False
         # With no SYNC pin, a row's bit planes are the exposures that differ from each other by about a factor of two.
         for plane in planes:

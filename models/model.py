@@ -175,7 +175,7 @@ class Model(ABC):
         if (selected := rows.decode(levels)) == rows.selected:
             return
         self.next_exposure(time)
-        starts, ends = self.outputs.sinking()
+        starts, ends = self.outputs.sinking(self.outputs.on > 0)
         if sinking := int(((starts < time) & (time < ends)).sum()):
             what = f"The row changed while {sinking} outputs were sinking"
             late = f", {spoken(ends.max() - time)} too early" if ends.max() < NEVER else ""
@@ -266,10 +266,13 @@ class Model(ABC):
             self.write_trim(time, np.full_like(self.trim, -1))
 
     def list_latch(self, time: int, trim: bool) -> None:
+        self.framing.may_be_partial = False
         if trim:
             self.context.on_latch(time, self.trim_register, self.trim)
             self.coverage["gain" if self.trim_register == "config" else "dot-correction"] += 1
         else:
+            if not self.coverage["picture"]:
+                self.meter.end_period()  # the light so far was no row or bit plane of a picture
             self.context.on_latch(time, self.level_register, self.levels)
             self.coverage["picture"] += 1
             self.coverage["cascade"] += self.circuit.chips > 1

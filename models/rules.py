@@ -133,9 +133,11 @@ PROTOCOL_RULES = (
          "The display shows a wrong picture.",
          "The first bit sent belongs to OUT15 of the farthest chip, most significant bit first."),
     Rule("uneven-light", "warning",
-         "With frames expected: the light of some level is more than one step off the ideal line.",
-         "Fades show steps.",
-         "Keep GSCLK steady, or make each bit plane's light double the last, allowing for the turn-on delay."),
+         "With frames expected: the light of some level is more than one step off the ideal line, or one row gets a "
+         "quarter more than another.",
+         "Fades show steps, or rows show as stripes.",
+         "Keep GSCLK steady, or make each bit plane's light double the last, allowing for the turn-on delay. "
+         "Give each row the same time."),
     Rule("no-activity", "error",
          "Nothing was ever latched.",
          "There is nothing to judge, and that is no pass.",

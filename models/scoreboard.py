@@ -1,6 +1,5 @@
 """Compares the light of each display period with the frames that should show, in their order."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,10 +13,12 @@ from .errors import InputError
 from .findings import Findings, spoken
 from .light import Tally
 from .loads import CHARGE_SET, ON_TIME, Mask
+from .phase import Phase
 from .result import Floats
 from .slips import Frame, likely_slip
 
 _LOOK_AHEAD = 64  # frames
+_ROW_SPREAD = 1.25  # the most light that one row may get, over the least
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,12 @@ class Scoreboard:
         self.matched = self.expected = 0
         self._slack, self._may_skip, self._may_loop = slack, may_skip, may_loop
         self._frames: dict[int, _Frame] = {}
-        self._showing = self._furthest = -1
+        self.may_start_anywhere = False  # as a capture does; the twin sets it
+        self._unseen: set[int] = set()
+        self._showing = -1
+        self._phase = Phase()
+        self._leaving: int | None = None  # the frame that ended inside the period before
+        self._doubt = ""  # what was wrong with the latest period, if it was let off
         self._excuses: list[list[int]] = []
         self._exposures = 0  # of the period before
         self._failed = False
@@ -50,8 +56,11 @@ class Scoreboard:
         circuit, frame = self.circuit, np.asarray(levels, float)
         if frame.size != circuit.leds:
             raise InputError(f"A frame has {frame.size} levels, and the display has {circuit.leds} LEDs.")
+        if not (np.isfinite(frame) & (frame >= 0)).all():
+            raise InputError(f"Frame {self.expected} has a level that is negative or no number. Give 0 or more.")
         shaped = frame.reshape(circuit.scan.rows, circuit.chains, circuit.channels)
         self._frames[self.expected] = _Frame(shaped, None if trim is None else currents(circuit, trim))
+        self._unseen.add(self.expected)
         self.expected += 1
 
     def excuse(self, start: int, end: int | None = None) -> None:
@@ -67,40 +76,76 @@ class Scoreboard:
         self._excuses = [excuse for excuse in self._excuses if excuse[1] >= tally.start]
         if any(start < tally.end for start, _ in self._excuses):
             return False, None
-        partial = tally.last and (tally.cut or tally.exposures < self._exposures)
+        partial = tally.last and (tally.cut or tally.exposures < self._exposures) and not tally.is_whole(self.depth)
         self._exposures = tally.exposures
-        for index in self._candidates():
-            if not (self._wrong(tally, self._frames[index]) & ~cut_off).any():
+        waiting = self._showing < 0 and not (tally.light[:, ON_TIME] > 0).any()  # this darkness is no later frame
+        for index in self._candidates()[: 1 if waiting else None]:
+            if self._shows(tally, self._frames[index], cut_off):
+                if index != self._showing >= 0 and self._leaving is None and not partial:
+                    self._phase.changed_cleanly(tally, self._frames[self._showing].levels, self._frames[index].levels)
                 self._advance(index, tally, findings)
-                if not partial:
-                    self._check_evenness(tally, findings)
+                self._leaving, self._doubt = None, ""
+                if not partial and (what := _unevenness(tally)):
+                    findings.report("uneven-light", tally.start, what)
                 return True, index
-        if partial or (self._showing < 0 and not (tally.light[:, ON_TIME] > 0).any()):
+        if partial or waiting:
             return False, None
-        self._report(tally, cut_off, findings)
+        what = "" if self._failed else self._explain(tally, cut_off)
+        if not self._failed and (self._is_start_up(tally) or self._changes_frame(tally, cut_off, findings)):
+            self._doubt = what
+            return False, None
+        findings.report("frame-mismatch", tally.start, what)
+        self._failed = True
         return True, None
 
     def finish(self, time: int, findings: Findings) -> None:
-        if self._furthest < self.expected - 1 and not self._failed:
-            missing = self.expected - 1 - self._furthest
-            what = f"The run ended, and the last {missing} of {self.expected} frames had not shown"
-            findings.report("frame-mismatch", time, what)
+        if self._failed or not self._unseen or (self._may_skip and self.expected - 1 not in self._unseen):
+            return
+        missing = len(self._unseen)
+        last = "the last " * (min(self._unseen) == self.expected - missing)
+        what = f"The run ended, and {last}{missing} of {self.expected} frames had not shown"
+        findings.report("frame-mismatch", time, f"{what}. {self._doubt}" if self._doubt else what)
 
-    def _candidates(self) -> Iterator[int]:
-        following = self._showing + 1
-        if self._may_loop and following == self.expected:
-            following = 0
-        nearest = [following, self._showing, *range(following + 1, following + _LOOK_AHEAD)]
-        return (index for index in nearest if index in self._frames)
+    def _after(self, index: int) -> int:
+        return 0 if self._may_loop and index + 1 == self.expected else index + 1
+
+    def _candidates(self) -> list[int]:
+        if self._showing < 0 and self.may_start_anywhere:
+            return list(self._frames)
+        following = self._after(self._showing)
+        staying = [self._showing] if self._leaving is None else []
+        nearest = [following, *staying, *range(following + 1, following + _LOOK_AHEAD)]
+        return [index for index in nearest if index in self._frames]
 
     def _advance(self, index: int, tally: Tally, findings: Findings) -> None:
-        if index > self._furthest + 1 and not self._may_skip and not self._failed:
-            what = f"Frame {index} showed, and frame {self._furthest + 1} had not"
-            findings.report("frame-mismatch", tally.start, what)
-        self.matched += index > self._furthest
+        following = self._after(self._showing)
+        free = self._may_skip or self._failed or (self._showing < 0 and self.may_start_anywhere)
+        if index not in (self._showing, following) and not free:
+            findings.report("frame-mismatch", tally.start, f"Frame {index} showed, and frame {following} had not")
+            self._failed = True
+        self.matched += index in self._unseen
+        self._unseen.discard(index)
         for passed in () if self._may_loop else range(max(self._showing, 0), index):
             del self._frames[passed]
-        self._showing, self._furthest = index, max(index, self._furthest)
+        self._showing = index
+
+    def _changes_frame(self, tally: Tally, cut_off: Mask, findings: Findings) -> bool:
+        """Whether one frame ends inside this period, and the next begins. That one counts when its rest has shown."""
+        following = self._after(self._showing)
+        for old in (self._showing, following) if self._leaving is None else (following,):
+            if (new := self._frames.get(self._after(old))) is None:
+                continue
+            levels = self._frames[old].levels if old >= 0 else 0 * new.levels
+            if self._phase.explains(
+                tally, levels, new.levels, lambda mixed: self._shows(tally, _Frame(mixed, None), cut_off)
+            ):
+                self._advance(old, tally, findings)
+                self._leaving = old
+                return True
+        return False
+
+    def _shows(self, tally: Tally, frame: _Frame, cut_off: Mask) -> bool:
+        return not (self._wrong(tally, frame) & ~cut_off).any()
 
     def _wrong(self, tally: Tally, frame: _Frame) -> Mask:
         on_time = tally.light[:, ON_TIME]
@@ -110,33 +155,24 @@ class Scoreboard:
             least, most = np.floor(levels - self._slack).astype(int), np.ceil(levels + self._slack).astype(int)
             right[row] = (
                 (least < len(curve))
-                & (on_time[row] >= curve.take(least, mode="clip") - tolerance)
+                & (on_time[row] >= curve.take(least, mode="clip") - tolerance - min(tally.lag, 2 * tolerance))
                 & (on_time[row] <= curve.take(most, mode="clip") + tolerance)
             )
         if frame.current is not None:
             right &= np.isclose(tally.light[:, CHARGE_SET], on_time * frame.current, rtol=1e-6, atol=0)
         return ~right
 
-    def _check_evenness(self, tally: Tally, findings: Findings) -> None:
-        for row in tally.planes:
-            curve, step = tally.curve(row), tally.step(row)
-            if row in tally.ramps:  # leave out the levels that the turn-on delay swallows, and the one that BLANK ends
-                curve = curve[:-1][curve[:-1] > 0]
-            if len(curve) > 2 and (off := np.abs(curve - curve[0] - step * np.arange(len(curve))).max()) > step:
-                what = f"A level's light is {spoken(off)} off the ideal line, where one step is {spoken(step)}"
-                findings.report("uneven-light", tally.start, what)
-                return
+    def _is_start_up(self, tally: Tally) -> bool:
+        """Before the first frame, some light may be unknown, and a stray exposure may pass for a bit plane."""
+        stray = not (tally.synced or tally.ramps) and (not tally.is_whole(self.depth) or bool(_unevenness(tally)))
+        return self._showing < 0 and (stray or bool(np.isnan(tally.light[:, ON_TIME]).any()))
 
-    def _report(self, tally: Tally, cut_off: Mask, findings: Findings) -> None:
-        what = "The display lit up before any frame was sent" if not self._frames else ""
-        if self._frames and not self._failed:
-            wrong = {
-                index: self._wrong(tally, self._frames[index]) & ~cut_off for index in list(self._candidates())[:2]
-            }
-            index = min(wrong, key=lambda index: wrong[index].sum())
-            what = self._describe(tally, index, wrong[index])
-        findings.report("frame-mismatch", tally.start, what)
-        self._failed = True
+    def _explain(self, tally: Tally, cut_off: Mask) -> str:
+        wrong = {index: self._wrong(tally, self._frames[index]) & ~cut_off for index in self._candidates()[:2]}
+        if not wrong:
+            return "The display lit up before any frame was sent"
+        index = min(wrong, key=lambda index: wrong[index].sum())
+        return self._describe(tally, index, wrong[index])
 
     def _describe(self, tally: Tally, index: int, wrong: Mask) -> str:
         frame, on_time = self._frames[index], tally.light[:, ON_TIME]
@@ -154,10 +190,24 @@ class Scoreboard:
         if (steps := len(tally.curve(row))) <= frame.levels.max():
             return f"{what}. The period has room for levels up to {steps - 1} only"
         bits = max(self.circuit.part.level_bits, self.depth)
-        frames = [np.rint(self._frames[near].levels).astype(int) for near in list(self._candidates())[:2]]
+        frames = [np.rint(self._frames[near].levels).astype(int) for near in self._candidates()[:2]]
         dark_below = int((tally.curve(row) == 0).sum())
         slip = likely_slip(shown, frames, bits, self.circuit.part.level_bits, dark_below)
         return f"{what}. It looks as if {slip}" if slip else what
+
+
+def _unevenness(tally: Tally) -> str | None:
+    steps = {row: tally.step(row) for row in tally.planes}
+    for row, step in steps.items():
+        curve = tally.curve(row)
+        if row in tally.ramps:  # leave out the levels that the turn-on delay swallows, and the one that BLANK ends
+            curve = curve[:-1][curve[:-1] > 0]
+        if len(curve) > 2 and (off := np.abs(curve - curve[0] - step * np.arange(len(curve))).max()) > step:
+            return f"A level's light is {spoken(off)} off the ideal line, where one step is {spoken(step)}"
+    dim, bright = min(steps, key=steps.__getitem__), max(steps, key=steps.__getitem__)
+    if steps[bright] > _ROW_SPREAD * steps[dim]:
+        return f"A level's step is {spoken(steps[bright])} in row {bright}, and {spoken(steps[dim])} in row {dim}"
+    return None
 
 
 def _nearest_level(tally: Tally, row: int, on_time: Floats) -> Frame:

@@ -94,6 +94,13 @@ class Tlc5926(Model):
             self._clocks = self._spare = 0
         self._writing = self._picks_mode = False
 
+    def finish(self, time: int) -> None:
+        """LE may idle high, or be tied so. More clocks might have come, so their count is not judged."""
+        if self._writing:
+            self.framing.saw_frame |= self._clocks >= self.circuit.channels
+            self.list_latch(time, trim=self._switch.special)
+        super().finish(time)
+
     def _pass_through(self, time: int) -> None:
         if self._switch.special:
             self.write_trim(time, values(self._register, 8)[:, ::2])

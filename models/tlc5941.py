@@ -140,7 +140,8 @@ class Tlc5941(Model):
     def _judge_frame(self, time: int, mode: int) -> None:
         stages = _TRIM_STAGES if mode == HIGH else _STAGES
         clocks, length, loaded = self._clocks[mode], stages * self.circuit.chips, self._loaded_in == mode
-        self.framing.judge(time, "dot_correction" if mode == HIGH else "grayscale", clocks, stages, spare=loaded)
+        spare = loaded or self.framing.may_be_partial  # a capture may begin before a 193rd clock
+        self.framing.judge(time, "dot_correction" if mode == HIGH else "grayscale", clocks, stages, spare)
         if loaded and mode == HIGH and clocks <= length:
             what = "The first clock after a grayscale latch loaded the status over the first dot-correction bit"
             self.findings.report("dc-bit-lost", time, what)
@@ -188,7 +189,7 @@ class Tlc5941(Model):
         super().disable(time, cut)
 
     def _judge_clipping(self, time: int, count: int) -> None:
-        clipped = self.levels[self.outputs.lit & (self.levels > count)]
+        clipped = self.levels[self.outputs.lit & (self.outputs.on > 0) & (self.levels > count)]
         if len(clipped):
             # Where the rest of the picture fits the short cycle, one channel beyond it is just the brightest.
             alone = len(clipped) == 1 and ((self.levels > 0) & (self.levels <= count)).any()

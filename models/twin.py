@@ -52,6 +52,8 @@ class Twin:
             raise InputError(f"A trace cannot start at '{start}'. Choose power-on or running.")
         self.circuit, pins = circuit, circuit.part.pins
         self._scoreboard, self._on_latch, self._on_period = scoreboard, on_latch, on_period
+        if scoreboard:
+            scoreboard.may_start_anywhere = start == "running"
         wires = dict.fromkeys((*pins.inputs, SYNC), 1) | {pins.data: circuit.chains}
         self._splicer = Splicer(wires | ({ROW: circuit.scan.pins} if circuit.scan.pins else {}), (*pins.outputs, ROW))
         self._findings = Findings(circuit.part, self._splicer)

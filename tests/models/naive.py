@@ -222,6 +222,9 @@ class Tlc5926(Chain):
         self.latches += [self.held] * (self.held is not None and not self.rise)
         self.held = None
 
+    def finish(self):
+        self.latches += [self.held] * (self.held is not None)
+
     def show(self, oe):
         for channel, level in enumerate(self.levels):
             self.turn(channel, level and not oe)
