@@ -5,6 +5,7 @@ import os
 import pickle
 import signal
 import sys
+import time
 import traceback
 from collections.abc import Awaitable, Callable
 from pathlib import Path
@@ -16,6 +17,7 @@ FOLDER = "TLCTWIN_JOB"  # the environment variable and the plusarg that name it
 ORDER, NEWS, ANSWER = "order", "news", "answer"
 
 _PR_SET_PDEATHSIG = 1
+_HEARTBEAT = 0.05  # seconds
 
 
 class News(NamedTuple):
@@ -30,7 +32,7 @@ class Answer(NamedTuple):
     crash: str | None = None  # the traceback of any other exception
 
 
-_told = 0
+_told = ("", 0)
 
 
 def folder() -> Path:
@@ -40,9 +42,10 @@ def folder() -> Path:
 def tell(waiting_for: str, fraction: float | None = None) -> None:
     """Tell the runner that the simulation is alive, what it waits for, and the share that is done."""
     global _told
-    _told += 1
-    if FOLDER in os.environ:
-        _post(NEWS, News(waiting_for, fraction, _told))
+    news = News(waiting_for, fraction, int(time.monotonic() / _HEARTBEAT))
+    if FOLDER in os.environ and _told != (news.waiting_for, news.serial):  # a file is slow to replace
+        _told = news.waiting_for, news.serial
+        _post(NEWS, news)
 
 
 async def carry_out(dut: Any) -> None:

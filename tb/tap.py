@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from tlctwin.models.twin import Twin
 
 _LIBC = ctypes.CDLL(None)
+_MOST_BYTES = 16 << 20  # of records that have been read, left on disk
 
 
 def tap_source() -> str:
@@ -60,7 +61,8 @@ class Tap(Relay):
         super().__init__(circuit, sync=sync, sinks=sinks, twin=twin)
         self._path = job.folder() / "pins"
         self._path.touch()
-        self._dump, self._dump_read = job.folder() / "pins.vcd", 0
+        self._dump = job.folder() / "pins.vcd"
+        self._read = self._emptied = 0  # offsets in whichever of the two the simulator writes
         self._input_wires = sum(input_widths(circuit).values())
         self._playback: Any = instance.loop.playback if twin else None
         self._replanned = Event()
@@ -90,18 +92,19 @@ class Tap(Relay):
     def _take_records(self) -> Words:
         _LIBC.fflush(None)  # the simulator writes through the C library of this very process
         if self._dump.exists():
-            return records_of_dump(self._take_dump(), self._input_wires, self._decoder.groups)
-        records = np.fromfile(self._path, np.uint32)
-        os.truncate(self._path, 0)
-        return records
+            return records_of_dump(self._take(self._dump, appended=False), self._input_wires, self._decoder.groups)
+        return np.frombuffer(self._take(self._path, appended=True), np.uint32)
 
-    def _take_dump(self) -> bytes:
-        with self._dump.open("r+b") as file:
-            file.seek(self._dump_read)
-            text = file.read()
-            file.truncate(0)  # the simulator writes on at its old offset, after a hole that takes no disk
-        self._dump_read += len(text)
-        return text
+    def _take(self, path: Path, appended: bool) -> bytes:
+        """What is new in a file. Emptying it makes the file system flush, so that is done only now and then."""
+        with path.open("rb") as file:
+            file.seek(self._read)
+            data = file.read()
+        self._read += len(data)
+        if self._read - self._emptied > _MOST_BYTES:
+            os.truncate(path, 0)  # a writer that does not append goes on after a hole, which takes no disk
+            self._read = self._emptied = 0 if appended else self._read
+        return data
 
     def _load(self, plan: Plan) -> None:
         watched = f"{plan.watched:b}".zfill(len(self._playback.watched))
