@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from amaranth.hdl import Const, Signal
 from click.testing import CliRunner
 from PIL import Image
 
@@ -18,6 +19,7 @@ from tlctwin.bitstream.boards import BOARDS
 from tlctwin.bitstream.project import Project
 from tlctwin.build import Outcome, flash
 from tlctwin.cli import main
+from tlctwin.hdl.board.ice40 import Ice40
 from tlctwin.models.errors import InputError
 from tlctwin.rig import Rig
 
@@ -125,8 +127,9 @@ def test_the_default_design_fits_the_icestick_and_gives_the_same_bytes_from_anyw
     ("board", "chip", "signature"),
     [("colorlight-5a-75b", "tlc5923", b"LFE5U-25F-6CABGA256"), ("tang-nano-9k", "tlc5927", b"1010010111000011\n")],
 )
-def test_the_other_families_build(board, chip, signature, folder):
-    _, built = build("--board", board, "--chip", chip, rig=NO_UART)
+def test_the_other_families_build_and_their_netlists_pass(board, chip, signature, folder):
+    _, built = build("--board", board, "--chip", chip, "--depth", 3, "--verify", "--sim", "icarus", rig=NO_UART)
+    assert (built["verification"]["checked"], built["verification"]["frames_matched"]) == ("netlist", 1)
     assert signature in (folder / built["bitstream"]).read_bytes()[:1000]
     assert built["fmax_mhz"] >= built["clock_mhz"] > 49
 
@@ -273,6 +276,33 @@ def test_without_icestorm_the_netlist_is_checked_and_it_says_so(simulator, monke
     text, built = build(*SMALL, "--verify", "--sim", simulator)
     assert built["verification"]["checked"] == "netlist"
     assert "netlist, not the bitstream" in text
+
+
+@pytest.mark.full
+def test_a_design_that_starts_before_the_lock_fails_the_verification(monkeypatch):
+    add_pll = Ice40.add_pll
+
+    def heedless(self, m, parameters, clock, locked):
+        add_pll(self, m, parameters, clock, Signal())
+        m.d.comb += locked.eq(1)
+
+    monkeypatch.setattr(Ice40, "add_pll", heedless)
+    _, built = build(*SMALL, "--verify", "--sim", "icarus", rig=NO_UART, status=1)
+    assert (
+        min(finding["time_ns"] for finding in built["verification"]["findings"] if finding["severity"] == "error") < 1e5
+    )
+
+
+@pytest.mark.full
+def test_a_dead_tx_pin_fails_the_verification(monkeypatch):
+    add_output = Ice40.add_output
+
+    def mute(self, m, port, level, parked):
+        add_output(self, m, port, Const(1) if port.name == "pin_tx" else level, parked)
+
+    monkeypatch.setattr(Ice40, "add_output", mute)
+    text, _ = build(*SMALL, "--verify", "--sim", "icarus", status=1)
+    assert "The serial port sent b'' after reset" in text
 
 
 @pytest.mark.full
