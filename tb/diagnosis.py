@@ -1,11 +1,12 @@
 """What the core's diagnostics reported, and whether that is what was wrong."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.circuit import Circuit, Fault
+from tlctwin.models.findings import finding
 from tlctwin.models.result import Finding
 
 # The faults that each code can stand for, and how many of chain, chip and channel it names.
@@ -88,13 +89,11 @@ class Diagnosis:
         missed = [fault for fault in self.injected if not self.reports_of(fault) and not self.excuse(fault, circuit)]
         findings = []
         if missed:
-            what = f"The core's diagnostics did not locate {_listed(map(describe, missed))}."
-            cure = "Check that the supply and the resistor let the chips detect it."
-            findings.append(Finding("fault-missed", "error", len(missed), self.end, what, "It goes unnoticed.", cure))
+            what = f"The core's diagnostics did not locate {_listed(map(describe, missed))}"
+            findings.append(replace(finding(circuit.part, "fault-missed", what, time=self.end), count=len(missed)))
         if strays := self.strays():
-            what = f"The core's diagnostics reported {_listed(map(str, strays))}, which was not injected."
-            cure = "Check the headroom and the temperature: the chips take those for faults too."
-            findings.append(Finding("false-fault", "error", len(strays), self.end, what, "It is a false alarm.", cure))
+            what = f"The core's diagnostics reported {_listed(map(str, strays))}, which was not injected"
+            findings.append(replace(finding(circuit.part, "false-fault", what, time=self.end), count=len(strays)))
         return findings
 
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.errors import InputError
-from tlctwin.models.result import Finding, Result
+from tlctwin.models.findings import finding
+from tlctwin.models.result import Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
 
@@ -96,8 +97,8 @@ class Session:
         simulation.drain()
         result = self.twin.result()
         if hang:
-            what, cure = f"The simulation waited in vain for {hang}.", "Look at the pins with --vcd."
-            time_out = Finding("time-out", "error", 1, simulation.now, what, "The design has stopped.", cure)
+            what = f"The simulation waited in vain for {hang}"
+            time_out = finding(result.circuit.part, "time-out", what, time=simulation.now)
             result = replace(result, findings=[time_out, *result.findings])
         return Outcome(result, tuple(self._diagnoses), tuple(self._returned), hang)
 
