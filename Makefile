@@ -4,7 +4,7 @@ READY := .venv/ready
 
 BOARD ?= icebreaker
 
-.PHONY: setup demo bitstream test test-system test-full bench lint docs pins
+.PHONY: setup demo bitstream test test-system test-full regress bench lint docs pins
 
 setup: $(READY)
 
@@ -32,6 +32,9 @@ test-system: $(READY)
 
 test-full: $(READY)
 	$(BIN)/pytest --numprocesses 2 -m ''
+
+regress: $(READY)
+	$(BIN)/tlctwin regress --seeds 500 --strict --coverage --html build/regress.html --junit build/regress.xml
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks
