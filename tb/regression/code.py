@@ -13,6 +13,8 @@ KINDS = ("line", "toggle")  # a point's name starts with its kind
 _TEMPORARY = re.compile(r"\b_\d+_\b")
 _ASSIGNMENT = re.compile(r"^ *assign (?:\{ _\d+_, )?(_\d+_)(?: \})? = (.*);$", re.MULTILINE)
 _CONDITION = re.compile(r"= (.*?) \? |\bif \((.*)\)")
+_REGISTER, _MEMORY = re.compile(r" *reg "), re.compile(r"\] *;")
+_BIT_SELECT = re.compile(r"\[[\d:]+\]")  # a flag's place in a word depends on the rig
 _OUTCOMES = {"cond_then": "true", "if": "true", "elsif": "true", "cond_else": "false", "else": "false"}
 
 
@@ -38,7 +40,7 @@ def of_core(counts: Path, verilog: str) -> dict[str, bool]:
     """The points of generated code, whose lines and temporaries differ in every rig.
 
     A branch is named by its module and condition. A toggle point is a bit of a register or of a top-level port,
-    which must both rise and fall.
+    which must both rise and fall. Points that share a name in one build must all be hit.
     """
     lines = verilog.splitlines()
     modules = dict(re.findall(r"^module (\w+)(.*?)^endmodule", verilog, re.DOTALL | re.MULTILINE))
@@ -48,7 +50,7 @@ def of_core(counts: Path, verilog: str) -> dict[str, bool]:
         module, line = fields["page"].partition("/")[2], lines[int(fields["l"]) - 1]
         if fields["t"] != "toggle":
             name = f"line {_part(module)}: {_branch(line, fields['o'], temporaries[module])}"
-        elif module == DESIGN or line.lstrip().startswith("reg "):
+        elif module == DESIGN or (_REGISTER.match(line) and not _MEMORY.search(line)):
             name = f"toggle {_part(module)}: {_bit(fields)}"
         else:
             continue
@@ -91,7 +93,8 @@ def _branch(line: str, outcome: str, temporaries: Mapping[str, str]) -> str:
     condition = _CONDITION.search(line)
     if not condition or outcome not in _OUTCOMES:
         return "every block"
-    return f"{_plain(expanded(condition[1] or condition[2]))} is {_OUTCOMES[outcome]}"
+    text = _BIT_SELECT.sub("[]", _plain(expanded(condition[1] or condition[2])))
+    return f"{text} is {_OUTCOMES[outcome]}"
 
 
 def _grouped(expression: str) -> str:

@@ -1,6 +1,7 @@
 """The random scenario of a seed. It is a row of moves, any of which can be left out without upsetting the rest."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from random import Random
 from typing import Any, NamedTuple, get_args
@@ -15,8 +16,8 @@ from ..scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Wait
 from .steps import Abort, Adalight, Gain, HostStep, Inspect, Noise, Offer, Retrim
 
 DRAWN = 64  # moves, of which a rig can make some
-MOST_MOVES = 7
-CLOCKS = 16_000  # a scenario on a slow rig has fewer moves, to stay near this
+MOST_MOVES = 6
+CLOCKS = 12_000  # a scenario on a slow rig has fewer moves, to stay near this
 
 Steps = Iterator[Step | HostStep]
 
@@ -173,4 +174,6 @@ def scenario_of(seed: int, circuit: Circuit, settings: ControllerSettings, moves
     steps += [Diagnose()] * bool(circuit.faults and settings.core.diagnostics)
     pins, margin = [*circuit.part.pins.inputs, ROW], settings.core.skew
     skew = {pin: round(margin * rng.choice([0, 1, rng.random()])) for pin in pins}
+    if rng.random() < 0.06 and settings.core.diagnostics and not circuit.faults:  # a chip too many, or too few
+        circuit, steps = replace(circuit, chips=circuit.chips + rng.choice([1, -1]) or 2), [Diagnose()]
     return Scenario(circuit=circuit, settings=settings, steps=steps, skew=skew)

@@ -26,7 +26,7 @@ _WAVES = "tlctwin.vcd"
 def try_tests(design: Design, seed: int, how: Run, counts: Path | None) -> Trial:
     """The tests decide on errors, since one may expect them. So the results keep only the warnings."""
     with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
-        design, cwd = sandbox(design, Path(scratch))
+        design, cwd, _ = sandbox(design, Path(scratch))
         if language_of(design.sources) == PYTHON:
             verilog = to_verilog(design, cwd, how.timeout)
             design = replace(design, sources=(verilog,), top=design.top and verilog.stem, parameters={})

@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from tlctwin.dump import VcdWriter
+from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.result import Result
 from tlctwin.models.trace import SYNC
 
 from .. import job
+from ..diagnosis import Report
 from ..harness import cocotb_build
 from ..relay import Sink
 from ..runner import run
@@ -67,11 +69,17 @@ async def _perform(dut: Any, order: tuple[Scenario, Path | None]) -> Trial:
     with dumping(vcd, circuit, (SYNC, *circuit.part.pins.outputs * looped)) as dumps:
         sinks = [session.twin.feed, *dumps, lambda trace: session.report()]
         outcome = await session.perform(Cosimulation(dut, circuit, sinks, session.twin if looped else None))
-    findings = [finding for diagnosis in outcome.diagnoses for finding in diagnosis.findings(circuit)]
-    result = replace(outcome.result, findings=[*findings, *outcome.result.findings])
     reports = [sorted(map(str, diagnosis.faults)) for diagnosis in outcome.diagnoses]
+    facts = facts_of(outcome.result) | {"diagnosis": reports, "register read": outcome.returned}
     failures = {"register": session.misreadings[0]} if session.misreadings else {}
-    return Trial([result], failures, facts_of(result) | {"diagnosis": reports, "register read": outcome.returned})
+    findings = [finding for diagnosis in outcome.diagnoses for finding in diagnosis.findings(circuit)]
+    findings += outcome.result.findings
+    if circuit.chips != scenario.controller.core.chips:  # no frame fits, so only the diagnosis is judged
+        due = sorted(str(Report(FaultCode.WRONG_COUNT, chain, circuit.chips)) for chain in range(circuit.chains))
+        findings = []
+        if reports != [due]:
+            failures["fault-missed"] = f"The diagnostics gave {reports}, not {due}."
+    return Trial([replace(outcome.result, findings=findings)], failures, facts)
 
 
 @contextmanager

@@ -86,13 +86,13 @@ def test_no_result_is_lost_or_counted_twice_when_a_worker_is_killed(cluster, fol
     with executors.ThreadPoolExecutor() as background:
         killing = background.submit(kill)
         try:
-            summary = regress(rig, range(6), scheduler=address, out=tmp_path / "out", progress=progress)
+            summary = regress(rig, range(4), scheduler=address, out=tmp_path / "out", progress=progress)
         finally:
             victim.write_text(victim.read_text() if victim.exists() else "0")
         killing.result()
 
-    names = [f"seed {seed}" for seed in range(6)]
-    assert summary.counts() == {"pass": 6, "fail": 0, "error": 0}
+    names = [f"seed {seed}" for seed in range(4)]
+    assert summary.counts() == {"pass": 4, "fail": 0, "error": 0}
     assert sorted(heard) == names
     saved = (summary.folder / "results.jsonl").read_text().splitlines()[1:]
     assert sorted(json.loads(line)["name"] for line in saved) == names

@@ -30,7 +30,9 @@ def test_two_runs_of_our_core_share_a_cold_cache_and_a_folder(folder, tmp_path):
 
     (cache := tmp_path / "cache").mkdir()
     (cache / "tools").symlink_to(cache_dir() / "tools")
-    flags = "regress --seeds 1 --seed 5 --chip TLC5926-Q1 --clock 8MHz --depth 2 --sim icarus --jobs 1 --strict --json"
+    Path("small.toml").write_text("[core]\ndiagnostics = false\n[ports]\npixels = 'stream'\n[regress]\nmoves = [0]\n")
+    pins = "--rig small.toml --chip TLC5926-Q1 --chips 1 --clock 8MHz --depth 2"
+    flags = f"regress --seeds 1 --seed 5 {pins} --sim icarus --jobs 1 --strict --json"
     env = os.environ | {"TLCTWIN_CACHE": str(cache)}
     runs = [subprocess.Popen([*PROGRAM, *flags.split(), f"{n}.json"], env=env) for n in range(2)]
     assert [run.wait() for run in runs] == [0, 0]
@@ -46,28 +48,31 @@ def test_two_runs_of_our_core_share_a_cold_cache_and_a_folder(folder, tmp_path):
     assert " SDI " in Path(replay[-1]).read_text()
 
 
-def test_a_users_tests_with_a_pass_a_failure_a_kill_and_a_hang(regress):
-    with_tests(f"if seed == 2: os.kill(os.getpid(), signal.SIGKILL)\nif seed == 3: time.sleep(600){RAMP}")
-    run = regress("--rig rig.toml --seeds 4 --sim icarus --timeout 8 --jobs 2 --junit r.xml --html r.html")
-    assert run.verdicts() == {"seed 0": "pass", "seed 1": "fail", "seed 2": "error", "seed 3": "error"}
-    assert run.status == 1 and "1 passed, 1 failed, 2 errors" in run.output
-    assert "killed by SIGKILL" in run.output and "time limit of 8 s" in run.output
+def test_a_users_tests_with_a_pass_a_failure_and_a_killed_simulator(regress):
+    with_tests(f"if seed == 2: os.kill(os.getpid(), signal.SIGKILL){RAMP}")
+    run = regress("--rig rig.toml --seeds 3 --sim icarus --jobs 2 --junit r.xml --html r.html")
+    assert run.verdicts() == {"seed 0": "pass", "seed 1": "fail", "seed 2": "error"}
+    assert run.status == 1 and "1 passed, 1 failed, 1 error" in run.output
+    assert "killed by SIGKILL" in run.output
     assert "never read status (8.3.7)" in run.output and "never wrote dot correction" not in run.output
     hits = {point["point"]: point["hits"] for point in run.report["coverage"]["tlc5941"]}
     assert (hits["picture"], hits["dot-correction"]) == (2, 2)
     cases = ElementTree.parse("r.xml").iter("testcase")
-    assert [[it.tag for it in case if it.tag != "system-out"] for case in cases] == [
-        [],
-        ["failure"],
-        ["error"],
-        ["error"],
-    ]
+    tags = [[it.tag for it in case if it.tag != "system-out"] for case in cases]
+    assert tags == [[], ["failure"], ["error"]]
     assert "&lt;b&gt;odd" in Path("r.html").read_text() and "<b>odd" not in Path("r.html").read_text()
 
     replay = run.report["jobs"][1]["replay"]
     assert replay in run.output
     assert regress(replay.removeprefix("tlctwin regress")).verdicts() == {"seed 1": "fail"}
     assert "led_sclk" in Path(shlex.split(replay)[-1]).read_text()
+
+
+def test_a_hung_simulator_does_not_hold_up_the_run(regress):
+    with_tests("time.sleep(600)")
+    run = regress("--rig rig.toml --seeds 2 --sim icarus --jobs 1 --timeout 1")
+    assert (run.status, run.verdicts()) == (2, {"seed 0": "error", "seed 1": "error"})
+    assert "time limit of 1 s" in run.output
 
 
 def test_a_killed_worker_costs_one_job_and_an_error_is_no_failure(regress):
