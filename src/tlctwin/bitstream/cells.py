@@ -46,6 +46,12 @@ def _ice40_pll(cell: Cell) -> str:
     return _pll(divf + 1, (divr + 1) << divq, reference=reference, running=running, clock=clock, locked=locked)
 
 
+def _ice40_output(cell: Cell) -> str:
+    """Yosys's own model has no power-on state, and Verilator refuses it."""
+    connections = {"clock": "OUTPUT_CLK", "enable": "CLOCK_ENABLE", "level": "D_OUT_0", "pad": "PACKAGE_PIN"}
+    return _instance("tlctwin_output", {"TYPE": cell["PIN_TYPE"]}, {own: cell[pin] for own, pin in connections.items()})
+
+
 def _ecp5_pll(cell: Cell) -> str:
     multiply, divide = _number(cell["CLKFB_DIV"]), _number(cell["CLKI_DIV"])
     running = f"!{cell['RST']} && !{cell['STDBY']}"
@@ -103,6 +109,7 @@ def _gowin_ram(kind: str, byte: int, cell: Cell) -> str:
 
 _STAND_INS: dict[str, Callable[[Cell], str]] = {
     "SB_HFOSC": lambda cell: f"assign {cell['CLKHF']} = tlctwin_board.oscillator;",
+    "SB_IO": _ice40_output,
     "SB_PLL40_PAD": _ice40_pll,
     "SB_PLL40_CORE": _ice40_pll,
     "EHXPLLL": _ecp5_pll,

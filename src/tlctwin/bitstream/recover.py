@@ -21,7 +21,7 @@ class Recovered(NamedTuple):
 def recover(toolbox: Toolbox, project: Project, bitstream: Path) -> Recovered:
     family, icebox_vlog = project.target.family, shutil.which("icebox_vlog")
     if not isinstance(family, Ice40Family):
-        reason = "Its block RAM, if any, is tlctwin's model, since Yosys has none"
+        reason = "Any block RAM in it is tlctwin's own model"
     elif project.target.oscillator is None:
         reason = "IceStorm cannot read the internal oscillator back"
     elif icebox_vlog is None:
@@ -31,8 +31,6 @@ def recover(toolbox: Toolbox, project: Project, bitstream: Path) -> Recovered:
         description = "the bitstream itself, turned back into Verilog by IceStorm's icebox_vlog"
         return Recovered(with_stand_ins(verilog), "bitstream", description)
     verilog = (toolbox.folder / NETLIST_VERILOG).read_text("utf-8")
-    if isinstance(family, Ice40Family):  # Yosys's model of its I/O cell has no power-on state
-        verilog = re.sub(r"(?ms)^  \) (pin_\w+_cell) \($.*?^  \);$", r"\g<0> initial \1.dout_q_0 = 0;", verilog)
     description = f"the synthesised netlist, not the bitstream: placing, routing and packing are not covered. {reason}"
     return Recovered(with_stand_ins(verilog), "netlist", description)
 

@@ -1,4 +1,4 @@
-// Models of the blocks that Yosys's library has none of.
+// Models of the blocks for which Yosys's library has none that can be simulated.
 `timescale 1ps / 1ps
 
 // The ideal clock that the dividers ask for. Until it locks it runs three times too fast.
@@ -21,6 +21,18 @@ module tlctwin_pll #(
     locked = 1;
     forever #(half_period) clock = !clock;
   end
+endmodule
+
+// An iCE40's I/O cell as a registered output, plain or inverted.
+module tlctwin_output #(
+    parameter [5:0] TYPE = 0
+) (
+    input  wire clock, enable, level,
+    output wire pad
+);
+  reg held = 0;
+  always @(posedge clock) if (enable) held <= level;
+  assign pad = TYPE[5:2] == 4'b0101 ? held : TYPE[5:2] == 4'b0111 ? !held : 1'bx;
 endmodule
 
 // The block RAM of an ECP5 or a Gowin: 2048 bytes, and two ports of any width.
