@@ -2,6 +2,7 @@
 
 import json
 import re
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -108,6 +109,12 @@ def test_a_run_that_breaks_gives_no_verdict(run, error, status, message):
     done = run(job)
     assert (done.exit_code, done.stdout) == (status, "")
     assert done.stderr == message if message else "a bug in tlctwin" in done.stderr
+
+
+def test_sigterm_ends_a_run_as_ctrl_c_does(run):
+    before = signal.getsignal(signal.SIGTERM)
+    done = run(lambda _: signal.getsignal(signal.SIGTERM)(signal.SIGTERM, None))
+    assert (done.exit_code, signal.getsignal(signal.SIGTERM)) == (130, before)
 
 
 def test_a_mistyped_command():

@@ -1,7 +1,9 @@
 """The `tlctwin` command. Each subcommand is the `command` of a module here, loaded only when it is needed."""
 
+import signal
 import sys
 import traceback
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, NoReturn
@@ -39,6 +41,9 @@ class Commands(click.Group):
         return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
+        with suppress(ValueError):  # outside the main thread
+            before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # a cancelled CI job cleans up too
+            ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, before))
         try:
             return super().invoke(ctx)
         except (InputError, SettingsError) as error:

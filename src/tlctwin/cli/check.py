@@ -34,8 +34,7 @@ def command(file: Path, rig: Rig, frames: Path | None, reports: Reports) -> None
     """
     from tlctwin.check import check
 
-    images = frames.iterdir() if frames and frames.is_dir() else [frames]
-    reports.prepare(rig, inputs=[file, *images])
+    reports.prepare(rig, inputs=[file, frames])
     with progress("Checking", total=1) as advance:
         checked = check(file, rig, frames=frames, progress=advance)
     reports.finish(checked.result, rig, subject=file.name, notes=checked.notes)

@@ -32,7 +32,8 @@ class Reports(NamedTuple):
     def prepare(self, rig: Rig, inputs: Iterable[Path | None] = (), outputs: Iterable[Path | None] = ()) -> None:
         """Refuse now what would otherwise fail after the run."""
         inputs = [path for path in inputs if path]
-        check_outputs([self.json, self.junit, self.html, self.picture, *outputs], [*rig.inputs, *inputs])
+        images = [file for path in inputs if path.is_dir() for file in _images_in(path)]
+        check_outputs([self.json, self.junit, self.html, self.picture, *outputs], [*rig.inputs, *inputs, *images])
         self.waivers(rig)
         if self.picture and self.picture.suffix.lower() not in (".png", ".gif"):
             raise InputError(f"The picture {self.picture} must end in .png or .gif.")
@@ -80,6 +81,12 @@ class Reports(NamedTuple):
         if written := [str(path) for path in (self.json, self.junit, self.html, self.picture) if path]:
             terminal.say((f"Wrote {', '.join(written)}", "dim"))
         raise SystemExit(0 if result.passed else 1)
+
+
+def _images_in(folder: Path) -> Iterable[Path]:
+    from tlctwin.images import in_folder
+
+    return in_folder(folder)
 
 
 def _gather(command: Command) -> Command:
