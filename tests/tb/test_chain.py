@@ -24,7 +24,7 @@ def failures_at(timescale, only, folder):
     return failures("icarus", ["-f", str(folder / "timescale.f")], only)
 
 
-@pytest.mark.parametrize("simulator", ["icarus", "verilator", "ghdl"])
+@pytest.mark.parametrize("simulator", ["icarus", "verilator", pytest.param("ghdl", marks=pytest.mark.system)])
 def test_every_case(simulator):
     assert failures(simulator) == {}
 

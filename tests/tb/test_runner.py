@@ -86,6 +86,7 @@ def test_a_design_gets_its_includes_defines_parameters_and_folder(simulator, tmp
     assert (value(), len(stages)) == (2235, 1)
 
 
+@pytest.mark.system
 def test_vhdl_runs_on_ghdl(tmp_path):
     source = """library ieee; use ieee.std_logic_1164.all; use ieee.numeric_std.all;
         entity top is generic (p : integer := 0); port (value : out std_logic_vector(7 downto 0)); end;
@@ -107,7 +108,12 @@ def test_two_runs_share_one_build(tmp_path):
     [
         ("icarus", "bad.v", "module top;\nwire wire;\nendmodule"),
         ("verilator", "bad.v", "module top;\nwire wire;\nendmodule"),
-        ("ghdl", "bad.vhd", "entity top is end;\narchitecture a of top is begin x <= 1; end;"),
+        pytest.param(
+            "ghdl",
+            "bad.vhd",
+            "entity top is end;\narchitecture a of top is begin x <= 1; end;",
+            marks=pytest.mark.system,
+        ),
     ],
 )
 def test_a_compile_error_shows_the_compilers_line(simulator, name, text):

@@ -52,6 +52,7 @@ def test_the_tutorial(example, tlctwin):
     assert all(Path(name).exists() for name in ("report.html", "pins.vcd", "ramp.gif"))
 
 
+@pytest.mark.system
 def test_vhdl(example, tlctwin):
     for line, chips in zip(example("vhdl"), (2, 4), strict=True):
         run = tlctwin(line)
