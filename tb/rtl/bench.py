@@ -42,13 +42,13 @@ class Bench:
     def __init__(
         self, design: Design, circuit: Circuit, chains: int | None, simulator: str | None, folder: Path, timeout: float
     ) -> None:
-        design, cwd = sandbox(design, folder)
+        design, cwd, stand_ins = sandbox(design, folder)
         if language_of(design.sources) == PYTHON:
             verilog = to_verilog(design, cwd, timeout)
             design = replace(design, sources=(verilog,), top=design.top and verilog.stem, parameters={})
         build, outline, found = survey(design, simulator, cwd)
         hookup, inferred = hook_up(design, outline, circuit, chains)
-        self.top, self.chains, self.notes = outline.top, hookup.chains, [*found, *inferred]
+        self.top, self.chains, self.notes = outline.top, hookup.chains, [*found, *stand_ins, *inferred]
 
         circuit, tapped = replace(circuit, chains=hookup.chains), build.simulator != "ghdl"
         self._testbench, code = not outline.inputs, "".join(map(text_of, design.sources))

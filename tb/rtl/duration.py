@@ -10,7 +10,9 @@ from tlctwin.units import format_time
 SLICE = 5_000  # between two signs of life
 SHORTEST = 50_000
 PATIENCE = 1_250_000  # for the next frame: 25 ms at 50 MHz
+SLOW_START = 3 * PATIENCE  # more, for a first frame that is still being shifted in
 
+SLOW_EDGES = 8_000  # of the shift clock; more than these with no latch are no slow frame
 ENOUGH_FRAMES = 4
 LONGEST_TESTBENCH = 1 * second
 
@@ -23,17 +25,23 @@ class Duration:
     expected: int = 0  # frames, where the light is compared
     brief: bool = False  # only the first frames matter
 
-    _frames: int = 0
+    frames: int = 0  # latched so far, up to ENOUGH_FRAMES
     _matched: int = 0
     _mismatch: bool = False
     _progress: int = 0  # the time of the last
+    _shifting: int = 0  # when the first frame last moved on
 
     def shortened(self) -> "Duration":
         return replace(self, brief=True, expected=0)
 
     def latched(self, latch: Latch) -> None:
-        if latch.register in ("grayscale", "on_off") and self._frames < ENOUGH_FRAMES:
-            self._frames, self._progress = self._frames + 1, latch.time
+        if latch.register in ("grayscale", "on_off") and self.frames < ENOUGH_FRAMES:
+            self.frames, self._progress = self.frames + 1, latch.time
+
+    def shifted(self, edges: int, time: int) -> None:
+        """The shift clock has just moved, and has had so many edges in all."""
+        if not self.frames and edges < SLOW_EDGES:
+            self._shifting = min(time, SLOW_START * self.cycle)
 
     def shown(self, period: Period) -> None:
         if period.frame is None:
@@ -46,7 +54,10 @@ class Duration:
         open_ended = self.time is None and not self.ends_itself
         if self._enough and (self.brief or (open_ended and now >= SHORTEST * self.cycle)):
             return None
-        end = self._progress + PATIENCE * self.cycle if open_ended else self.time or LONGEST_TESTBENCH
+        if self.brief and self.frames and now >= PATIENCE * self.cycle:
+            return None
+        hope = max(self._progress, self._shifting) + PATIENCE * self.cycle
+        end = hope if open_ended else self.time or LONGEST_TESTBENCH
         return min(now + SLICE * self.cycle, end) if now < end else None
 
     def news(self, now: int) -> tuple[str, float | None]:
@@ -64,11 +75,11 @@ class Duration:
         elif self._enough:
             reason = "once the frames had been compared" if self.expected else "once several frames had been latched"
         else:
-            reason = f"after {format_time(PATIENCE * self.cycle)} without a new frame"
+            reason = f"after {format_time(now - self._progress)} without a new frame"
         return [f"Stopped at {format_time(now)}, {reason}. Give --time to choose."]
 
     @property
     def _enough(self) -> bool:
         if self.expected and not self._mismatch:
             return self._matched >= self.expected
-        return self._frames >= ENOUGH_FRAMES or self._mismatch
+        return self.frames >= ENOUGH_FRAMES or self._mismatch

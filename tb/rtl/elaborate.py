@@ -46,6 +46,10 @@ def _convert(source: str, top: str | None, parameters: Mapping[str, str], includ
         raise InputError(f"It has no '{top}'. {suggestion(top, classes)}")
     design = names[top]
     if not isinstance(design, Elaboratable):
+        try:
+            inspect.signature(design).bind(**parameters)
+        except TypeError as error:
+            raise InputError(f"{top}: {error}. Give each argument with --param NAME=VALUE.") from None
         design = design(**{name: _value(text) for name, text in parameters.items()})
     elif parameters:
         raise InputError(f"{top} is already made, so it takes no parameters. Name its class as the top.")

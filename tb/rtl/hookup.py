@@ -15,12 +15,13 @@ from .outline import Outline
 from .search import find_pins
 
 USUAL_CLOCK = 50e6
+SLOW_CLOCK = 1e3  # below this, the unit was probably left out
 FASTEST_CLOCK = 10e9
 RESET_CYCLES = 8  # of the slowest clock
 
 _CLOCK = re.compile(r"(?!.*(en|enable|ena|sel|div)(_i|_in)?$).*(clk|clock|osc|xtal|sysck)", re.IGNORECASE)
 _RESET = re.compile(r"(?:|.*?_|[aishp]|sys|cpu|core)(n_?)?(?:rst|reset)_?(n|b|l|ni)?(?:_?(?:i|in))?", re.IGNORECASE)
-_MEGAHERTZ = re.compile(r"(\d+)_?m(?:hz)?(?:_|$)|(?:clk|clock)_?(\d\d\d?)$", re.IGNORECASE)
+_HERTZ = re.compile(r"(\d+)_?([km])(?:hz)?(?:_|$)|(?:clk|clock)_?(\d\d\d?)$", re.IGNORECASE)
 _BASED = re.compile(r"\d*'s?([bodh])", re.IGNORECASE)
 
 
@@ -67,6 +68,8 @@ def hook_up(design: Design, outline: Outline, circuit: Circuit, chains: int | No
     for name, hertz in clocks.items():
         if not 1 <= hertz <= FASTEST_CLOCK:
             raise InputError(f"The clock {name} is {format_quantity(hertz, 'Hz')}; give 1 Hz to 10 GHz.")
+        if hertz < SLOW_CLOCK:
+            notes.append(f"{name} runs at only {hertz:g} Hz. If you meant more, give --clock {name}={hertz:g}MHz.")
     inferred = {} if resets else {name: _active(name) for name in single if _RESET.fullmatch(name)}
     low = {name: 0 for name in free if name not in clocks and name not in inferred}
     periods = {name: round(second / hertz) for name, hertz in clocks.items()}
@@ -104,9 +107,10 @@ def _found(binding: Binding) -> str:
 
 
 def _frequency(name: str) -> float:
-    """As in `clk_12mhz` and `CLOCK_50`."""
-    found = _MEGAHERTZ.search(name)
-    return (int(found[1] or found[2]) * 1e6 if found else 0) or USUAL_CLOCK
+    """As in `clk_12mhz`, `clk500k` and `CLOCK_50`."""
+    if not (found := _HERTZ.search(name)):
+        return USUAL_CLOCK
+    return int(found[1] or found[3]) * (1e3 if found[2] in ("k", "K") else 1e6) or USUAL_CLOCK
 
 
 def _active(reset: str) -> int:

@@ -7,9 +7,10 @@ from codecs import BOM_UTF8
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from ..design import Design
-from .sources import HEADERS
+from .sources import first_file, included
 
 _DATA = {".hex", ".mem", ".memh", ".memb", ".mif", ".coe", ".dat", ".data", ".txt", ".bin", ".rom", ".list", ".init"}
 _DUMPS = {".vcd", ".fst", ".lxt", ".ghw"}
@@ -19,58 +20,97 @@ _STRING = re.compile(r"""["']([\w./][^"'\n\0]{0,200})(?=["'])""")
 _MISREAD = re.compile(r'[$"\n]')  # in a path, by the compilers
 
 
-def sandbox(design: Design, folder: Path) -> tuple[Design, Path]:
-    """The design, and a working folder with copies of what it may read by a relative path, as `$readmemh` does."""
+class Sandbox(NamedTuple):
+    design: Design
+    cwd: Path  # with copies of what the design may read by a relative path, as `$readmemh` does
+    notes: list[str]
+
+
+def sandbox(design: Design, folder: Path) -> Sandbox:
     cwd = folder.joinpath(*["run"] * _DEEPEST)
     cwd.mkdir(parents=True)
-    for name, base in data_files(design):
+    headers, named = included(design), _named(design)
+    for name, file in (*headers.items(), *named.items(), *nearby(design)):
         copy = Path(os.path.normpath(cwd / name))
-        if copy.is_relative_to(folder) and not copy.exists() and os.access(base / name, os.R_OK):
+        if copy.is_relative_to(folder) and not copy.exists():
             copy.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(base / name, copy)
-    sources, includes = _legible(design.sources, folder / "sources"), _legible(design.includes, folder / "includes")
-    return replace(design, sources=sources, includes=includes), cwd
+            _copy(file, copy)
+
+    # A compiler looks for a header beside the source first. To get it the copy, the source has to move too.
+    marked = any(map(_has_mark, headers.values()))
+    sources = _legible(design.sources, folder / "sources", every=marked)
+    includes = (cwd,) * marked + _legible(design.includes, folder / "includes")
+    notes = [f"There is no {name}, so {file} stands in." for name, file in named.items() if not _ends(file, name)]
+    return Sandbox(replace(design, sources=sources, includes=includes), cwd, notes)
 
 
-def _legible(paths: Sequence[Path], folder: Path) -> tuple[Path, ...]:
+def inputs(design: Design) -> list[Path]:
+    """The sources, and every file that they name."""
+    return [*design.sources, *included(design).values(), *_named(design).values()]
+
+
+def _legible(paths: Sequence[Path], folder: Path, every: bool = False) -> tuple[Path, ...]:
     """With a stand-in for each that a compiler would misread, for its name or its byte-order mark."""
     legible = list(paths)
     for index, path in enumerate(paths):
-        data = path.read_bytes() if path.is_file() and path.suffix != ".py" else b""
-        if data.startswith(BOM_UTF8) or _MISREAD.search(str(path)):
+        source = path.is_file() and path.suffix != ".py"
+        if _MISREAD.search(str(path)) or (source and (every or _has_mark(path))):
             legible[index] = stand_in = folder / str(index) / _MISREAD.sub("_", path.name)
             stand_in.parent.mkdir(parents=True)
-            if data:
-                stand_in.write_bytes(data.removeprefix(BOM_UTF8))
+            if source:
+                _copy(path, stand_in)
             else:
                 stand_in.symlink_to(path)
     return tuple(legible)
 
 
-def data_files(design: Design) -> Iterator[tuple[Path, Path]]:
-    """Relative paths, each with the folder that it counts from.
+def _has_mark(file: Path) -> bool:
+    with file.open("rb") as data:
+        return data.read(len(BOM_UTF8)) == BOM_UTF8
 
-    First every file that a string names. A name may be put together at run time, so then the data files near those.
-    """
-    bases = list(dict.fromkeys([Path.cwd(), *design.includes]))
-    headers = [file for base in bases for file in _listed(base) if file.suffix in HEADERS and os.access(file, os.R_OK)]
-    strings = [it for file in (*design.sources, *headers) for it in _STRING.findall(file.read_text(errors="replace"))]
+
+def _copy(file: Path, copy: Path) -> None:
+    """Without a byte-order mark."""
+    with file.open("rb") as data, copy.open("wb") as output:
+        data.seek(len(BOM_UTF8) * _has_mark(file))
+        shutil.copyfileobj(data, output)
+
+
+def _names(design: Design) -> list[Path]:
+    """Each string that could be a relative path."""
+    files = (*design.sources, *included(design).values())
+    strings = [it for file in files for it in _STRING.findall(file.read_text(errors="replace"))]
     strings += [value.strip('"') for value in (*design.parameters.values(), *design.defines.values())]
-    names = [name for name in map(Path, dict.fromkeys(strings)) if not name.is_absolute() and name.suffix not in _DUMPS]
-    for base in (*bases, *{source.parent.parent: None for source in design.sources}):
-        yield from ((name, base) for name in names if os.path.isfile(base / name))  # noqa: PTH113 (it never raises)
+    return [name for name in map(Path, dict.fromkeys(strings)) if not name.is_absolute() and name.suffix not in _DUMPS]
 
-    room = _GUESSES
+
+def _named(design: Design) -> dict[Path, Path]:
+    """The file for each name. A path may count from a vendor tool's build folder, so its last part has to do."""
+    bases = list(dict.fromkeys([Path.cwd(), *design.includes, *(source.parent.parent for source in design.sources)]))
+    return {
+        name: file
+        for name in _names(design)
+        if (file := first_file(name, bases) or (name.suffix.lower() in _DATA and first_file(Path(name.name), bases)))
+    }
+
+
+def _ends(file: Path, name: Path) -> bool:
+    return file.parts[-len(name.parts) :] == name.parts
+
+
+def nearby(design: Design) -> Iterator[tuple[Path, Path]]:
+    """Data files near those that are named, since a name may be put together at run time."""
+    names, room = _names(design), _GUESSES
     for place in dict.fromkeys([Path(), *names, *(name.parent for name in names)]):
-        for base in bases:
+        for base in dict.fromkeys([Path.cwd(), *design.includes]):
             for file in _listed(base / place):
                 if file.suffix.lower() in _DATA and (size := file.stat().st_size) <= room:
                     room -= size
-                    yield place / file.name, base
+                    yield place / file.name, file
 
 
 def _listed(folder: Path) -> list[Path]:
     try:
-        return [file for file in folder.iterdir() if file.is_file()]
+        return [file for file in folder.iterdir() if file.is_file() and os.access(file, os.R_OK)]
     except OSError:
         return []

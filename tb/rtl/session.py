@@ -1,6 +1,5 @@
 """One run of a user's design, inside the simulator."""
 
-import re
 from asyncio import CancelledError
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
@@ -17,7 +16,7 @@ from tlctwin.models.errors import InputError
 from tlctwin.models.length import guess_chips
 from tlctwin.models.result import Result
 from tlctwin.models.scoreboard import Scoreboard
-from tlctwin.models.trace import SYNC, UNKNOWN, Trace
+from tlctwin.models.trace import SYNC, Trace
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Wire
 
@@ -27,13 +26,11 @@ from ..picoseconds import delay, now
 from ..tap import Tap
 from ..watcher import Watcher
 from .duration import Duration
+from .hints import Activity, complaints
 from .hookup import Hookup
 from .outline import Outline
 
 Sink = Callable[[Trace], object]
-
-_COMPLAINT = re.compile(r"^.*(?:\$readmem|^ERROR:|%Error|\((?:assertion|report) (?:error|failure)\)).*", re.MULTILINE)
-_MOST_COMPLAINTS = 3
 
 
 @dataclass(frozen=True)
@@ -62,7 +59,8 @@ async def count_chips(dut: Any, order: Order) -> int:
     def keep(trace: Trace) -> None:
         traces.append(Trace({pin: waves for pin, waves in trace.pins.items() if pin != pins.pwm_clock}, trace.end))
 
-    await _run(_attach(dut, order, [twin.feed, keep], None), duration)
+    await _run(_attach(dut, order, [twin.feed, keep, Activity(pins, duration).hear], None), duration)
+    complaints()  # a missing file need not wait for the second run
     return guess_chips(order.circuit.part, traces) or 0
 
 
@@ -71,23 +69,17 @@ async def judge(dut: Any, order: Order) -> Outcome:
     on_period = duration.shown if order.scoreboard else None
     twin = Twin(circuit, scoreboard=order.scoreboard, on_latch=duration.latched, on_period=on_period)
     answers = [pin for pin in pins.outputs if pin in order.hookup.pins]
-    undriven = list(pins.inputs)
-
-    def note_driven(trace: Trace) -> None:
-        undriven[:] = [pin for pin in undriven if all((it.levels == UNKNOWN).all() for it in trace.pins.get(pin, ()))]
+    activity = Activity(pins, duration)
 
     with ExitStack() as stack:
-        sinks: list[Sink] = [twin.feed, note_driven]
+        sinks: list[Sink] = [twin.feed, activity.hear]
         if order.vcd:
             extra = [*answers, *order.hookup.pins.keys() & {SYNC}]
             sinks.append(VcdWriter(stack.enter_context(order.vcd.open("wb")), circuit, extra).write)
         finished = await _run(_attach(dut, order, sinks, twin if answers else None), duration)
 
-    notes = [*duration.explained(now(), finished), *_complaints()]
-    if undriven:
-        cure = " or use --sim verilator, where registers start at 0" * order.tapped
-        notes.append(f"{', '.join(undriven)} never left X or Z. Reset or initialise the registers behind that{cure}.")
-    return Outcome(twin.result(), notes)
+    result = twin.result()  # which may bring the last latch
+    return Outcome(result, [*duration.explained(now(), finished), *complaints(), *activity.hints(verilog=order.tapped)])
 
 
 async def _run(feed: Tap | Watcher, duration: Duration) -> bool:
@@ -137,10 +129,3 @@ def _drive(dut: Any, hookup: Hookup) -> None:
     cocotb.start_soon(release())
     for name, period in hookup.clocks.items():
         Clock(dut[name], period, "ps", impl="gpi", period_high=period // 2).start(start_high=False)
-
-
-def _complaints() -> list[str]:
-    """What the simulator said about the design, such as a memory file that it lacks."""
-    with (job.folder() / "simulator.log").open(errors="replace") as log:
-        lines = dict.fromkeys(line.strip() for line in _COMPLAINT.findall(log.read(1 << 20)))
-    return [f"The simulator said: {line}" for line in list(lines)[:_MOST_COMPLAINTS]]

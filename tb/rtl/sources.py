@@ -1,7 +1,8 @@
 """A design's files: which they are, their order and their language."""
 
+import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +13,8 @@ from ..design import Design
 VHDL, VERILOG, PYTHON = "VHDL", "Verilog", "Python"
 
 _LANGUAGES = {".vhd": VHDL, ".vhdl": VHDL, ".py": PYTHON, ".v": VERILOG, ".sv": VERILOG}
-HEADERS = {".vh", ".svh"}
+_HEADERS = {".vh", ".svh"}
+_INCLUDE = re.compile(r'`include\s*"([^"\n\0]{1,200})"')
 
 
 def gathered(design: Design) -> Design:
@@ -23,7 +25,7 @@ def gathered(design: Design) -> Design:
     for folder in design.includes:
         if not folder.is_dir():
             raise InputError(f"There is no include folder {folder}.")
-    sources.sort(key=lambda file: file.suffix not in HEADERS and not re.search(r"(?m)^\s*package\s", text_of(file)))
+    sources.sort(key=lambda file: file.suffix not in _HEADERS and not re.search(r"(?m)^\s*package\s", text_of(file)))
     folders = [*(folder.absolute() for folder in design.includes), *(file.parent for file in sources), Path.cwd()]
     return replace(design, sources=tuple(sources), includes=tuple(dict.fromkeys(folders)))
 
@@ -31,7 +33,23 @@ def gathered(design: Design) -> Design:
 def _files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
-    return sorted(file for file in path.iterdir() if _LANGUAGES.get(file.suffix.lower()) in (VHDL, VERILOG))
+    return sorted(file for file in path.glob("[!.]*") if _LANGUAGES.get(file.suffix.lower()) in (VHDL, VERILOG))
+
+
+def included(design: Design) -> dict[Path, Path]:
+    """The file behind each name that an `include may ask for, however deep."""
+    found: dict[Path, Path] = {}
+    for file in (pending := list(design.sources)):
+        for name in map(Path, _INCLUDE.findall(file.read_text(errors="replace"))):
+            if name not in found and (header := first_file(name, [file.parent, *design.includes])):
+                found[name] = header
+                pending.append(header)
+    return found
+
+
+def first_file(name: Path, folders: Iterable[Path]) -> Path | None:
+    files = (folder / name for folder in folders)
+    return next((file for file in files if os.access(file, os.R_OK) and file.is_file()), None)
 
 
 def text_of(file: Path) -> str:

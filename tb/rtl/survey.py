@@ -3,6 +3,7 @@
 import re
 import tempfile
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,10 +14,17 @@ from ..build import Build, Workshop, digest
 from ..design import Design
 from . import ghdl, icarus, verilator
 from .outline import Outline
-from .sources import VHDL, language_of, text_of
+from .sources import VHDL, included, language_of, text_of
 
 _COMPILERS = {"icarus": icarus, "verilator": verilator, "ghdl": ghdl}
 _BEYOND_ICARUS = re.compile(r".*(?:sorry|syntax error|declaration after use|Superfluous comma).*")
+_CURES = {
+    r"Unknown module type|Cannot find file containing module|not found in library|cannot find resource library": (
+        "Add the source that has it. For a vendor's primitive, such as a PLL, add a model of it, "
+        "or give --top the part of the design below it."
+    ),
+    r"Include file .* not found|Cannot find include file": "Give its folder with --include.",
+}
 _NUMBER = re.compile(r"-?\d[\d_]*(\.\d+)?([eE][-+]?\d+)?|\d*'[sS]?[bodhBODH][\da-fA-FxzXZ_]+")
 
 
@@ -49,11 +57,12 @@ def survey(design: Design, simulator: str | None, cwd: Path) -> Survey:
 
 def _survey(design: Design, simulator: str, cwd: Path) -> Survey:
     compiler, errors = _COMPILERS[simulator], []
-    for flags in compiler.dialects(any(source.suffix == ".sv" for source in design.sources)):
+    dialects = compiler.dialects(any(source.suffix == ".sv" for source in design.sources))
+    for sources, flags in product(_selections(design), dialects):
         build = Build(
             simulator=simulator,
             top=design.top or "",
-            sources=design.sources,
+            sources=sources,
             includes=design.includes,
             defines={name: value or "1" for name, value in design.defines.items()},
             parameters=design.parameters if simulator == "ghdl" else {},
@@ -63,7 +72,7 @@ def _survey(design: Design, simulator: str, cwd: Path) -> Survey:
         try:
             outline = _outline(build)
         except InputError as error:
-            errors.append(error)
+            errors.append(str(error))
             continue
         build = replace(build, top=outline.top)
         if design.parameters and simulator != "ghdl":
@@ -73,7 +82,15 @@ def _survey(design: Design, simulator: str, cwd: Path) -> Survey:
         if outline.found:  # so that a change to one of them is compiled anew
             build = replace(build, flags=[*flags, f"-DTLCTWIN_FOUND_{digest(*map(text_of, outline.found))}"])
         return Survey(build, outline, [] if design.top else [f"The top is {outline.top}."])
-    raise min(errors, key=lambda error: str(error).count("\n"))  # the dialect that came nearest
+    nearest = min(errors[-len(dialects) :], key=lambda error: error.count("\n"))
+    raise InputError("\n".join([nearest, *(cure for sign, cure in _CURES.items() if re.search(sign, nearest))]))
+
+
+def _selections(design: Design) -> list[tuple[Path, ...]]:
+    """All the sources, and then without those that another includes: `*.v` takes in such fragments too."""
+    fragments = {name.name for name in included(design)}
+    whole = tuple(source for source in design.sources if source.name not in fragments)
+    return [design.sources, whole] if 0 < len(whole) < len(design.sources) else [design.sources]
 
 
 def _outline(build: Build) -> Outline:

@@ -9,20 +9,37 @@ from tlctwin.tb.rtl.hookup import hook_up
 from tlctwin.tb.rtl.outline import Outline
 
 
-def hookup_of(name, width=1, **design):
+def hooked_up(name, width=1, **design):
     outline = Outline("top")
     for pin in ("sdi", "sck", "le", "oe"):
         outline.add(("top", pin), None, "output")
     outline.add(("top", name), (width - 1, 0), "input")
-    return hook_up(Design(**design), outline, Circuit(part=TLC5926), None)[0]
+    return hook_up(Design(**design), outline, Circuit(part=TLC5926), None)
+
+
+def hookup_of(name, width=1, **design):
+    return hooked_up(name, width, **design)[0]
 
 
 @pytest.mark.parametrize(
     ("name", "period"),
-    [("clk", 20_000), ("i_Clock", 20_000), ("CLK100MHZ", 10_000), ("clk_25", 40_000), ("sys_clk_12m", 83_333)],
+    [
+        ("clk", 20_000),
+        ("i_Clock", 20_000),
+        ("CLK100MHZ", 10_000),
+        ("clk_25", 40_000),
+        ("sys_clk_12m", 83_333),
+        ("clk500k", 2_000_000),
+    ],
 )
 def test_clocks(name, period):
     assert hookup_of(name).clocks == {name: period}
+
+
+def test_a_clock_without_its_unit_is_pointed_out():
+    assert (
+        "clk runs at only 50 Hz. If you meant more, give --clock clk=50MHz." in hooked_up("clk", clocks={"clk": 50})[1]
+    )
 
 
 @pytest.mark.parametrize("name", ["rst", "RESET", "i_rst", "rst_i", "sys_reset", "areset", "btn_reset", "main_rst"])

@@ -10,6 +10,7 @@ def bits(word):
     return [word >> n & 1 for n in range(16)]
 
 
+@pytest.mark.system
 def test_vhdl_with_a_generic_and_a_closed_loop(tlctwin):
     line = "--top STRIP --set pattern=0x8003 --clock clk=10MHz --time 20us --param invert=true"
     run = tlctwin(f"verify strip --chip tlc5926 {line}")
@@ -19,6 +20,7 @@ def test_vhdl_with_a_generic_and_a_closed_loop(tlctwin):
     assert second[1] == bits(0x7FFC)  # through chain 0 and back into the design
 
 
+@pytest.mark.system
 def test_a_vhdl_testbench_in_any_file_order_as_windows_saves_it(tlctwin):
     source = Path("strip/strip.vhd")
     source.write_text(f"-- 10 µs — “fast”\n{source.read_text()}", encoding="utf-8-sig", newline="\r\n")
@@ -28,6 +30,7 @@ def test_a_vhdl_testbench_in_any_file_order_as_windows_saves_it(tlctwin):
     assert "top is strip_tb" in run.output
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     ("ending", "message"),
     [
@@ -43,6 +46,20 @@ def test_a_vhdl_testbench_that_breaks_is_no_pass(tlctwin, ending, message):
     assert message in run.output
 
 
+@pytest.mark.system
+def test_a_vhdl_component_with_no_source_is_named(tlctwin):
+    Path("top.vhd").write_text("""
+        library ieee; use ieee.std_logic_1164.all;
+        entity top is port (clk : in std_logic; sdi, sck, le, oe : out std_logic); end;
+        architecture rtl of top is
+          component pll port (i : in std_logic; o : out std_logic); end component;
+        begin
+          maker : pll port map (clk, sck);
+        end;""")
+    run = tlctwin("verify top.vhd --chip tlc5926 --chips 1 --time 1us")
+    assert (run.status, 'component "pll" is not bound' in run.output) == (1, True)
+
+
 def test_amaranth_with_a_parameter(tlctwin, folder):
     run = tlctwin("verify counter.py --chip tlc5927 --chips 1 --param first=0x1ff --time 12us")
     assert (run.status, run.latched("on_off")) == (0, [[bits(0x1FF)], [bits(0x200)], [bits(0x201)]])
@@ -52,10 +69,10 @@ def test_amaranth_with_a_parameter(tlctwin, folder):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("verify strip/strip.vhd", 'strip.vhd:5:10: unit "sizes" not found'),
-        ("verify strip --top strip --param nothing=1", "generic 'nothing'"),
+        pytest.param("verify strip/strip.vhd", 'strip.vhd:5:10: unit "sizes" not found', marks=pytest.mark.system),
+        pytest.param("verify strip --top strip --param nothing=1", "generic 'nothing'", marks=pytest.mark.system),
         ("verify counter.py --top Count", "Did you mean 'Counter'?"),
-        ("verify counter.py --param last=1", "unexpected keyword argument 'last'"),
+        ("verify counter.py --param last=1", "unexpected keyword argument 'last'. Give each argument with --param"),
         ("verify broken.py", 'broken.py", line 1'),
     ],
 )

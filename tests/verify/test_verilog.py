@@ -56,10 +56,36 @@ def test_light_is_compared_until_the_frames_have_shown(tlctwin):
 
 
 def test_an_idle_design_fails_and_its_inputs_are_named(tlctwin):
-    run = tlctwin("verify wall/rtl/wall.v -I wall/include --chips 2 --time 20us --param TABLE=lost.hex")
+    run = tlctwin("verify wall/rtl/wall.v -I wall/include --chips 2 --time 20us")
     assert (run.status, run.rules()) == (1, {"no-activity"})
     assert "Held at 0: enable" in run.output
-    assert "Unable to open lost.hex" in run.output
+    assert "No frame came. Changes of each pin: SIN 0, SCLK 0, XLAT 0" in run.output
+
+
+@pytest.mark.parametrize("simulator", ["icarus", SLOW])
+def test_a_missing_memory_file_is_no_pass(tlctwin, simulator):
+    run = tlctwin(f"{WALL} --chips 2 --param TABLE=lost.hex --sim {simulator}")
+    assert run.status == 2
+    assert "lost.hex" in run.output.partition("could not read a memory file")[2]
+
+
+def test_a_memory_file_named_from_another_machines_build_folder(tlctwin):
+    Path("table.hex").write_text(Path("wall/data/levels.hex").read_text(), encoding="utf-8-sig")
+    run = tlctwin(f"{WALL} --chips 2 --param TABLE=C:/work/build/table.hex")
+    assert run.latched("grayscale") == [WALL_LEVELS] * 2
+    assert "table.hex stands in" in run.output
+
+
+@pytest.mark.parametrize("simulator", ["icarus", SLOW])
+def test_a_folder_with_included_fragments_and_byte_order_marks(tlctwin, simulator):
+    Path("rtl/inner").mkdir(parents=True)
+    source = Path("bench.v").read_text().replace("16'hbeef", "`WORD")
+    Path("rtl/bench.v").write_text(source.replace("reg [7:0] tick = 0;", '`include "a_fragment.v"'))
+    Path("rtl/a_fragment.v").write_text('`include "inner/outer.vh"\nreg [7:0] tick = 0;\nalways @(tick);\n')
+    Path("rtl/inner/outer.vh").write_text('`include "word.vh"\n')
+    Path("rtl/inner/word.vh").write_text("`define WORD 16'hbeef\n", encoding="utf-8-sig")
+    Path("rtl/._bench.v").write_bytes(b"\0\5\26\7")  # as macOS leaves them
+    assert tlctwin(f"verify rtl --chip tlc5926 --chips 1 --sim {simulator}").latched("on_off") == [BEEF] * 3
 
 
 def test_pins_that_stay_unknown_are_explained(tlctwin):
@@ -171,6 +197,8 @@ def test_a_fatal_testbench_is_no_pass(tlctwin, simulator):
         ("verify broken.v", "broken.v:2: syntax error"),
         ("verify broken.v --sim verilator", "broken.v:2:14: syntax error"),
         ("verify wall/rtl/wall.v", "timing.vh not found"),
+        ("verify wall/rtl/wall.v --sim verilator", "Give its folder with --include"),
+        ("verify pll.v", "For a vendor's primitive"),
         ("verify", "no sources"),
         ("verify empty.v", "top level modules"),
         ("verify wide.v", "save it as UTF-8"),
@@ -186,11 +214,14 @@ def test_a_fatal_testbench_is_no_pass(tlctwin, simulator):
         (f"{WALL} --set nRST=yes", "give a number"),
         (f"{WALL} --reset enable", "given twice"),
         (f"{WALL} --time 0", "time to run is 0"),
-        (f"{WALL} --vcd wall/rtl/wall.v", "wall.v"),
+        (f"{WALL} --vcd wall/rtl/wall.v", "would overwrite"),
+        (f"{WALL} --vcd wall/include/timing.vh", "would overwrite"),
+        (f"{WALL} --html wall/data/levels.hex", "would overwrite"),
     ],
 )
 def test_bad_input_is_refused(tlctwin, folder, line, message):
     Path("broken.v").write_text("module broken;\n  wire a = 1 2;\nendmodule\n")
+    Path("pll.v").write_text("module top; SB_PLL40_CORE pll (); endmodule")
     Path("empty.v").touch()
     Path("wide.v").write_text("module wide; endmodule", encoding="utf-16")
     before = contents(folder)

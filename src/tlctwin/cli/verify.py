@@ -49,13 +49,14 @@ def command(
 
     Each SOURCE is Verilog, SystemVerilog or VHDL, a folder of these, or a Python file with an Amaranth component.
     """
+    from tlctwin.tb.rtl.sandbox import inputs
     from tlctwin.tb.rtl.sources import gathered
     from tlctwin.verify import verify
 
     macros = {name: value for name, _, value in (define.partition("=") for define in defines)}
     paths = {"sources": sources or rig.design.sources, "includes": (*includes, *rig.design.includes)}
     rig = rig.override(design={"defines": macros, **{key: list(map(str, value)) for key, value in paths.items()}})
-    reports.prepare(rig, inputs=[frames, *gathered(rig.design_settings()).sources], outputs=[vcd])
+    reports.prepare(rig, inputs=[frames, *inputs(gathered(rig.design_settings()))], outputs=[vcd])
     with progress("Verifying", total=None) as advance:
         verified = verify(
             rig,

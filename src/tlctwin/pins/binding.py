@@ -99,13 +99,17 @@ def _choose(
         if len(found) == 1:
             chosen[pin] = found[0]
         elif found:
-            problems.append(f"{pin} could be {listing(found)}. Choose with --pin {pin}={found[0].path}.")
+            both = f", or list parallel chains as in --pin {pin}={found[0].path},{found[1].path}"
+            cure = f"Choose with --pin {pin}={found[0].path}{both * (pin == part.pins.data)}."
+            problems.append(f"{pin} could be {listing(found)}. {cure}")
         elif pin not in part.pins.outputs:
             missing.append(pin)
     if missing:
+        spare = [bus for bus in buses if bus.parts[0].output is not False and bus not in chosen.values()]
         problems.append(
             f"No signal is named like {', '.join(missing)}. Name each with --pin {missing[0]}=SIGNAL, "
-            f"or give low or high for a tied pin. The signals are {listing(buses) or 'none'}."
+            f"give low or high for a tied pin, or check that the chip is a {part.name.upper()}. "
+            f"The other signals are {listing(spare) or 'none'}."
         )
     if problems:
         raise InputError(" ".join(problems))

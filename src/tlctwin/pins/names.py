@@ -21,7 +21,7 @@ class Role:
 
 
 DATA = Role(
-    ("sin sdi", "mosi copi sdin din ser sdata serin serialdata"), vague="data dat si ds", crossed="sout sdo dout"
+    ("sin sdi", "mosi copi sdin din ser sdata serin serialdata"), vague="data dat si sd ds", crossed="sout sdo dout"
 )
 CLOCK = Role(("sclk sck", "srclk shcp shiftclk serclk serialclk dclk"), vague="clk clock")
 LATCH = Role(("xlat le", "lat latch xlatch latchenable rclk rck stcp"), vague="stb strobe load")
