@@ -1,0 +1,1 @@
+"""Grades the tests by breaking what they test. docs/mutants.md describes it."""

@@ -1,0 +1,115 @@
+"""The rigs that are mutated, and the scenarios that must catch their mutants. tests/mutants runs them unmutated."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from tlctwin.hdl.performance import performance
+from tlctwin.hdl.settings import CoreSettings
+from tlctwin.models.circuit import Circuit, Fault, Scan
+from tlctwin.models.datasheet import OUTPUTS, TLC5924, TLC5927, TLC5941
+from tlctwin.tb.scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Trim, Wait
+
+_rig = partial(CoreSettings, chips=2, chains=2, min_duty=0.5, live_trim=True, diagnostics=True)
+
+RIGS = {
+    "tlc5924": _rig(part=TLC5924, depth=3, rows=3),
+    "tlc5927": _rig(part=TLC5927, depth=3, rows=2, row_encoding="binary"),
+    "tlc5941": _rig(part=TLC5941, depth=7),
+}
+
+
+class Script:
+    """Writes scenarios for one rig, with seeded noise."""
+
+    def __init__(self, settings: CoreSettings) -> None:
+        self.settings, self.pace = settings, performance(settings)
+        self.random = np.random.default_rng(0)
+
+    def scenario(self, *steps: Step, chips: int | None = None) -> Scenario:
+        rig = self.settings
+        scan = Scan(rig.rows, rig.row_encoding, rig.row_active_low)
+        circuit = Circuit(part=rig.part, chips=chips or rig.chips, chains=rig.chains, scan=scan)
+        # The harness drives SOUT only for a core with diagnostics, and a mutant that runs wild makes that slow.
+        rig = replace(rig, diagnostics=any(isinstance(step, Diagnose) for step in steps))
+        return Scenario(circuit=circuit, settings=rig, steps=(*steps, Wait(clocks=20)))
+
+    def frame(self, length: int | None = None, *, stalls: Sequence[int] = (0,), cut: int | None = None) -> Send:
+        return Send(self.random.integers(0, 2**self.settings.bits, length or self.settings.leds), stalls, cut)
+
+    def trims(self) -> tuple[Trim, Trim]:
+        """A table and its complement, so that every bit takes both levels."""
+        rig = self.settings
+        table = self.random.integers(0, rig.part.full_trim + 1, (rig.chains, rig.trims))
+        return Trim(table), Trim(table ^ rig.part.full_trim)
+
+    def opens(self) -> Iterator[Inject]:
+        """About half of all channels."""
+        for chain, chip, channel in product(range(self.settings.chains), range(self.settings.chips), range(OUTPUTS)):
+            if self.random.integers(2):
+                yield Inject(Fault("open", chain=chain, chip=chip, channel=channel))
+
+
+def power_on(script: Script) -> Scenario:
+    return script.scenario(Wait(clocks=600))
+
+
+def one_frame(script: Script) -> Scenario:
+    return script.scenario(script.frame(), Wait(2))
+
+
+def frames(script: Script) -> Scenario:
+    shown = script.pace.frame_periods
+    return script.scenario(
+        *(script.frame() for _ in range(4)), script.frame(stalls=(0, 3, 1)), Wait(2 * shown + 2), script.frame()
+    )
+
+
+def misfits(script: Script) -> Scenario:
+    rig = script.settings
+    lengths = (1, rig.channels, rig.chains * rig.channels - 1, rig.leds - 1, rig.leds + 1, 2 * rig.leds)
+    return script.scenario(*(step for length in lengths for step in (script.frame(length), script.frame())))
+
+
+def trims(script: Script) -> Scenario:
+    return script.scenario(*script.trims(), script.frame(), *script.trims(), script.frame())
+
+
+def open_leds(script: Script) -> Scenario:
+    return script.scenario(Diagnose(), script.frame(), *script.opens(), Diagnose(), script.frame())
+
+
+def hot_chips(script: Script) -> Scenario:
+    hot = (Inject(Fault("hot", chain=chain, chip=1 - chain)) for chain in range(2))
+    return script.scenario(script.frame(), next(hot), Diagnose(), next(hot), Diagnose())
+
+
+def broken_chains(script: Script) -> Scenario:
+    cuts = (Inject(Fault("broken-chain", chain=chain, chip=chain)) for chain in range(2))
+    return script.scenario(*script.opens(), next(cuts), Diagnose(), next(cuts), Diagnose())
+
+
+def resets(script: Script) -> Scenario:
+    steps: list[Step] = []
+    for turn in range(4):
+        steps += [script.frame(), Wait(clocks=1 + turn * script.pace.period // 4), script.frame(cut=37 + turn)]
+        steps += [Reset(1 + turn % 2 * script.pace.startup), Wait(clocks=turn // 2 * script.pace.startup)]
+    return script.scenario(*steps, script.frame())
+
+
+def fitted(chips: int) -> Callable[[Script], Scenario]:
+    return lambda script: script.scenario(Diagnose(), chips=chips)
+
+
+SCENARIOS: dict[str, Callable[[Script], Scenario]] = {
+    write.__name__: write
+    for write in (power_on, one_frame, frames, trims, misfits, open_leds, hot_chips, broken_chains, resets)
+}
+SCENARIOS |= {f"{chips}_fitted": fitted(chips) for chips in (1, 3, 4, 5)}
+
+
+def scenarios(settings: CoreSettings) -> dict[str, Scenario]:
+    return {name: write(Script(settings)) for name, write in SCENARIOS.items()}
