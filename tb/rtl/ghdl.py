@@ -42,6 +42,7 @@ def survey(workshop: Workshop) -> Outline:
     directions = dict(re.findall(r"^[+`]-(\S+) \[port (\w+)\]", tree, re.MULTILINE))
 
     outline = Outline(top, parameters=list(build.parameters))  # GHDL has refused any that it lacks
+    outline.all_inputs = [name for name, direction in directions.items() if direction == "in"]
     scopes: list[str] = []
     for line in dump.read_text(errors="replace").splitlines():
         match line.split():

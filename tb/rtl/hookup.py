@@ -86,6 +86,10 @@ def hook_up(design: Design, outline: Outline, circuit: Circuit, chains: int | No
     if low:
         flags = "--set NAME=VALUE" if clocks else "--set NAME=VALUE or --clock NAME=FREQUENCY"
         notes.append(f"Held at 0: {', '.join(low)}. Change that with {flags}.")
+    if loose := [name for name in outline.all_inputs if name not in outline.ports]:
+        notes.append(
+            f"Not driven, since they are no plain vectors: {', '.join(loose)}. Set them from a top of your own."
+        )
     return hookup, notes
 
 

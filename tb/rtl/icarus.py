@@ -54,6 +54,8 @@ def _read(lines: Iterable[str]) -> Outline:
             continue
         elif found := _PORT.match(line):
             ports[found[3]] = found[1].lower(), int(found[2])
+            if found[1] == "INPUT" and len(scope) == 1:
+                outline.all_inputs.append(_unquoted(found[3]))
         elif (found := _PARAMETER.match(line)) and len(scope) == 1:
             outline.parameters.append(_unquoted(found[1]))
         elif found := _SIGNAL.match(line) or _ARRAY.match(line):

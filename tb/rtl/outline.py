@@ -18,6 +18,7 @@ class Port(NamedTuple):
 class Outline:
     top: str
     ports: dict[str, Port] = field(default_factory=dict)  # those that are plain vectors
+    all_inputs: list[str] = field(default_factory=list)  # also arrays, records and the like
     signals: dict[Signal, tuple[str, ...]] = field(default_factory=dict)  # each with its names from the top down
     parameters: list[str] = field(default_factory=list)
     found: list[Path] = field(default_factory=list)  # files that the compiler read without being given them

@@ -54,6 +54,8 @@ class _Tree:
                 self._enter(node, inner)
             elif node["type"] == "VAR" and not node.get("isParam"):
                 self._add(inner, self._type(node), None if node["direction"] == "NONE" else node["direction"].lower())
+                if node["direction"] == "INPUT" and len(names) == 1:
+                    self.outline.all_inputs.append(node["name"])
             elif node.get("isGParam") and len(names) == 1:
                 self.outline.parameters.append(node["name"])
 

@@ -118,3 +118,8 @@ def test_any_session_is_read_or_refused(tmp_path_factory, metadata, samples, dat
     assert outcome(path, 1) == outcome(path, 1 << 16)
     path = saved(folder, data.draw(damaged([path.read_bytes()])))
     assert outcome(path, 1) == outcome(path, 1 << 16)
+
+
+def test_a_sample_rate_beyond_a_picosecond_is_refused(tmp_path):
+    with pytest.raises(InputError, match="at most 1000 GHz"):
+        formats.open_recording(saved(tmp_path, test_vcd.PLAIN), 1e30)

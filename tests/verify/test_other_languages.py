@@ -47,10 +47,10 @@ def test_a_vhdl_testbench_that_breaks_is_no_pass(tlctwin, ending, message):
 
 
 @pytest.mark.system
-def test_a_vhdl_component_with_no_source_is_named(tlctwin):
+def test_a_vhdl_component_with_no_source_and_an_undriven_input_are_named(tlctwin):
     Path("top.vhd").write_text("""
         library ieee; use ieee.std_logic_1164.all;
-        entity top is port (clk : in std_logic; sdi, sck, le, oe : out std_logic); end;
+        entity top is port (clk : in std_logic; text : in string(1 to 2); sdi, sck, le, oe : out std_logic); end;
         architecture rtl of top is
           component pll port (i : in std_logic; o : out std_logic); end component;
         begin
@@ -58,6 +58,7 @@ def test_a_vhdl_component_with_no_source_is_named(tlctwin):
         end;""")
     run = tlctwin("verify top.vhd --chip tlc5926 --chips 1 --time 1us")
     assert (run.status, 'component "pll" is not bound' in run.output) == (1, True)
+    assert "no plain vectors: text." in run.output
 
 
 def test_amaranth_with_a_parameter(tlctwin, folder):

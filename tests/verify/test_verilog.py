@@ -88,6 +88,15 @@ def test_a_folder_with_included_fragments_and_byte_order_marks(tlctwin, simulato
     assert tlctwin(f"verify rtl --chip tlc5926 --chips 1 --sim {simulator}").latched("on_off") == [BEEF] * 3
 
 
+@pytest.mark.parametrize("simulator", ["icarus", SLOW])
+def test_an_array_input_is_said_to_be_undriven(tlctwin, simulator):
+    Path("top.sv").write_text("module top (input clk, input [3:0] lit [4], output sdi, sck, le, oe); endmodule")
+    assert (
+        "no plain vectors: lit."
+        in tlctwin(f"verify top.sv --chip tlc5926 --chips 1 --time 1us --sim {simulator}").output
+    )
+
+
 def test_pins_that_stay_unknown_are_explained(tlctwin):
     run = tlctwin(f"{WALL} --chips 2 --set nRST=1")
     assert run.status == 1

@@ -3,6 +3,9 @@
 import re
 from pathlib import Path
 
+from tlctwin.models.datasheet import second
+from tlctwin.models.errors import InputError
+
 from .recording import MAX_FILE, Recording, refusal
 from .text import read_blocks
 
@@ -15,6 +18,8 @@ _VCD = re.compile(rb"^[ \t]*\$(date|version|comment|timescale|scope|var)\b", re.
 
 def open_recording(path: Path, sample_rate: float | None = None) -> Recording:
     """`sample_rate` overrides the file's own."""
+    if sample_rate and sample_rate > second:
+        raise InputError(f"The sample rate is {sample_rate:g} Hz; give at most 1000 GHz.")
     try:
         return _open(path, sample_rate)
     except OSError as error:
