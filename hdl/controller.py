@@ -14,7 +14,10 @@ from .ports.buses import AXI_LITE, WISHBONE, AxiLite, Wishbone
 from .ports.registers import Registers
 from .ports.serial import SerialPort
 
-_BUSES = {"wishbone": ("wb", WISHBONE, Wishbone), "axi-lite": ("s_axil", AXI_LITE, AxiLite)}
+_BUSES: dict[str, tuple[str, wiring.Signature, type[wiring.Component]]] = {
+    "wishbone": ("wb", WISHBONE, Wishbone),
+    "axi-lite": ("s_axil", AXI_LITE, AxiLite),
+}
 
 
 class Controller(wiring.Component):
