@@ -13,12 +13,15 @@ MAX_LEDS = 1 << 20
 
 FaultKind = Literal["open", "short", "hot", "broken-chain"]
 
+_KIN = {"tlc5940": "tlc5941"} | dict.fromkeys(("tlc5916", "tlc5917", "tlc5925", "mbi5024", "mbi5026"), "tlc5926")
+
 
 def find_part(name: str) -> Part:
     """The part by its name, in any case, with or without -Q1."""
     key = name.strip().lower().removesuffix("-q1")
     if key not in PARTS:
-        raise InputError(f"There is no chip '{name}'. Choose from {', '.join(PARTS)}.")
+        kin = f" The nearest is {_KIN[key]}, whose limits and features differ." if key in _KIN else ""
+        raise InputError(f"There is no chip '{name}'. Choose from {', '.join(PARTS)}.{kin}")
     return PARTS[key]
 
 

@@ -33,9 +33,11 @@ class Film:
         """From the median of the latest periods, so that the start-up and any pause do not count."""
         return second / median(np.diff(self._starts).tolist()) if len(self._starts) > 1 else None
 
-    def count(self, tally: Tally) -> None:
+    def count(self, tally: Tally, of_a_picture: bool) -> None:
+        """Light from before the first picture says nothing of the refresh rate."""
         self.periods += 1
-        self._starts.append(tally.start)
+        if of_a_picture:
+            self._starts.append(tally.start)
 
     def picture(self, tally: Tally, frame: int | None) -> Period:
         charge = tally.light[:, CHARGE_IN_LED].copy()

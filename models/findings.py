@@ -33,6 +33,9 @@ class Findings:
         self._found: dict[tuple[str, Severity], Finding] = {}
         self._counts: dict[tuple[str, Severity], int] = {}
 
+    def has(self, rule: str, severity: Severity) -> bool:
+        return (rule, severity) in self._found
+
     def all(self) -> list[Finding]:
         return [replace(found, count=self._counts[key]) for key, found in self._found.items()]
 

@@ -14,14 +14,18 @@ class Framing:
         self._fewest_chips_sent: int | None = None
         self.saw_frame = False
 
-    def judge(self, time: int, register: Register, clocks: int, stages: int, spare: int = 0) -> None:
-        """A latch after some clocks. `stages` is of one chip; up to `spare` of the clocks had another job."""
+    def judge(self, time: int, register: Register, clocks: int, stages: int, spare: int = 0, astray: int = 0) -> None:
+        """A latch after some clocks. `stages` is of one chip; up to `spare` of the clocks had another job.
+
+        `astray` more came while MODE chose the other register.
+        """
         length, partial = stages * self._chips, self.may_be_partial
         self.saw_frame = True
         if not length <= clocks <= length + spare:
             chips = f"{self._chips} chips hold" if self._chips > 1 else "one chip holds"
             what = f"The {_NAMES.get(register, register)} latch came after {clocks} clock{'s' * (clocks != 1)}, "
             what += f"and {chips} {length} bits"
+            what += f"; {astray} more came with MODE at its other level" if astray else ""
             if clocks > length:
                 self._findings.report("long-frame", time, what)
             elif partial:

@@ -107,6 +107,10 @@ class Model(ABC):
             self.disable(time, cut=True)
         self.meter.finish(cut=self.blank != HIGH)
         self.framing.finish(time)
+        never_trimmed = self.trim.max() < 0 and self.coverage["picture"] and not self.coverage["dot-correction"]
+        if never_trimmed and self.findings.has("lit-before-write", "warning"):
+            what = f"{self.pins.blank} enabled the outputs, and dot correction was never written"
+            self.findings.reword("lit-before-write", "warning", "warning", what)
 
     def _sample(self, window: Window, rises: Times) -> Levels:
         lines = window.lines[self.pins.data]

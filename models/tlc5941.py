@@ -141,7 +141,8 @@ class Tlc5941(Model):
         stages = _TRIM_STAGES if mode == HIGH else _STAGES
         clocks, length, loaded = self._clocks[mode], stages * self.circuit.chips, self._loaded_in == mode
         spare = loaded or self.framing.may_be_partial  # a capture may begin before a 193rd clock
-        self.framing.judge(time, "dot_correction" if mode == HIGH else "grayscale", clocks, stages, spare)
+        astray = sum(self._clocks.values()) - clocks
+        self.framing.judge(time, "dot_correction" if mode == HIGH else "grayscale", clocks, stages, spare, astray)
         if loaded and mode == HIGH and clocks <= length:
             what = "The first clock after a grayscale latch loaded the status over the first dot-correction bit"
             self.findings.report("dc-bit-lost", time, what)

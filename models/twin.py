@@ -111,7 +111,7 @@ class Twin:
             self._on_latch(Latch(time, register, values.copy()))
 
     def _period_ended(self, tally: Tally) -> None:
-        self._film.count(tally)
+        self._film.count(tally, self._model.context.running or self._model.coverage["picture"] > 0)
         shows, frame = True, None
         if self._scoreboard:
             shows, frame = self._scoreboard.judge(tally, self._loads.cut_off, self._findings)

@@ -4,7 +4,7 @@ import tracemalloc
 
 import pytest
 
-from tlctwin.models.circuit import Scan
+from tlctwin.models.circuit import Scan, find_part
 from tlctwin.models.errors import InputError
 from tlctwin.models.scoreboard import Scoreboard
 
@@ -191,3 +191,24 @@ def test_rows_must_get_the_same_time(longer, findings):
 def test_a_level_that_cannot_be_is_refused(level):
     with pytest.raises(InputError, match="level"):
         Scoreboard(Script("tlc5926").circuit).expect([level] * 16)
+
+
+def test_dot_correction_that_is_never_written_is_named():
+    never = Script("tlc5941").cycle(4).picture(3).cycle(4)
+    late = Script("tlc5941").picture(3).cycle(4).ready()
+    assert "dot correction was never written" in finding(never.result(), "lit-before-write").message
+    assert "never" not in finding(late.result(), "lit-before-write").message
+
+
+def test_clocks_in_the_other_mode_are_counted_in_a_short_frame():
+    script = Script("tlc5941").set(MODE=1).shift([0] * 2).set(MODE=0).shift([0] * 190).latch()
+    assert "190 clocks, and one chip holds 192 bits; 2 more came" in finding(script.result(), "short-frame").message
+
+
+def test_a_display_that_is_written_once_has_no_refresh_rate():
+    assert Script("tlc5926").set(OE=0).picture(ON).wait(5000).result().refresh_hz is None
+
+
+def test_a_related_chip_is_pointed_to_its_kin():
+    with pytest.raises(InputError, match="The nearest is tlc5941"):
+        find_part("TLC5940")
