@@ -6,6 +6,8 @@ writes it to build/fpga.json.
 
 import json
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product, repeat
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -25,6 +27,10 @@ from tlctwin.models.datasheet import TLC5941
 from .figures import Figure
 
 CHIP_FAMILIES = ("tlc5941", "tlc5923", "tlc5926")
+_ROW = (
+    "| `{board}` | 16 `{chip}` | {luts} of {luts_available} | {block_rams} of {block_rams_available} "
+    "| {clock_mhz:g} MHz | {fmax_mhz:.0f} MHz | {refresh_hz:,.0f} Hz |"
+)
 
 
 def measure() -> Iterator[Figure]:
@@ -53,20 +59,14 @@ def _build(board: str, chip: str, chips: int, clock: str) -> dict[str, Any]:
 
 
 def main() -> None:
-    columns = ("board", "chip", "luts", "luts_available", "block_rams", "block_rams_available")
-    columns += ("clock_mhz", "fmax_mhz", "refresh_hz", "failure")
+    boards, chips = zip(*product(BOARDS, CHIP_FAMILIES), strict=True)
     print("| board | chips | LUTs | block RAMs | clock | reached | refresh |\n|---|---|---|---|---|---|---|")
     rows = []
-    for board in BOARDS:
-        for chip in CHIP_FAMILIES:
-            built = _build(board, chip, 16, "50MHz")
-            rows.append({column: built[column] for column in columns})
-            row = (
-                "| `{board}` | 16 `{chip}` | {luts} of {luts_available} | {block_rams} of {block_rams_available} "
-                "| {clock_mhz:g} MHz | {fmax_mhz:.0f} MHz | {refresh_hz:,.0f} Hz |"
-            )
-            print(f"{board}, {chip}: {built['failure']}" if built["failure"] else row.format(**built), flush=True)
-            write_text(Path("build/fpga.json"), json.dumps(rows, indent=1) + "\n")
+    with ProcessPoolExecutor() as pool:
+        for built in pool.map(_build, boards, chips, repeat(16), repeat("50MHz")):
+            rows.append({name: value for name, value in built.items() if name not in ("bitstream", "flash_command")})
+            print(built["failure"] or _ROW.format(**built), flush=True)
+    write_text(Path("build/fpga.json"), json.dumps(rows, indent=1) + "\n")
 
 
 if __name__ == "__main__":

@@ -62,8 +62,11 @@ class Ice40Family(Family):
         # Yosys 0.71 reorders a block RAM's contents with XOR, so undefined padding would wipe out real bits.
         "memory_libmap -lib +/ice40/brams.txt",
         "setundef -zero -params t:$__ICE40_RAM4K_",
-        # Eight cells share one clock enable, so small enables strand cells, until the iCEstick cannot be placed.
-        "synth_ice40 -dffe_min_ce_use 8 -run map_ram:check",
+        "synth_ice40 -run map_ram:map_ffs",
+        # Eight cells share an enable and a reset. Rare ones strand cells, until an iCEstick cannot be placed.
+        "dfflegalize -cell $_DFF_?_ 0 -cell $_DFFE_?P_ 0 -cell $_SDFF_?P?_ 0 -cell $_SDFFCE_?P?P_ 0"
+        " -mince 8 -minsrst 8",
+        "synth_ice40 -run map_ffs:check",
     )
     cell_models = "ice40/cells_sim.v"
     router, packer, suffix = "nextpnr-ice40", "icepack", ".bin"
