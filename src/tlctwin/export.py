@@ -14,13 +14,15 @@ from tlctwin.units import counted, format_quantity
 
 _PIXEL_PORTS = {"stream": "pixels_*", "axis": "s_axis_* (AXI4-Stream)", "uart": "uart_rx (Adalight or TPM2)"}
 _BUSES = {"wishbone": "wb_* (Wishbone B4 classic)", "axi-lite": "s_axil_* (AXI4-Lite)"}
+# Those that someone might take for a name. A compiler refuses the others clearly enough.
+_KEYWORDS = ("cell", "config", "design", "interface", "library", "logic", "module", "output", "program", "table")
 
 
 def verilog(rig: Rig, name: str = "tlctwin") -> str:
     """One file with the top module `name`. The same rig gives the same text."""
-    settings = rig.controller_settings()
+    settings, name = rig.controller_settings(), _identifier(name)
     header = "\n".join([f"An LED controller, written by tlctwin {version('tlctwin')}.", "", *summary(settings)])
-    return convert(Controller(settings), _identifier(name), header)
+    return convert(Controller(settings), name, header)
 
 
 def c_header(rig: Rig, name: str = "tlctwin") -> str:
@@ -53,4 +55,6 @@ def summary(settings: ControllerSettings) -> list[str]:
 def _identifier(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
         raise InputError(f"The module name {name!r} must be a letter, then letters, digits or underscores.")
+    if name in _KEYWORDS:
+        raise InputError(f"The module name '{name}' is a Verilog keyword. Give another, such as '{name}_leds'.")
     return name

@@ -3,12 +3,12 @@
 import time
 from collections.abc import Callable
 
-from tlctwin.link.board import SerialLine, for_simulation
+from tlctwin.hdl.options import Uart
+from tlctwin.link.board import Board, for_simulation
 from tlctwin.link.terminal import PAUSE, PseudoTerminal
 from tlctwin.models.result import Period, Result
 from tlctwin.models.twin import Twin
 from tlctwin.rig import Rig
-from tlctwin.tb.batch import Machine
 
 _SLICES = 8  # of a wait, so that an answer or new bytes need not wait for all of it
 
@@ -20,8 +20,8 @@ def serve(
     settings = for_simulation(rig.override(ports={"pixels": "uart"}).controller_settings(raw=False))
     circuit = rig.circuit()
     twin = Twin(circuit, start="power-on", on_period=on_period)
-    with Machine(settings, circuit, twin) as machine, PseudoTerminal() as terminal:
-        relay = _Relay(terminal, SerialLine(machine, settings), settings.uart.gap)
+    with Board(settings, circuit, twin) as board, PseudoTerminal() as terminal:
+        relay = _Relay(terminal, board, settings.uart)
         on_open(terminal.path)
         while not stopped():
             relay.step()
@@ -32,8 +32,8 @@ def serve(
 class _Relay:
     """Simulated time stands still while a packet may yet go on, and crawls while the sender is silent."""
 
-    def __init__(self, terminal: PseudoTerminal, line: SerialLine, gap: float) -> None:
-        self._terminal, self._line, self._gap = terminal, line, gap
+    def __init__(self, terminal: PseudoTerminal, board: Board, uart: Uart) -> None:
+        self._terminal, self._board, self._uart = terminal, board, uart
         self._slices_due = 0  # of the half gap after the last byte
         self._silent = True
 
@@ -41,23 +41,26 @@ class _Relay:
         began = time.monotonic()
         data = self._terminal.receive(0 if self._slices_due else PAUSE)
         if data:
-            self._line.send(data)
+            self._board.send(data)
             self._slices_due, self._silent = _SLICES, False
         elif data is not None:  # the sender paused, so the controller must see a pause too
-            self._line.idle(self._gap * (0.6 + self._slices_due / _SLICES / 2))
+            self._board.idle(self._uart.gap * (0.6 + self._slices_due / _SLICES / 2))
             self._slices_due, self._silent = _SLICES, True
         elif self._slices_due:
-            self._line.idle(self._gap / 2 / _SLICES)
+            self._board.idle(self._uart.gap / 2 / _SLICES)
             self._slices_due -= 1
-        elif self._silent:  # ten gaps a second: a greeting comes as often as on a board
-            self._line.idle(10 * self._gap * min(time.monotonic() - began, 2 * PAUSE))
-        self._terminal.send(self._line.receive())
+        elif self._silent:  # a greeting comes each second, as on a board
+            self._board.idle(self._uart.greeting * min(time.monotonic() - began, 2 * PAUSE))
+        self._terminal.send(self._board.receive())
 
     def finish(self) -> None:
         """Show what has been sent already."""
         for _ in range(self._terminal.backlog):
             if (data := self._terminal.receive(PAUSE)) is None:
                 break
-            self._line.send(data) if data else self._line.idle(1.1 * self._gap)
-        self._line.idle(2 * self._gap)
-        self._line.receive()
+            if data:
+                self._board.send(data)
+            else:
+                self._board.idle(1.1 * self._uart.gap)
+        self._board.idle(2 * self._uart.gap)
+        self._board.receive()

@@ -1,5 +1,7 @@
 """The controller's options and ports, judged by the light that comes out of the chips."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -19,13 +21,22 @@ both_simulators = pytest.mark.parametrize("simulator", ["icarus", "verilator"])
 COLOUR = Picture(gamma=2.2, colours=3, white_balance=(1, 0.75, 0.5), brightness=1)
 
 
-def run(settings, steps, simulator="icarus"):
+def run(settings, steps, simulator="icarus", verilog=None):
     core = settings.core
     circuit = Circuit(part=core.part, chips=core.chips, chains=core.chains)
-    result = simulate(Scenario(circuit=circuit, settings=settings, steps=steps), simulator).result
+    result = simulate(Scenario(circuit=circuit, settings=settings, steps=steps, verilog=verilog), simulator).result
     assert [finding.message for finding in result.findings if finding.severity != "note"] == []
     assert result.frames_matched == result.frames_expected
     return result
+
+
+def host(function, settings, simulator):
+    """Verilator shows cocotb a clock edge only with its effects, so the bus models see the outputs 1 ns late."""
+    verilog = convert(Controller(settings))
+    for bits, port in re.findall(r"output wire (\[\d+:0\] )?((?:s_ax|wb_|pixels_)\w+)", verilog):
+        late = f"wire {bits}early_{port};\n  assign #1 {port} = early_{port};\n  tlctwin_logic inner"
+        verilog = verilog.replace(f".{port}({port})", f".{port}(early_{port})", 1).replace("tlctwin_logic inner", late)
+    return run(settings, [Call(hosts.in_time, (function, settings))], simulator, verilog)
 
 
 def with_everything(part):
@@ -51,7 +62,7 @@ def test_the_whole_pipeline_on_every_part(part, dither):
 @both_simulators
 def test_axi(simulator):
     settings = ControllerSettings(core=with_everything(TLC5927), picture=COLOUR, pixels="axis", bus="axi-lite")
-    assert run(settings, [Call(hosts.by_axi, settings)], simulator).frames_matched == 7
+    assert host(hosts.by_axi, settings, simulator).frames_matched == 7
 
 
 @both_simulators
@@ -59,7 +70,7 @@ def test_wishbone_beside_the_serial_port(simulator):
     settings = ControllerSettings(
         core=with_everything(TLC5941), picture=COLOUR, pixels="uart", bus="wishbone", uart=Uart(baud=3_000_000)
     )
-    assert run(settings, [Call(hosts.by_wishbone_and_serial_port, settings)], simulator).frames_matched == 7
+    assert host(hosts.by_wishbone_and_serial_port, settings, simulator).frames_matched == 7
 
 
 @pytest.mark.parametrize("simulator", ["icarus", pytest.param("verilator", marks=pytest.mark.full)])
@@ -71,7 +82,7 @@ def test_the_serial_port_on_a_bad_line(simulator):
         uart=Uart(baud=3_000_000, gap=50e-6, greeting=200e-6, silence=1e-3),
         fallback=True,
     )
-    assert run(settings, [Call(hosts.over_a_bad_line, settings)], simulator).frames_matched == 9
+    assert host(hosts.over_a_bad_line, settings, simulator).frames_matched == 9
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +14,14 @@ if TYPE_CHECKING:
     from tlctwin.rig import Rig
 
 
+class _Number(click.FloatRange):
+    def convert(self, value: float, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        number: float = super().convert(value, param, ctx)
+        if math.isnan(number):  # which no range keeps out
+            self.fail(f"{value} is no number; give {self.min:g} to {self.max:g}.", param, ctx)
+        return number
+
+
 @click.command()
 @click.option("--port", required=True, metavar="DEVICE", help="The serial port, such as /dev/ttyUSB0.")
 @click.option("--frames", "path", type=INPUT, help="An image, an animation or a folder of them.")
@@ -20,11 +29,11 @@ if TYPE_CHECKING:
 @rig_flag("--baud", "ports.baud", type=click.IntRange(1), metavar="N", help="The port's rate; 115200 by default.")
 @click.option("--protocol", type=click.Choice(["tpm2", "adalight"]), default="tpm2", show_default=True)
 @click.option("--loops", type=click.IntRange(0), default=1, metavar="N", help="Play N times; 0 is until Ctrl-C.")
-@click.option("--fps", type=click.FloatRange(0.001), metavar="N", help="Frames a second, in place of the file's.")
-@click.option("--brightness", type=click.FloatRange(0, 1), metavar="0..1", help="Set the brightness first.")
+@click.option("--fps", type=_Number(0.001, 1e6), metavar="N", help="Frames a second, in place of the file's.")
+@click.option("--brightness", type=_Number(0, 1), metavar="0..1", help="Set the brightness first.")
 @click.option("--diagnose", is_flag=True, help="Then run the diagnostics; exit with 1 if they find a fault.")
 @click.option("--json", "json_path", type=OUTPUT, help="Write the frames sent and the faults found as JSON.")
-@click.option("--timeout", type=click.FloatRange(0.001, 1e6), default=10, metavar="S", help="The longest wait; 10 s.")
+@click.option("--timeout", type=_Number(0.001, 1e6), default=10, metavar="S", help="The longest wait; 10 s.")
 def command(
     rig: Rig,
     port: str,
@@ -77,7 +86,5 @@ def _write_json(path: Path, sent: int, faults: list[Found] | None) -> None:
 
     from tlctwin.files import write_text
 
-    listed = faults and [
-        {"kind": report.kind.label, **report.place, **({} if row is None else {"row": row})} for report, row in faults
-    ]
+    listed = None if faults is None else [fault.as_json() for fault in faults]
     write_text(path, json.dumps({"format": 1, "frames_sent": sent, "faults": listed}, indent=1) + "\n")

@@ -30,6 +30,10 @@ class Found(NamedTuple):
     report: Report
     row: int | None = None
 
+    def as_json(self) -> dict[str, int | str]:
+        row = {} if self.row is None else {"row": self.row}
+        return {"kind": self.report.kind.label, **self.report.place, **row}
+
     def __str__(self) -> str:
         return str(self.report) + ("" if self.row is None else f", row {self.row}")
 

@@ -128,6 +128,11 @@ def a_frame(settings):
     return bytes(rng.randrange(100, 256) for _ in range(settings.samples))
 
 
+async def in_time(session, order):
+    function, settings = order
+    await with_timeout(function(session, settings), 20, "ms")
+
+
 async def use_every_register(session, settings, bus, pixels):
     """For two chains of three chips, with every option on."""
     core, board, dut = settings.core, session.board, session.dut

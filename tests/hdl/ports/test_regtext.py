@@ -1,0 +1,47 @@
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tlctwin.hdl.options import ControllerSettings
+from tlctwin.hdl.ports.regtext import c_header, markdown_table
+from tlctwin.hdl.settings import CoreSettings
+from tlctwin.models.datasheet import TLC5927
+
+PAGE = (Path(__file__).parents[3] / "docs" / "registers.md").read_text(encoding="utf-8")
+
+PROGRAM = """
+#include <stdint.h>
+#include <stdio.h>
+#include "core.h"
+#include "core.h"
+static uint32_t words[32] = {[19] = 0x0800};
+#define BASE ((char *)words)
+static void report(unsigned chip, unsigned faults) { printf("%%u:%%x:%%x ", chip, words[14], faults); }
+int main(void) {
+%s
+    return words[17] != 1;
+}
+"""
+
+
+def header(**options):
+    return c_header(ControllerSettings(core=CoreSettings(part=TLC5927, chips=2, **options), bus="axi-lite"))
+
+
+def test_the_manual_has_the_present_table():
+    assert markdown_table() in PAGE, "Paste tlctwin.hdl.ports.regtext.markdown_table() into docs/registers.md."
+
+
+@pytest.mark.system
+def test_the_manuals_program_runs_with_the_header(tmp_path):
+    (tmp_path / "core.h").write_text(header(diagnostics=True))
+    (tmp_path / "main.c").write_text(PROGRAM % re.search(r"```c\n(.*?)```", PAGE, re.DOTALL)[1])
+    subprocess.run(["cc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "main.c"], cwd=tmp_path, check=True)
+    assert subprocess.check_output([tmp_path / "a.out"], text=True) == "0:0:800 1:10:800 "
+
+
+def test_the_header_leaves_out_what_was_not_built():
+    assert "#define TLCTWIN_TRIM 0x40u" in header(live_trim=True)
+    assert "#define TLCTWIN_TRIM " not in header()
