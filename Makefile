@@ -4,7 +4,7 @@ READY := .venv/ready
 
 BOARD ?= icebreaker
 
-.PHONY: setup demo bitstream test test-system test-full regress bench lint docs pins
+.PHONY: setup demo bitstream test test-system test-full regress mutants prove bench lint docs pins
 
 setup: $(READY)
 
@@ -35,6 +35,12 @@ test-full: $(READY)
 
 regress: $(READY)
 	$(BIN)/tlctwin regress --seeds 500 --strict --coverage --html build/regress.html --junit build/regress.xml
+
+mutants: $(READY)
+	$(BIN)/python -m mutants
+
+prove: $(READY)
+	$(BIN)/python -m formal
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks
