@@ -38,7 +38,7 @@ tlctwin.cli.main()"""
 def measure() -> Iterator[Figure]:
     verilog = design_verilog(runs.SETTINGS)
     fresh = f"{verilog}// {time.time_ns()}\n"  # so that no cache has it
-    results, usual = [], {}
+    results, usual = {}, {}
     for simulator, cycles in CYCLES.items():
         work, order = f"16 TLC5941 on {simulator.title()}", Order(verilog, cycles)
         yield compile_time(work, partial(compile_for_cocotb, runs.build(fresh, simulator)))
@@ -49,12 +49,12 @@ def measure() -> Iterator[Figure]:
         parts = milliseconds(tap=tapped, unwatched=unwatched)
         yield Figure(work, tapped.seconds / unwatched.seconds, "× the time with nothing watched", None, 1.3, parts)
         yield against_usual(work, tapped, usual[simulator], AGAINST_USUAL[simulator])
-        results.append(tapped.result)
+        results[simulator] = tapped.result
 
     work = "16 TLC5941 in batch"
     yield compile_time(work, lambda: Machine(runs.SETTINGS, runs.CIRCUIT, Twin(runs.CIRCUIT), verilog=fresh).close())
     batch = asyncio.run(runs.in_batch(Order(fresh, CYCLES["verilator"])))
-    check_identical(*results, batch.result)
+    check_identical(results["icarus"], results["verilator"], batch.result)
     yield against_usual(work, batch, usual["verilator"], AGAINST_USUAL["batch"])
     yield from growth()
 
