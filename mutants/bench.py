@@ -1,4 +1,4 @@
-"""Runs a scenario on a core, or on one of its mutants, and records the ports that face the host."""
+"""Runs a scenario on a core, or on one of its mutants, and records its ports."""
 
 import tempfile
 from collections.abc import Mapping
@@ -9,60 +9,73 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from tlctwin.hdl.settings import CoreSettings
 from tlctwin.tb.harness import Outcome, simulate
 from tlctwin.tb.scenario import Scenario
-from tlctwin.tb.wrapper import DESIGN, Ports, clock_period
+from tlctwin.tb.wrapper import DESIGN, Ports, clock_period, design_verilog
 
 from .netlist import SELECT_BITS
 
 Levels = NDArray[np.int64]  # of a port, one for each clock
 
-_HOST_SIDE = ("rst", "sync", "shown", "dropped", "levels_ready", "trim_busy", "trim_last", "diagnostics_")
+_LOGGED_INPUTS = ("rst", "trim_last", "diagnostics_start")
+
+
+class Interrupted(Scenario):
+    """The first report of its diagnostics is answered with a reset, and at once with a new request."""
 
 
 @dataclass(frozen=True)
 class Run:
+    settings: CoreSettings
     scenario: Scenario
     outcome: Outcome
     ports: Mapping[str, Levels]
 
 
 class Bench:
-    """`core` is the Verilog of a core, and `mutants` that of `Netlist.switchable`, to run in its place."""
+    """For a core with live trim and diagnostics. `mutants`, from `Netlist.switchable`, runs in its place."""
 
-    def __init__(self, core: str, mutants: str | None = None) -> None:
+    def __init__(self, settings: CoreSettings, mutants: str | None = None) -> None:
+        self._settings, core = settings, design_verilog(settings)
         ports = Ports.of(core)
-        self._logged = [name for name in (*ports.inputs, *ports.outputs) if name.startswith(_HOST_SIDE)]
+        self._logged = [*_LOGGED_INPUTS, *ports.outputs]
         gates = mutants or core.replace(f"module {DESIGN} (", "module gates (")
         self._verilog = self._socket(ports, switched=bool(mutants)) + gates
 
     def run(self, scenario: Scenario, mutant: int = 0) -> Run:
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
-            Path("mutant").write_text(f"{mutant:x}\n")
+            Path("orders").write_text(f"{mutant:x} {isinstance(scenario, Interrupted):x}\n")
             outcome = simulate(replace(scenario, verilog=self._verilog), "batch")
             times, *columns = np.loadtxt("ports", np.int64, ndmin=2).T
-        clocks = outcome.result.duration // clock_period(scenario.controller.core.clock_hz)
+        clocks = outcome.result.duration // clock_period(self._settings.clock_hz)
         spans = np.diff(times, append=max(clocks, times[-1] + 1))
-        return Run(
-            scenario, outcome, {name: np.repeat(c, spans) for name, c in zip(self._logged, columns, strict=True)}
-        )
+        ports = {name: np.repeat(column, spans) for name, column in zip(self._logged, columns, strict=True)}
+        return Run(self._settings, scenario, outcome, ports)
 
     def _socket(self, ports: Ports, *, switched: bool) -> str:
         """It reads and writes files in the current folder, so that one build serves every mutant."""
         declared = [f"input [{width - 1}:0] {name}" for name, width in ports.inputs.items()]
         declared += [f"output [{width - 1}:0] {name}" for name, width in ports.outputs.items()]
-        connected = [f".{name}({name})" for name in ("clk", *ports.inputs, *ports.outputs, *["mutant"] * switched)]
-        logged = ", ".join(self._logged)
+        wires = {name: name for name in ("clk", *ports.inputs, *ports.outputs, *["mutant"] * switched)}
+        wires |= {"rst": "rst || resets", "diagnostics_start": "diagnostics_start || asks"}
+        logged = ", ".join(wires[name] for name in self._logged)
         return f"""\
 module {DESIGN} (input clk, {", ".join(declared)});
-  reg [{SELECT_BITS - 1}:0] chosen [0:0], mutant;
+  reg [{SELECT_BITS - 1}:0] orders [0:1], mutant;
+  reg interrupts, resets = 0, asks = 0;
   initial begin
-    $readmemh("mutant", chosen);
-    mutant = chosen[0];
+    $readmemh("orders", orders);
+    mutant = orders[0];
+    interrupts = orders[1];
   end
-  gates gates ({", ".join(connected)});
+  always @(posedge clk) begin
+    {{resets, asks}} <= {{interrupts && diagnostics_valid, resets}};
+    if (diagnostics_valid) interrupts = 0;
+  end
+  gates gates ({", ".join(f".{port}({wire})" for port, wire in wires.items())});
 
-  reg [63:0] was;
+  reg [127:0] was;
   integer clock = 0, log;
   always @(posedge clk) begin
     if (clock == 0 || was != {{{logged}}}) begin

@@ -26,7 +26,7 @@ class Campaign:
         core = design_verilog(self.settings)
         netlist = Netlist(core, self.folder)
         mutations = netlist.mutations(count, seed)
-        bench = Bench(core, netlist.switchable(mutations))
+        bench = Bench(self.settings, netlist.switchable(mutations))
         fate, evidence = self._try(bench, 0)
         if fate != Fate.SURVIVED:
             raise InputError(f"The synthesised core fails with no mutation ({evidence}), so no catch would count.")

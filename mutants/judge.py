@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -12,9 +13,11 @@ from tlctwin.tb.scenario import Diagnose, Reset, Send, Trim
 from tlctwin.tb.wrapper import clock_period
 
 from .bench import Levels, Run
+from .waveforms import waveforms
 
 Report = tuple[int, int, int, int, int]
 _OF_A_WRONG_COUNT = {"short-frame", "long-frame", "lit-before-write", "pwm-clipped"}
+_performance = cache(performance)
 _FIELDS = ("kind", "row", "chain", "chip", "channel")
 _OPEN = {"tlc5926": FaultCode.OPEN_OR_HOT, "tlc5927": FaultCode.OPEN_SHORT_OR_HOT}
 
@@ -22,20 +25,20 @@ _OPEN = {"tlc5926": FaultCode.OPEN_OR_HOT, "tlc5927": FaultCode.OPEN_SHORT_OR_HO
 def complaints(run: Run) -> Iterator[str]:
     """Names of rules, and of promises."""
     scenario = run.scenario
-    expected = _OF_A_WRONG_COUNT if scenario.circuit.chips != scenario.controller.core.chips else set()
+    expected = _OF_A_WRONG_COUNT if scenario.circuit.chips != run.settings.chips else set()
     if not any(isinstance(step, Send) for step in scenario.steps):
         expected = expected | {"no-activity"}
     for finding in run.outcome.result.findings:
         if finding.severity != "note" and finding.rule not in expected:
             yield finding.rule
-    for promise in (strobes, darkness, schedule, trim_handshake, diagnostics_handshake, reports):
+    for promise in (strobes, darkness, schedule, trim_handshake, diagnostics_handshake, reports, waveforms):
         if not promise(run):
             yield promise.__name__
 
 
 def strobes(run: Run) -> bool:
     """`shown` comes with `sync`, once for each whole frame, and `dropped` once for each other."""
-    leds, ports = run.scenario.controller.core.leds, run.ports
+    leds, ports = run.settings.leds, run.ports
     whole = [np.size(step.frame) == leds for step in run.scenario.steps if isinstance(step, Send) and not step.cut]
     counts = ports["shown"].sum(), ports["dropped"].sum()
     return counts == (whole.count(True), whole.count(False)) and bool((ports["shown"] <= ports["sync"]).all())
@@ -44,7 +47,7 @@ def strobes(run: Run) -> bool:
 def darkness(run: Run) -> bool:
     """No period begins before the first frame. After a reset at most two frames' worth do, until the next frame."""
     syncs, shown = np.flatnonzero(run.ports["sync"]), np.flatnonzero(run.ports["shown"])
-    most = 2 * performance(run.scenario.controller.core).frame_periods
+    most = 2 * _performance(run.settings).frame_periods
 
     def periods_from(start: int) -> int:
         end = min(shown[shown > start], default=len(run.ports["sync"]))
@@ -57,12 +60,12 @@ def schedule(run: Run) -> bool:
     """While nothing but frames is sent, the periods are as long as `performance` says."""
     if any(isinstance(step, Reset | Trim | Diagnose) for step in run.scenario.steps):
         return True
-    return set(np.diff(np.flatnonzero(run.ports["sync"]))) <= {performance(run.scenario.controller.core).period}
+    return set(np.diff(np.flatnonzero(run.ports["sync"]))) <= {_performance(run.settings).period}
 
 
 def trim_handshake(run: Run) -> bool:
     """`busy` rises right after each last write, and falls once the chips hold that table."""
-    busy, period = run.ports["trim_busy"], clock_period(run.scenario.controller.core.clock_hz)
+    busy, period = run.ports["trim_busy"], clock_period(run.settings.clock_hz)
     tables = [np.asarray(step.values) for step in run.scenario.steps if isinstance(step, Trim)]
     if not np.array_equal(_rises(busy), _rises(run.ports["trim_last"]) + 1) or len(_rises(1 - busy)) != len(tables):
         return False
@@ -72,24 +75,27 @@ def trim_handshake(run: Run) -> bool:
 
 
 def diagnostics_handshake(run: Run) -> bool:
-    """`busy` lasts from `start` to `done`, which is one clock long, and spans the reports."""
+    """`busy` spans the reports. It lasts from `start` to a reset, or to `done`, which is one clock long."""
     start, busy, done, valid = (run.ports[f"diagnostics_{name}"] for name in ("start", "busy", "done", "valid"))
+    cancelled = np.flatnonzero(busy & run.ports["rst"]) + 1
     return (
         np.array_equal(_rises(busy), _rises(start) + 1)
-        and np.array_equal(_rises(1 - busy), np.flatnonzero(done))
+        and np.array_equal(_rises(1 - busy), np.union1d(np.flatnonzero(done), cancelled))
         and bool((valid <= busy).all())
     )
 
 
 def reports(run: Run) -> bool:
-    """Exactly those that the faults call for."""
+    """Exactly those that the faults call for, after those of a run that was cancelled."""
     valid = run.ports["diagnostics_valid"] == 1
+    for cancelled in np.flatnonzero(run.ports["diagnostics_busy"] & run.ports["rst"]):
+        valid[: cancelled + 1] = False
     made = Counter(zip(*(run.ports[f"diagnostics_{field}"][valid].tolist() for field in _FIELDS), strict=True))
     return made == Counter(report for diagnosis in run.outcome.diagnoses for report in _called_for(run, diagnosis))
 
 
 def _called_for(run: Run, diagnosis: Diagnosis) -> Iterator[Report]:
-    rig, fitted = run.scenario.controller.core, run.scenario.circuit.chips
+    rig, fitted = run.settings, run.scenario.circuit.chips
     if rig.part.family == "tlc5923" and any(fault.kind == "hot" for fault in diagnosis.injected):
         yield FaultCode.HOT_SOMEWHERE, 0, 0, 0, 0
     for chain in range(rig.chains):

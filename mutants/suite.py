@@ -3,15 +3,19 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
+from itertools import cycle, product
 
 import numpy as np
 
+from tlctwin.hdl.drivers import driver_for
 from tlctwin.hdl.performance import performance
 from tlctwin.hdl.settings import CoreSettings
+from tlctwin.hdl.waveform import length
 from tlctwin.models.circuit import Circuit, Fault, Scan
 from tlctwin.models.datasheet import OUTPUTS, TLC5924, TLC5927, TLC5941
 from tlctwin.tb.scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Trim, Wait
+
+from .bench import Interrupted
 
 _rig = partial(CoreSettings, chips=2, chains=2, min_duty=0.5, live_trim=True, diagnostics=True)
 
@@ -37,8 +41,8 @@ class Script:
         rig = replace(rig, diagnostics=any(isinstance(step, Diagnose) for step in steps))
         return Scenario(circuit=circuit, settings=rig, steps=(*steps, Wait(clocks=20)))
 
-    def frame(self, length: int | None = None, *, stalls: Sequence[int] = (0,), cut: int | None = None) -> Send:
-        return Send(self.random.integers(0, 2**self.settings.bits, length or self.settings.leds), stalls, cut)
+    def frame(self, levels: int | None = None, *, stalls: Sequence[int] = (0,), cut: int | None = None) -> Send:
+        return Send(self.random.integers(0, 2**self.settings.bits, levels or self.settings.leds), stalls, cut)
 
     def trims(self) -> tuple[Trim, Trim]:
         """A table and its complement, so that every bit takes both levels."""
@@ -71,11 +75,19 @@ def frames(script: Script) -> Scenario:
 def misfits(script: Script) -> Scenario:
     rig = script.settings
     lengths = (1, rig.channels, rig.chains * rig.channels - 1, rig.leds - 1, rig.leds + 1, 2 * rig.leds)
-    return script.scenario(*(step for length in lengths for step in (script.frame(length), script.frame())))
+    return script.scenario(*(step for levels in lengths for step in (script.frame(levels), script.frame())))
 
 
 def trims(script: Script) -> Scenario:
     return script.scenario(*script.trims(), script.frame(), *script.trims(), script.frame())
+
+
+def racing_trims(script: Script) -> Scenario:
+    """Tables that come while the chips are being written after a reset."""
+    driver, tables = driver_for(script.settings), script.trims()
+    delays = np.linspace(1, length([*driver.start(), *driver.trim()]), 8, dtype=int).tolist()
+    turns = ((Reset(), Wait(clocks=delay), table) for delay, table in zip(delays, cycle(tables)))
+    return script.scenario(*(step for turn in turns for step in turn))
 
 
 def open_leds(script: Script) -> Scenario:
@@ -100,14 +112,18 @@ def resets(script: Script) -> Scenario:
     return script.scenario(*steps, script.frame())
 
 
+def cancelled(script: Script) -> Scenario:
+    return Interrupted(**vars(script.scenario(*script.opens(), Diagnose(), script.frame())))
+
+
 def fitted(chips: int) -> Callable[[Script], Scenario]:
     return lambda script: script.scenario(Diagnose(), chips=chips)
 
 
-SCENARIOS: dict[str, Callable[[Script], Scenario]] = {
-    write.__name__: write
-    for write in (power_on, one_frame, frames, trims, misfits, open_leds, hot_chips, broken_chains, resets)
-}
+# The cheap and broad ones come first, since a mutant meets only those up to the one that catches it.
+_PICTURES = (power_on, one_frame, frames, trims, misfits)
+_SERVICES = (open_leds, hot_chips, broken_chains, resets, racing_trims, cancelled)
+SCENARIOS: dict[str, Callable[[Script], Scenario]] = {write.__name__: write for write in (*_PICTURES, *_SERVICES)}
 SCENARIOS |= {f"{chips}_fitted": fitted(chips) for chips in (1, 3, 4, 5)}
 
 

@@ -1,0 +1,84 @@
+"""Whether the pins play the driver's waveforms to the clock. A change that keeps every rule shows only here."""
+
+from functools import cache
+
+import numpy as np
+
+from tlctwin.hdl.drivers import driver_for
+from tlctwin.hdl.drivers.driver import Driver
+from tlctwin.hdl.program import program_for
+from tlctwin.hdl.settings import CoreSettings
+from tlctwin.hdl.verilog import port_name
+from tlctwin.hdl.waveform import Cue, Phase, Waveform
+
+from .bench import Levels, Run
+
+_ROLES = ("data", "clock", "latch", "blank", "mode", "pwm_clock")
+_DATA, _CLOCK, _PWM = map(_ROLES.index, ("data", "clock", "pwm_clock"))
+_ANY = -1
+_GLANCE = 32  # clocks, which rule out most routines cheaply
+
+
+def waveforms(run: Run) -> bool:
+    """The run is a row of routines, each of which may follow the one before. The last may be cut off."""
+    settings = run.settings
+    pins = [getattr(settings.part.pins, role) for role in _ROLES]
+    played = np.transpose([run.ports[port_name(pin.lower())] if pin else 0 * run.ports["sync"] for pin in pins])
+    routines = _routines(settings)
+    first = (0, next(iter(routines)))
+    starts, tried = [first], {first}
+    while starts:
+        start, name = starts.pop()
+        levels, successors = routines[name]
+        if _begins(played[start:], levels[:_GLANCE]) and _begins(played[start:], levels):
+            if start + len(levels) >= len(played):
+                return True
+            new = {(start + len(levels), successor) for successor in successors} - tried
+            starts += sorted(new)
+            tried |= new
+    return False
+
+
+def _begins(played: Levels, levels: Levels) -> bool:
+    levels = levels[: len(played)]
+    return bool(((levels == played[: len(levels)]) | (levels == _ANY)).all())
+
+
+@cache
+def _routines(settings: CoreSettings) -> dict[str, tuple[Levels, set[str]]]:
+    driver = driver_for(settings)
+    return {
+        name: (_levels(driver, routine.waveform), {routine.then, *routine.branches.values()})
+        for name, routine in program_for(driver).items()
+    }
+
+
+def _levels(driver: Driver, waveform: Waveform) -> Levels:
+    """[clock][role]"""
+    phases = [
+        phase for item in waveform for phase in ([item] if isinstance(item, Phase) else [*item.phases] * item.times)
+    ]
+    every_chain = 2**driver.settings.chains - 1
+    held = [
+        (
+            every_chain * (Cue.DATA in cues),
+            Cue.CLOCK in cues,
+            Cue.LATCH in cues,
+            Cue.LIT not in cues,
+            Cue.MODE in cues,
+            0,
+        )
+        for cues in (phase.cues for phase in phases)
+    ]
+    levels = np.repeat(np.array(held, np.int64), [phase.cycles for phase in phases], axis=0)
+    start = ticks = 0
+    for phase in phases:
+        if phase.burst:
+            burst = levels[start : start + phase.burst.bits * driver.clock.period]
+            burst[:, _DATA] = _ANY
+            burst[:, _CLOCK] = np.arange(len(burst)) % driver.clock.period >= driver.clock.low
+        if Cue.PWM in phase.cues and (square := driver.pwm_clock):
+            levels[start : start + phase.cycles, _PWM] = (ticks + np.arange(phase.cycles)) % square.period < square.high
+        ticks = ticks + phase.cycles if Cue.PWM in phase.cues else 0
+        start += phase.cycles
+    return levels
