@@ -8,8 +8,8 @@ from tlctwin import Circuit
 from tlctwin.hdl.performance import performance
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.datasheet import TLC5923, TLC5926, TLC5941, second
-from tlctwin.tb.harness import simulate
-from tlctwin.tb.scenario import Scenario, Send
+from tlctwin.tb.core.harness import simulate
+from tlctwin.tb.core.scenario import Scenario, Send
 
 from .figures import Figure
 

@@ -14,11 +14,12 @@ import numpy as np
 
 from tlctwin.models.result import Result
 from tlctwin.models.twin import Twin
-from tlctwin.tb.batch import Machine
-from tlctwin.tb.build import Build, quietly
-from tlctwin.tb.harness import design_verilog
-from tlctwin.tb.runner import run
-from tlctwin.tb.simulators import LAUNCHERS
+from tlctwin.progress import quietly
+from tlctwin.tb.core.batch import Machine
+from tlctwin.tb.core.harness import design_verilog
+from tlctwin.tb.launch.build import Build
+from tlctwin.tb.launch.runner import run
+from tlctwin.tb.launch.simulators import LAUNCHERS
 
 from . import cosim_runs as runs
 from .cosim_runs import Order, Run

@@ -19,12 +19,13 @@ from tlctwin.models.datasheet import TLC5941
 from tlctwin.models.result import Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
-from tlctwin.tb import beats, job, wrapper
-from tlctwin.tb.batch import Machine
-from tlctwin.tb.build import Build
-from tlctwin.tb.harness import cocotb_build
-from tlctwin.tb.scenario import Scenario, Send
-from tlctwin.tb.tap import Tap
+from tlctwin.tb.core import beats, wrapper
+from tlctwin.tb.core.batch import Machine
+from tlctwin.tb.core.harness import cocotb_build
+from tlctwin.tb.core.scenario import Scenario, Send
+from tlctwin.tb.launch import job
+from tlctwin.tb.launch.build import Build
+from tlctwin.tb.taps.tap import Tap
 
 CIRCUIT = Circuit(part=TLC5941, chips=16)
 SETTINGS = CoreSettings(part=TLC5941, chips=16)

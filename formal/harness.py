@@ -3,7 +3,7 @@
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.verilog import port_name
 from tlctwin.models.datasheet import OUTPUTS, second
-from tlctwin.tb.wrapper import DESIGN, Ports
+from tlctwin.tb.core.wrapper import DESIGN, Ports
 
 
 def harness(settings: CoreSettings, ports: Ports) -> str:

@@ -11,8 +11,8 @@ from tlctwin import tools
 from tlctwin.bitstream.toolbox import Toolbox, ToolError
 from tlctwin.hdl.performance import performance
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.tb.process import supervise
-from tlctwin.tb.wrapper import Ports, design_verilog
+from tlctwin.tb.core.wrapper import Ports, design_verilog
+from tlctwin.tools.process import supervise
 
 from .aiger import Graph
 from .harness import harness, host

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.tb.harness import Outcome, simulate
-from tlctwin.tb.scenario import Scenario
-from tlctwin.tb.wrapper import DESIGN, Ports, clock_period, design_verilog
+from tlctwin.tb.core.harness import Outcome, simulate
+from tlctwin.tb.core.scenario import Scenario
+from tlctwin.tb.core.wrapper import DESIGN, Ports, clock_period, design_verilog
 
 from .netlist import SELECT_BITS
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.errors import InputError
-from tlctwin.tb.scenario import Scenario
-from tlctwin.tb.wrapper import Ports, design_verilog
+from tlctwin.tb.core.scenario import Scenario
+from tlctwin.tb.core.wrapper import Ports, design_verilog
 
 from .bench import Bench
 from .equivalence import is_equivalent

@@ -6,7 +6,7 @@ import subprocess
 from functools import partial
 from pathlib import Path
 
-from tlctwin.tb.wrapper import Ports
+from tlctwin.tb.core.wrapper import Ports
 from tlctwin.tools import conda
 
 from .netlist import yosys

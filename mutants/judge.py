@@ -8,9 +8,9 @@ import numpy as np
 
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.hdl.performance import performance
-from tlctwin.tb.diagnosis import Diagnosis
-from tlctwin.tb.scenario import Diagnose, Reset, Send, Trim
-from tlctwin.tb.wrapper import clock_period
+from tlctwin.tb.core.diagnosis import Diagnosis
+from tlctwin.tb.core.scenario import Diagnose, Reset, Send, Trim
+from tlctwin.tb.core.wrapper import clock_period
 
 from .bench import Levels, Run
 from .waveforms import waveforms

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from tlctwin.bitstream.toolbox import Toolbox
-from tlctwin.tb.wrapper import DESIGN
+from tlctwin.tb.core.wrapper import DESIGN
 
 SELECT_BITS = 16
 

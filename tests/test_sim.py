@@ -84,7 +84,7 @@ def test_injected_faults_stand_beside_what_the_core_found(folder):
 
 
 def test_a_fault_that_the_core_misses_is_no_pass(monkeypatch):
-    from tlctwin.tb.harness import design_verilog, simulate
+    from tlctwin.tb.core.harness import design_verilog, simulate
 
     def with_mute_diagnostics(scenario, *arguments, **options):
         verilog = design_verilog(scenario.settings).replace("_valid(diagnostics_valid)", "_valid()", 1)

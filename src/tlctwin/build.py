@@ -18,9 +18,9 @@ from tlctwin.files import atomic, check_outputs, write_text
 from tlctwin.frames import Frames
 from tlctwin.hdl.board.top import Top
 from tlctwin.models.errors import InputError
+from tlctwin.progress import Progress, quietly
 from tlctwin.rig import Rig
-from tlctwin.tb.build import Progress, quietly
-from tlctwin.tb.process import ending
+from tlctwin.tools.process import ending
 
 __all__ = ["Outcome", "build", "flash"]
 

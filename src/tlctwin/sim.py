@@ -17,10 +17,10 @@ from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
 from tlctwin.models.result import Result
 from tlctwin.models.trace import SYNC, Trace
-from tlctwin.tb.build import Progress
-from tlctwin.tb.diagnosis import Diagnosis, describe
-from tlctwin.tb.harness import simulate
-from tlctwin.tb.scenario import Diagnose, Scenario, Send, Step, Wait
+from tlctwin.progress import Progress
+from tlctwin.tb.core.diagnosis import Diagnosis, describe
+from tlctwin.tb.core.harness import simulate
+from tlctwin.tb.core.scenario import Diagnose, Scenario, Send, Step, Wait
 from tlctwin.units import format_quantity
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from tlctwin.expected import expecting
 from tlctwin.files import atomic
 from tlctwin.models.errors import InputError
 from tlctwin.models.result import Result
+from tlctwin.progress import Progress
 from tlctwin.rig import Rig
-from tlctwin.tb.build import Progress
 from tlctwin.tb.rtl import sources
 from tlctwin.tb.rtl.bench import Bench
 from tlctwin.units import counted

@@ -14,10 +14,10 @@ from tlctwin.models.result import Result
 from tlctwin.models.trace import UNKNOWN, Trace
 from tlctwin.models.twin import Twin
 
-from .. import job
-from ..build import Build
-from ..runner import run
-from ..wrapper import PUBLIC, TOP
+from ..core.wrapper import PUBLIC, TOP
+from ..launch import job
+from ..launch.build import Build
+from ..launch.runner import run
 from .trial import Run, Trial, dumping, facts_of
 
 CHIPS = 2
@@ -85,7 +85,7 @@ def bits_of(words: Sequence[int], width: int) -> list[int]:
 
 
 def try_chart(chart: Chart, how: Run) -> Trial:
-    from ..tap import tap_instance, tap_source
+    from ..taps.tap import tap_instance, tap_source
 
     pins = chart.pins
     registers = "".join(f"  reg {pin} {PUBLIC} = {int(pin == pins.blank)};\n" for pin in pins.inputs)
@@ -100,7 +100,7 @@ async def _replay(dut: Any, order: tuple[Chart, Path | None]) -> Trial:
     import cocotb
     from cocotb.triggers import Timer
 
-    from ..tap import Tap
+    from ..taps.tap import Tap
 
     chart, vcd = order
     twin = Twin(chart.circuit, start="power-on")

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 
-from ..wrapper import DESIGN
+from ..core.wrapper import DESIGN
 
 KINDS = ("line", "toggle")  # a point's name starts with its kind
 

@@ -14,11 +14,11 @@ from tlctwin.hdl.ports import regmap, wire
 from tlctwin.hdl.ports.regmap import Register
 from tlctwin.models.datasheet import OUTPUTS
 
-from .. import beats
-from ..diagnosis import Diagnosis, Report
-from ..picture import expected_levels
-from ..scenario import Reset, Send, Trim
-from ..session import Hang, Outcome, Session, Simulation
+from ..core import beats
+from ..core.diagnosis import Diagnosis, Report
+from ..core.picture import expected_levels
+from ..core.scenario import Reset, Send, Trim
+from ..core.session import Hang, Outcome, Session, Simulation
 from .masters import Bus, Serial, masters_of
 from .steps import Abort, Adalight, Gain, Inspect, Noise, Offer, Retrim
 

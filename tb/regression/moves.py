@@ -12,7 +12,7 @@ from tlctwin.models.circuit import Circuit, Fault, FaultKind
 from tlctwin.models.datasheet import OUTPUTS
 from tlctwin.models.trace import ROW
 
-from ..scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Wait
+from ..core.scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Wait
 from .steps import Abort, Adalight, Gain, HostStep, Inspect, Noise, Offer, Retrim
 
 DRAWN = 64  # moves, of which a rig can make some

@@ -11,12 +11,12 @@ from tlctwin.files import atomic
 from tlctwin.models.result import Result
 
 from ..chain import RESULTS
-from ..design import Design
+from ..launch.runner import run_tests
+from ..rtl.design import Design
 from ..rtl.elaborate import to_verilog
 from ..rtl.sandbox import sandbox
 from ..rtl.sources import PYTHON, language_of
 from ..rtl.survey import survey
-from ..runner import run_tests
 from .trial import Run, Trial
 
 _DUMP = "tlctwin_dump"

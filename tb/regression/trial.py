@@ -14,13 +14,13 @@ from tlctwin.models.circuit import Circuit
 from tlctwin.models.result import Result
 from tlctwin.models.trace import SYNC
 
-from .. import job
-from ..diagnosis import Report
-from ..harness import cocotb_build
-from ..relay import Sink
-from ..runner import run
-from ..scenario import Scenario
-from ..wrapper import Ports
+from ..core.diagnosis import Report
+from ..core.harness import cocotb_build
+from ..core.scenario import Scenario
+from ..core.wrapper import Ports
+from ..launch import job
+from ..launch.runner import run
+from ..taps.relay import Sink
 from . import code
 
 
@@ -60,7 +60,7 @@ def try_scenario(scenario: Scenario, how: Run) -> Trial:
 
 
 async def _perform(dut: Any, order: tuple[Scenario, Path | None]) -> Trial:
-    from ..cosimulation import Cosimulation
+    from ..core.cosimulation import Cosimulation
     from .host import HostSession
 
     scenario, vcd = order

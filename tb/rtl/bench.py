@@ -9,11 +9,11 @@ from typing import Any, TypeVar, cast
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.datasheet import second
 from tlctwin.models.scoreboard import Scoreboard
+from tlctwin.progress import Progress
 
-from ..build import Progress
-from ..design import Design
-from ..runner import SimulationError, run
+from ..launch.runner import SimulationError, run
 from . import session
+from .design import Design
 from .duration import Duration
 from .elaborate import to_verilog
 from .hookup import USUAL_CLOCK, hook_up

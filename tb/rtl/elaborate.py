@@ -13,7 +13,7 @@ from typing import Any
 
 from tlctwin.models.errors import InputError, suggestion
 
-from ..design import Design
+from .design import Design
 from .outline import only_top
 
 

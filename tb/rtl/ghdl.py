@@ -6,9 +6,9 @@ from pathlib import Path
 
 from tlctwin.models.errors import InputError
 from tlctwin.pins import Signal
+from tlctwin.tools.process import log_tail, supervise
 
-from ..build import Workshop
-from ..process import log_tail, supervise
+from ..launch.build import Workshop
 from .outline import Outline, only_top
 from .sources import text_of
 

@@ -10,7 +10,7 @@ from tlctwin.models.datasheet import Pins
 from tlctwin.models.errors import InputError
 from tlctwin.models.trace import UNKNOWN, Trace
 
-from .. import job
+from ..launch import job
 from .duration import Duration
 
 _COMPLAINT = re.compile(

@@ -10,7 +10,7 @@ from tlctwin.models.errors import InputError
 from tlctwin.pins import Binding, Wire
 from tlctwin.units import format_quantity, format_time
 
-from ..design import Design
+from .design import Design
 from .outline import Outline
 from .search import find_pins
 

@@ -4,7 +4,7 @@ import codecs
 import re
 from collections.abc import Iterable
 
-from ..build import Workshop
+from ..launch.build import Workshop
 from .outline import Outline, only_top
 
 _NAME = r'"((?:[^"\\]|\\.)*)"'

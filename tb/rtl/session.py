@@ -20,10 +20,10 @@ from tlctwin.models.trace import SYNC, Trace
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Wire
 
-from .. import job
 from ..feedback import Feedback
+from ..launch import job
 from ..picoseconds import delay, now
-from ..tap import Tap
+from ..taps.tap import Tap
 from ..watcher import Watcher
 from .duration import Duration
 from .hints import Activity, complaints

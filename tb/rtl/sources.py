@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tlctwin.models.errors import InputError
 
-from ..design import Design
+from .design import Design
 
 VHDL, VERILOG, PYTHON = "VHDL", "Verilog", "Python"
 

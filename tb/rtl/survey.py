@@ -10,9 +10,9 @@ from typing import NamedTuple
 from tlctwin import tools
 from tlctwin.models.errors import InputError
 
-from ..build import Build, Workshop, digest
-from ..design import Design
+from ..launch.build import Build, Workshop, digest
 from . import ghdl, icarus, verilator
+from .design import Design
 from .outline import Outline
 from .sources import VHDL, included, language_of, text_of
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .. import verilate
-from ..build import Workshop
+from ..launch import verilate
+from ..launch.build import Workshop
 from .outline import Outline, only_top
 
 Node = dict[str, Any]

@@ -6,8 +6,8 @@ from dataclasses import replace
 from tlctwin.models.circuit import Circuit
 from tlctwin.pins import Signal, Wire
 
-from ..build import Build
-from ..tap import tap_instance, tap_source
+from ..launch.build import Build
+from ..taps.tap import tap_instance, tap_source
 from .hookup import Hookup
 from .outline import Outline
 

@@ -8,7 +8,7 @@ from tlctwin.bitstream.toolbox import ToolError
 from tlctwin.hdl.drivers.tlc5923 import Tlc5923Driver
 from tlctwin.hdl.drivers.tlc5926 import Tlc5926Driver
 from tlctwin.hdl.waveform import Burst, Cue, Source, under
-from tlctwin.tb.wrapper import design_verilog
+from tlctwin.tb.core.wrapper import design_verilog
 
 full = pytest.mark.full
 

@@ -12,8 +12,8 @@ from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.verilog import convert
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.datasheet import PARTS, TLC5923, TLC5927, TLC5941
-from tlctwin.tb.harness import simulate
-from tlctwin.tb.scenario import Call, Reset, Scenario, Send, Wait
+from tlctwin.tb.core.harness import simulate
+from tlctwin.tb.core.scenario import Call, Reset, Scenario, Send, Wait
 
 from .ports import hosts
 

@@ -6,8 +6,8 @@ from tlctwin.hdl.faults import FaultCode
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Fault
 from tlctwin.models.datasheet import PARTS, TLC5923, TLC5924, TLC5926, TLC5927, TLC5941
-from tlctwin.tb.harness import simulate
-from tlctwin.tb.scenario import Diagnose, Inject, Scenario, Send, Trim, Wait
+from tlctwin.tb.core.harness import simulate
+from tlctwin.tb.core.scenario import Diagnose, Inject, Scenario, Send, Trim, Wait
 
 from .board import Board, circuit_for, complaints, random_frames
 

@@ -4,8 +4,8 @@ import pytest
 
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.datasheet import TLC5924, TLC5927, TLC5941
-from tlctwin.tb.harness import simulate
-from tlctwin.tb.scenario import Scenario, Send
+from tlctwin.tb.core.harness import simulate
+from tlctwin.tb.core.scenario import Scenario, Send
 
 from .board import circuit_for, complaints, random_frames
 

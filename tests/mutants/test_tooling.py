@@ -19,7 +19,7 @@ from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.datasheet import PARTS, TLC5923
 from tlctwin.models.errors import InputError
 from tlctwin.models.rules import RULES
-from tlctwin.tb.wrapper import Ports
+from tlctwin.tb.core.wrapper import Ports
 
 RIG = CoreSettings(part=TLC5923, depth=2, min_duty=0, live_trim=True, diagnostics=True)
 

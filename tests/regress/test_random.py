@@ -9,8 +9,8 @@ from tlctwin.models.datasheet import PARTS
 from tlctwin.regress.rigs import controller_of, rig_of
 from tlctwin.regress.shrink import rig_text, shrink
 from tlctwin.rig import Rig
+from tlctwin.tb.core.scenario import Diagnose, Inject
 from tlctwin.tb.regression.moves import KINDS, moves_of, scenario_of
-from tlctwin.tb.scenario import Diagnose, Inject
 
 ONE_A_RIG = [seed for seed in range(500) if seed % 25 < 5]
 

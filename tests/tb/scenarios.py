@@ -2,7 +2,7 @@ import numpy as np
 
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Circuit
-from tlctwin.tb.scenario import Scenario, Send
+from tlctwin.tb.core.scenario import Scenario, Send
 
 
 def scenario_for(settings, *steps, **options):

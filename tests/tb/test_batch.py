@@ -8,7 +8,7 @@ from tlctwin.models.circuit import Circuit
 from tlctwin.models.datasheet import TLC5941, ns
 from tlctwin.models.errors import InputError
 from tlctwin.models.twin import Twin
-from tlctwin.tb.batch import Machine
+from tlctwin.tb.core.batch import Machine
 
 from .scenarios import complaints
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from tlctwin.tb.build import Build
-from tlctwin.tb.runner import run_tests
+from tlctwin.tb.launch.build import Build
+from tlctwin.tb.launch.runner import run_tests
 
 HERE = Path(__file__).parent
 

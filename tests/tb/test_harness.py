@@ -10,9 +10,9 @@ from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Fault
 from tlctwin.models.datasheet import PARTS, TLC5926, TLC5941, ns
 from tlctwin.models.errors import InputError
-from tlctwin.tb.diagnosis import Report
-from tlctwin.tb.harness import design_verilog, simulate
-from tlctwin.tb.scenario import Call, Diagnose, Inject, Reset, Send, Trim, Wait
+from tlctwin.tb.core.diagnosis import Report
+from tlctwin.tb.core.harness import design_verilog, simulate
+from tlctwin.tb.core.scenario import Call, Diagnose, Inject, Reset, Send, Trim, Wait
 
 from .scenarios import complaints, essence, noise, scenario_for
 

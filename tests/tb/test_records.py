@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tlctwin.models.trace import UNKNOWN
-from tlctwin.tb.records import Decoder, records_of_dump
+from tlctwin.tb.taps.records import Decoder, records_of_dump
 
 WIDTHS = {"A": 1, "B": 40, "C": 2}
 

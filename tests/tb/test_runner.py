@@ -12,9 +12,9 @@ import pytest
 from cocotb.triggers import Timer
 
 from tlctwin.models.errors import InputError
-from tlctwin.tb.build import Build
-from tlctwin.tb.job import tell
-from tlctwin.tb.runner import SimulationError, run, run_tests
+from tlctwin.tb.launch.build import Build
+from tlctwin.tb.launch.job import tell
+from tlctwin.tb.launch.runner import SimulationError, run, run_tests
 
 BOTH = pytest.mark.parametrize("simulator", ["icarus", "verilator"])
 TICKING = Build(

@@ -10,10 +10,10 @@ from tlctwin.models.circuit import Circuit
 from tlctwin.models.datasheet import TLC5941, ms, ns
 from tlctwin.models.forecast import Forecast
 from tlctwin.models.trace import UNKNOWN
-from tlctwin.tb import job
-from tlctwin.tb.build import Build
-from tlctwin.tb.runner import run
-from tlctwin.tb.tap import Tap, tap_instance, tap_source
+from tlctwin.tb.launch import job
+from tlctwin.tb.launch.build import Build
+from tlctwin.tb.launch.runner import run
+from tlctwin.tb.taps.tap import Tap, tap_instance, tap_source
 
 CIRCUIT = Circuit(part=TLC5941, chains=40)
 WIRES = {

@@ -13,8 +13,8 @@ from cocotb.triggers import Timer
 from tlctwin.models.circuit import Fault
 from tlctwin.report.json import write_json
 from tlctwin.tb import Chain
-from tlctwin.tb.build import Build
-from tlctwin.tb.runner import run_tests
+from tlctwin.tb.launch.build import Build
+from tlctwin.tb.launch.runner import run_tests
 
 RIG = """
 [chain]

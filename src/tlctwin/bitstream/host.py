@@ -13,8 +13,8 @@ from tlctwin.models.datasheet import us
 from tlctwin.models.result import Period, Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
-from tlctwin.tb.job import tell
-from tlctwin.tb.tap import Tap
+from tlctwin.tb.launch.job import tell
+from tlctwin.tb.taps.tap import Tap
 
 _LOOK_EVERY = 50 * us
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from tlctwin import tools
 from tlctwin.models.errors import InputError
-from tlctwin.tb.build import Progress, quietly
-from tlctwin.tb.process import ending, log_tail, supervise
+from tlctwin.progress import Progress, quietly
+from tlctwin.tools.process import ending, log_tail, supervise
 
 NEEDS_EXTRA = "Bitstreams need the `fpga` extra: run `make setup`, or `pip install 'tlctwin[fpga]'`."
 

@@ -17,10 +17,10 @@ from tlctwin.models.datasheet import ms, second
 from tlctwin.models.result import Finding, Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.trace import ROW
-from tlctwin.tb.build import Build
-from tlctwin.tb.picture import expected_levels
-from tlctwin.tb.runner import run
-from tlctwin.tb.tap import tap_instance, tap_source
+from tlctwin.tb.core.picture import expected_levels
+from tlctwin.tb.launch.build import Build
+from tlctwin.tb.launch.runner import run
+from tlctwin.tb.taps.tap import tap_instance, tap_source
 from tlctwin.units import counted, format_time
 
 from .cells import LOCK_TIME

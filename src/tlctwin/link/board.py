@@ -10,8 +10,8 @@ from tlctwin.hdl.ports import regmap, wire
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.trace import Wave
 from tlctwin.models.twin import Twin
-from tlctwin.tb.batch import Machine
-from tlctwin.tb.relay import Plan
+from tlctwin.tb.core.batch import Machine
+from tlctwin.tb.taps.relay import Plan
 
 _FASTEST_BAUD = 3_000_000
 _CLOCKS_A_SAMPLE = 30  # at most, through the pixel pipeline

@@ -16,7 +16,7 @@ from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import find_part
 from tlctwin.models.datasheet import OUTPUTS
 from tlctwin.models.errors import InputError
-from tlctwin.tb.diagnosis import Report
+from tlctwin.tb.core.diagnosis import Report
 
 Protocol = Literal["tpm2", "adalight"]
 

@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any
 
 from tlctwin.models.errors import InputError
-from tlctwin.tb.job import die_with_runner
+from tlctwin.tb.launch.job import die_with_runner
 
 from .jobs import Job
 from .records import Record

@@ -17,13 +17,13 @@ from tlctwin.models.datasheet import PARTS
 from tlctwin.models.errors import InputError
 from tlctwin.report import wording
 from tlctwin.rig import Rig
-from tlctwin.tb.build import digest
+from tlctwin.tb.core.wrapper import design_verilog
+from tlctwin.tb.launch.build import digest
 from tlctwin.tb.regression import code
 from tlctwin.tb.regression.chart import try_chart
 from tlctwin.tb.regression.figures import figures
 from tlctwin.tb.regression.moves import moves_of, scenario_of
 from tlctwin.tb.regression.trial import Run, Trial, disagreement, try_scenario
-from tlctwin.tb.wrapper import design_verilog
 from tlctwin.units import format_quantity
 
 from .parcel import Parcel, our_version

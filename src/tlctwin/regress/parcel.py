@@ -13,8 +13,8 @@ import tlctwin
 from tlctwin import tools
 from tlctwin.models.errors import InputError
 from tlctwin.rig import Rig
-from tlctwin.tb.build import digest
-from tlctwin.tb.design import Design
+from tlctwin.tb.launch.build import digest
+from tlctwin.tb.rtl.design import Design
 from tlctwin.tb.rtl.sandbox import inputs, nearby
 from tlctwin.tb.rtl.sources import gathered
 

@@ -21,7 +21,7 @@ from .values import plain
 if TYPE_CHECKING:
     from tlctwin.hdl.options import ControllerSettings
     from tlctwin.hdl.settings import CoreSettings
-    from tlctwin.tb.design import Design
+    from tlctwin.tb.rtl.design import Design
 
 
 class Tables(tables.Table, frozen=True):
@@ -101,7 +101,7 @@ class Rig(Tables, frozen=True):
             return Layout.of(circuit, self.display)
 
     def design_settings(self) -> "Design":
-        from tlctwin.tb.design import Design
+        from tlctwin.tb.rtl.design import Design
 
         return Design(**plain(self.design), pins=self.pins)
 

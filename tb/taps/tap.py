@@ -16,7 +16,7 @@ from cocotb.triggers import Event, First, RisingEdge, Timer
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.trace import SYNC, UNKNOWN, Levels
 
-from . import job
+from ..launch import job
 from .records import Words, input_widths, records_of_dump
 from .relay import DEPTH, Plan, Relay, Sink
 

@@ -10,9 +10,9 @@ from cocotb.triggers import RisingEdge, Timer
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.twin import Twin
 
-from . import job
-from .relay import Sink
-from .tap import Tap
+from ..launch import job
+from ..taps.relay import Sink
+from ..taps.tap import Tap
 
 _KNOWN_BITS = str.maketrans("XZUW-LH", "0000001")
 

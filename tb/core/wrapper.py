@@ -14,7 +14,7 @@ from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError, suggestion
 from tlctwin.models.trace import SYNC
 
-from .records import input_widths
+from ..taps.records import input_widths
 
 TOP = "tlctwin_bench"
 DESIGN = "tlctwin"

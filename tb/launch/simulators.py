@@ -12,10 +12,11 @@ from cocotb_test import simulator as stock
 from cocotb_tools.config import pygpi_entry_point
 
 from tlctwin import tools
+from tlctwin.progress import Progress
 from tlctwin.tools.python import embedding
 
 from . import verilate
-from .build import Build, Progress, Workshop, compiled
+from .build import Build, Workshop, compiled
 
 
 class Launcher(stock.Simulator):

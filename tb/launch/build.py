@@ -9,16 +9,10 @@ from pathlib import Path
 
 from tlctwin import tools
 from tlctwin.models.errors import InputError
-
-from .process import SHOWN_LINES, supervise
+from tlctwin.progress import Progress, quietly
+from tlctwin.tools.process import SHOWN_LINES, supervise
 
 FORMAT = 1  # raise it when a change to the compilers' commands makes the cached builds wrong
-
-Progress = Callable[[str, float | None], None]  # what is going on, and the share that is done if that is known
-
-
-def quietly(stage: str, fraction: float | None) -> None:
-    """The `Progress` that shows nothing."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,10 +6,12 @@ from dataclasses import replace
 from typing import Any, cast
 
 from tlctwin.models.errors import InputError
+from tlctwin.progress import Progress, quietly
 
-from . import job, wrapper
-from .build import Build, Progress, quietly
-from .relay import Sink
+from ..launch import job
+from ..launch.build import Build
+from ..taps.relay import Sink
+from . import wrapper
 from .scenario import Call, Scenario
 from .session import Outcome, Session
 from .wrapper import Ports, design_verilog
@@ -29,7 +31,7 @@ def simulate(
     if simulator == "batch":
         return _in_batch(replace(scenario, verilog=verilog), ports, listener, progress)
 
-    from .runner import run
+    from ..launch.runner import run
 
     plusargs = [f"+skew_{pin}={delay}" for pin, delay in scenario.skew.items()]
     build = cocotb_build(scenario, verilog, simulator)
@@ -37,7 +39,7 @@ def simulate(
 
 
 def cocotb_build(scenario: Scenario, verilog: str, simulator: str) -> Build:
-    from .tap import tap_instance, tap_source
+    from ..taps.tap import tap_instance, tap_source
 
     circuit, core, ports = scenario.circuit, scenario.controller.core, Ports.of(verilog)
     period = wrapper.clock_period(core.clock_hz)

@@ -12,10 +12,11 @@ from xml.etree import ElementTree
 
 from tlctwin import tools
 from tlctwin.models.errors import InputError
+from tlctwin.progress import Progress, quietly
+from tlctwin.tools.process import ending, log_tail, supervise
 
 from . import job
-from .build import Build, Progress, quietly
-from .process import ending, log_tail, supervise
+from .build import Build
 from .simulators import LAUNCHERS
 
 Argument = TypeVar("Argument")

@@ -19,12 +19,14 @@ from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError, suggestion
 from tlctwin.models.trace import HIGH, Levels, Trace, Wave
+from tlctwin.progress import Progress, quietly
 
-from . import job, wrapper
-from .build import Build, Progress, compiled, quietly
-from .records import Words
-from .relay import Plan, Relay, Sink
-from .verilate import verilate
+from ..launch import job
+from ..launch.build import Build, compiled
+from ..launch.verilate import verilate
+from ..taps.records import Words
+from ..taps.relay import Plan, Relay, Sink
+from . import wrapper
 
 if TYPE_CHECKING:
     from tlctwin.models.twin import Twin

@@ -1,0 +1,1 @@
+"""Compiles a design, starts its simulator, and talks to the code inside it."""
