@@ -12,7 +12,7 @@ from tlctwin.models.errors import InputError
 
 Bits = NDArray[np.uint8]  # [case][signal]
 
-MOST_STATES = 500_000
+MOST_INPUTS, MOST_STATES = 8, 500_000
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ class Graph:
 
     def explore(self) -> tuple[Bits, NDArray[np.int64]]:
         """Every state that some inputs lead to, and on how many of the steps between them each latch changes."""
+        if len(self.inputs) > MOST_INPUTS:
+            raise InputError(f"The pin side has {len(self.inputs)} inputs, too many to try. Cut the data path out.")
         choices = np.array(list(product((0, 1), repeat=len(self.inputs))), np.uint8)
         frontier = np.array([[latch.initial for latch in self.latches]], np.uint8)
         seen, changes = {frontier.tobytes(): None}, np.zeros(len(self.latches), np.int64)
