@@ -13,7 +13,7 @@ KINDS = ("line", "toggle")  # a point's name starts with its kind
 _TEMPORARY = re.compile(r"\b_\d+_\b")
 _ASSIGNMENT = re.compile(r"^ *assign (?:\{ _\d+_, )?(_\d+_)(?: \})? = (.*);$", re.MULTILINE)
 _CONDITION = re.compile(r"= (.*?) \? |\bif \((.*)\)")
-_REGISTER, _MEMORY = re.compile(r" *reg "), re.compile(r"\] *;")
+_REGISTER = re.compile(r"^ *reg (?:\[[\d:]+\] )?\\?([\w$]+) *[=;]", re.MULTILINE)  # and no memory
 _BIT_SELECT = re.compile(r"\[[\d:]+\]")  # a flag's place in a word depends on the rig
 _OUTCOMES = {"cond_then": "true", "if": "true", "elsif": "true", "cond_else": "false", "else": "false"}
 
@@ -29,7 +29,7 @@ def of_sources(counts: Path, names: Mapping[str, str]) -> dict[str, bool]:
     for fields, hit in _read(counts):
         if file := names.get(fields["f"]):
             if fields["t"] == "toggle":
-                name = f"toggle {file}:{fields['l']} {_bit(fields)}"
+                name = f"toggle {file}:{fields['l']} {_change(fields)}"
             else:
                 name = f"line {file}:{fields['l']}:{fields['n']} {fields['o']}"
             points[name] = points.get(name, True) and hit
@@ -39,19 +39,20 @@ def of_sources(counts: Path, names: Mapping[str, str]) -> dict[str, bool]:
 def of_core(counts: Path, verilog: str) -> dict[str, bool]:
     """The points of generated code, whose lines and temporaries differ in every rig.
 
-    A branch is named by its module and condition. A toggle point is a bit of a register or of a top-level port,
-    which must both rise and fall. Points that share a name in one build must all be hit.
+    A branch is named by its module and condition. Toggles are those of the registers and the top-level ports.
+    Points that share a name in one build must all be hit.
     """
     lines = verilog.splitlines()
     modules = dict(re.findall(r"^module (\w+)(.*?)^endmodule", verilog, re.DOTALL | re.MULTILINE))
     temporaries = {module: dict(_ASSIGNMENT.findall(text)) for module, text in modules.items()}
+    registers = {module: _REGISTER.findall(text) for module, text in modules.items()}
     points: dict[str, bool] = {}
     for fields, hit in _read(counts):
         module, line = fields["page"].partition("/")[2], lines[int(fields["l"]) - 1]
         if fields["t"] != "toggle":
             name = f"line {_part(module)}: {_branch(line, fields['o'], temporaries[module])}"
-        elif module == DESIGN or (_REGISTER.match(line) and not _MEMORY.search(line)):
-            name = f"toggle {_part(module)}: {_bit(fields)}"
+        elif module == DESIGN or re.split(r"[ \[]", _change(fields))[0] in registers[module]:
+            name = f"toggle {_part(module)}: {_plain(_change(fields))}"
         else:
             continue
         points[name] = points.get(name, True) and hit
@@ -79,26 +80,23 @@ def _part(module: str) -> str:
     return "ports" if module == DESIGN else re.sub(r"^.*?_logic_?(core_)?", "", module) or "top"
 
 
-def _bit(fields: Mapping[str, str]) -> str:
-    name = re.sub(r"__0([0-9A-F]{2})", lambda code: chr(int(code[1], 16)), fields["o"].rpartition(":")[0])
-    return _plain(name)
+def _change(fields: Mapping[str, str]) -> str:
+    """Such as `word[3] rises`."""
+    bit, _, change = fields["o"].rpartition(":")
+    bit = re.sub(r"__0([0-9A-F]{2})", lambda code: chr(int(code[1], 16)), bit)
+    return f"{bit} {'rises' if change == '0->1' else 'falls'}"
 
 
 def _branch(line: str, outcome: str, temporaries: Mapping[str, str]) -> str:
-    def expanded(text: str) -> str:
-        return _TEMPORARY.sub(
-            lambda name: _grouped(expanded(temporaries[name[0]])) if name[0] in temporaries else "_", text
-        )
+    def definition(name: re.Match[str]) -> str:
+        text = temporaries.get(name[0], "_").strip()
+        return _TEMPORARY.sub(definition, f"({text})" if " " in text else text)
 
     condition = _CONDITION.search(line)
     if not condition or outcome not in _OUTCOMES:
         return "every block"
-    text = _BIT_SELECT.sub("[]", _plain(expanded(condition[1] or condition[2])))
-    return f"{text} is {_OUTCOMES[outcome]}"
-
-
-def _grouped(expression: str) -> str:
-    return f"({expression})" if " " in expression.strip() and not expression.startswith("(") else expression
+    text = _plain(_TEMPORARY.sub(definition, condition[1] or condition[2]))
+    return f"{_BIT_SELECT.sub('[]', text)} is {_OUTCOMES[outcome]}"
 
 
 def _plain(text: str) -> str:

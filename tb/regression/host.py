@@ -73,6 +73,7 @@ class HostSession(Session):
                 await self._abort(step, number)
             case Noise():
                 await self.transmit(step.data)
+                await self._play(beats.Beats(np.array([step.break_clocks]), {"uart_rx": 0}), "a break to end")
                 await self._pause()
             case Adalight():
                 await self._adalight(step)
@@ -193,9 +194,11 @@ class HostSession(Session):
         await self._write(regmap.CHIPS, step.junk)
         await self._check(regmap.PART, int(core.part.name[3:]))
         await self._check(regmap.CHIPS, core.chips)
+        features = settings.brightness is not None, settings.picture.white_balance, core.live_trim, core.diagnostics
+        await self._check(regmap.FEATURES, sum(bool(has) << bit for bit, has in enumerate(features)))
         await self._check(regmap.SHAPE, core.rows << 8 | core.chains)
         await self._check(regmap.SAMPLES, settings.samples * (settings.pixels == "uart"))
-        await self._select(core.chains + step.junk % 200, core.chips + step.junk % 4000, row=step.junk >> 8)
+        await self._select(max(core.chains, step.junk & 0xFF), max(core.chips, step.junk >> 4), row=step.junk >> 8)
         await self._write(regmap.TRIM, step.junk & 0xFF)
         await self._check(regmap.LED_FAULTS, 0)
         if isinstance(master, Bus):

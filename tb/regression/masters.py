@@ -51,6 +51,10 @@ class Bus(Master):
 class Wishbone(Bus):
     async def access(self, index: int, value: int | None = None, enables: int = _WHOLE) -> int:
         wires = self._wires
+        if self._rng.random() < 0.15:  # a read that is given up
+            wires.drive(wb_cyc=1, wb_stb=1, wb_we=0)
+            await wires.clocks(1)
+            wires.drive(wb_stb=0)
         wires.drive(wb_cyc=1, wb_we=value is not None, wb_adr=index, wb_sel=enables, wb_dat_w=self._padded(value))
         await wires.clocks(self._rng.randint(1, 2))
         wires.drive(wb_stb=1)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, get_args
 
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.performance import performance
+from tlctwin.hdl.ports import wire
 from tlctwin.models.circuit import Circuit, Fault, FaultKind
 from tlctwin.models.datasheet import OUTPUTS
 from tlctwin.models.trace import ROW
@@ -16,8 +17,8 @@ from ..core.scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Wait
 from .steps import Abort, Adalight, Gain, HostStep, Inspect, Noise, Offer, Retrim
 
 DRAWN = 64  # moves, of which a rig can make some
-MOST_MOVES = 6
-CLOCKS = 12_000  # a scenario on a slow rig has fewer moves, to stay near this
+MOST_MOVES = 5
+CLOCKS = 10_000  # a scenario on a slow rig has fewer moves, to stay near this
 
 Steps = Iterator[Step | HostStep]
 
@@ -26,8 +27,11 @@ Steps = Iterator[Step | HostStep]
 def frame_clocks(settings: ControllerSettings) -> int:
     """About how long a frame takes to go in and show."""
     pace = performance(settings.core)
-    line = 10 * settings.core.clock_hz / settings.uart.baud if settings.pixels == "uart" else 0
-    return pace.period * pace.frame_periods + round(line * settings.samples)
+    return pace.period * pace.frame_periods + _line_clocks(settings)
+
+
+def _line_clocks(settings: ControllerSettings) -> int:
+    return round(10 * settings.samples * settings.core.clock_hz / settings.uart.baud) * (settings.pixels == "uart")
 
 
 class Moves:
@@ -98,7 +102,18 @@ class Moves:
 
     def noise(self) -> Steps:
         scraps = [b"Ada", b"\xc9\xda", b"\xc9\xc0\x00\x03\x87", b"\xc9\xaa\x00", self._rng.randbytes(4)]
-        yield Noise(b"".join(self._rng.sample(scraps, 2)))
+        a_bit = self._core.clock_hz / self._settings.uart.baud
+        yield Noise(b"".join(self._rng.sample(scraps, 2)), self._rng.choice([1, round(12 * a_bit)]))
+
+    def header_in_frame(self) -> Steps:
+        yield Send([*wire.PING, *self._samples(self._settings.samples)][: self._settings.samples])
+
+    def overrun(self) -> Steps:
+        """Copies of one frame, too fast to be shown. Only a reset makes the count of frames certain again."""
+        frame = self._samples(self._settings.samples)
+        yield Send(frame)
+        yield Noise(3 * (wire.tpm2_header(len(frame)) + bytes([*frame, wire.TPM2_END])), break_clocks=0)
+        yield from self.reset()
 
     def adalight(self) -> Steps:
         yield Adalight(self._samples(self._settings.samples))
@@ -147,6 +162,8 @@ KINDS = (
     Kind(Moves.white_balance, 3, lambda it: _has_registers(it) and it.picture.white_balance),
     Kind(Moves.registers, 2, _has_registers),
     Kind(Moves.noise, 1, lambda it: it.pixels == "uart"),
+    Kind(Moves.header_in_frame, 1, lambda it: it.pixels == "uart" and it.samples > 2 * len(wire.PING)),
+    Kind(Moves.overrun, 6, lambda it: it.pixels == "uart" and frame_clocks(it) > 2 * _line_clocks(it)),
     Kind(Moves.adalight, 1, lambda it: it.pixels == "uart"),
     Kind(Moves.fallback, 2, lambda it: it.fallback),
 )

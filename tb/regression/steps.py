@@ -38,9 +38,10 @@ class Abort:
 
 @dataclass(frozen=True)
 class Noise:
-    """Bytes on the serial line that are no packet."""
+    """Bytes on the serial line that change no picture, and then the line held low."""
 
     data: bytes
+    break_clocks: int
 
 
 @dataclass(frozen=True)

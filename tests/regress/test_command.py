@@ -91,7 +91,7 @@ def test_resume_runs_only_what_is_left(regress, folder, tmp_path, stop, status):
     )
     flags = "--rig rig.toml --seeds 2 --sim icarus --jobs 1"
     with subprocess.Popen([*PROGRAM, "regress", *flags.split()], stderr=subprocess.PIPE, text=True) as first:
-        assert "seed 0" in first.stderr.readline()
+        assert "2 jobs" in first.stderr.readline() and "seed 0" in first.stderr.readline()
         while len(starts.read_text().split()) < 4:
             time.sleep(0.05)
         first.send_signal(stop)

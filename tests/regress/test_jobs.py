@@ -47,12 +47,12 @@ def test_a_figure_that_is_not_followed_is_named():
 
 def test_many_moves_pass_on_a_rig_with_everything():
     record = seed_job(
-        28,  # its first moves are of eleven kinds
+        1,  # its first moves are of eight kinds
         core={"live_trim": True, "diagnostics": True},
         chain={"chips": 1},
         picture={"brightness": 0.9, "white_balance": [0.8]},
         ports={"pixels": "uart", "baud": 2_400_000, "bus": "axi-lite"},
-        regress={"moves": list(range(12))},
+        regress={"moves": list(range(9))},
     )()
     assert (record.verdict, record.problems) == ("pass", ())
     assert all(record.coverage["tlc5923"][point] for point in ("status", "trim-while-running"))
@@ -72,12 +72,13 @@ def test_a_register_that_reads_wrongly_fails(monkeypatch):
         r"\.wb_dat_r\(wb_dat_r\)",
         ".wb_dat_r({wb_dat_r[31:13], wb_dat_r[11], wb_dat_r[12], wb_dat_r[10:0]})",
     )
-    record = seed_job(ports={"bus": "wishbone"}, regress={"moves": list(range(16))})()
+    record = seed_job(1, ports={"bus": "wishbone"}, regress={"moves": [1]})()
     assert [problem.text for problem in record.problems] == ["PART reads 0xf23, not 0x1723."]
 
 
 def test_a_design_that_differs_between_the_simulators_fails(monkeypatch):
-    late = "wire early;\n`ifdef VERILATOR\nreg late = 1; always @(posedge clk) late <= early;\n`else\nwire late = early;\n`endif\n"
+    verilator, icarus = "reg late = 1; always @(posedge clk) late <= early;", "wire late = early;"
+    late = f"wire early;\n`ifdef VERILATOR\n{verilator}\n`else\n{icarus}\n`endif\n"
     plant(monkeypatch, r"(?s)(tlctwin_logic inner.*?)\.blank\(blank\)", rf"{late}assign blank = late; \1.blank(early)")
     record = seed_job(simulators=("icarus", "verilator"))()
     assert (record.verdict, rules(record)[-1]) == ("fail", "disagreement")

@@ -99,11 +99,12 @@ def command(
     words = click.get_current_context().meta[_WORDS] + ["--strict"] * options["strict"]
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a CI server stops a job
 
+    has_bar = sys.stderr.isatty()
     with progress("Regression") as advance:
 
         def show(record: Record, done: int, total: int) -> None:
             advance(done, total)
-            if record.problems or not sys.stderr.isatty():
+            if record.problems or not has_bar:
                 verdict = (f"{record.verdict:<5}", reports.STYLES[record.verdict])
                 say(
                     f"[{done:>{len(str(total))}}/{total}] ",

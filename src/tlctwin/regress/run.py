@@ -14,6 +14,7 @@ from tlctwin.rig import Rig
 from tlctwin.rig.rig import Tables
 from tlctwin.rig.values import plain
 from tlctwin.tb.rtl.sources import VHDL, language_of
+from tlctwin.units import counted
 
 from . import executors, journal
 from .jobs import DesignJob, FiguresJob, Job, SeedJob, waves_of
@@ -70,6 +71,7 @@ def regress(
     with place as executor, journal.opened(out, settings, resume) as saved:
         finished = {name for name, record in saved.records.items() if record.verdict != "error"}
         left = sorted((job for job in planned if job.name not in finished), key=_turn)
+        tell(f"Running {counted(len(left), 'job')}, saved in {saved.folder}")
         for done, record in enumerate(executors.completed(executor, left), start=len(finished) + 1):
             saved.add(record)
             progress(record, done, len(planned))
