@@ -16,7 +16,7 @@ from tlctwin.models.result import Result
 from tlctwin.models.twin import Twin
 from tlctwin.progress import quietly
 from tlctwin.tb.core.batch import Machine
-from tlctwin.tb.core.harness import design_verilog
+from tlctwin.tb.core.wrapper import design_verilog
 from tlctwin.tb.launch.build import Build
 from tlctwin.tb.launch.runner import run
 from tlctwin.tb.launch.simulators import LAUNCHERS

@@ -25,7 +25,6 @@ class Controller(wiring.Component):
 
     def __init__(self, settings: ControllerSettings) -> None:
         self.settings = settings
-        self._has_registers = settings.bus is not None or settings.pixels == "uart"
         self._core_members = pin_members(settings.core) | {"sync": Out(1)}
         super().__init__(self._host_members() | self._core_members | {"shown": Out(1), "dropped": Out(1)})
 
@@ -44,9 +43,9 @@ class Controller(wiring.Component):
         if settings.bus is not None:
             name, signature, _ = _BUSES[settings.bus]
             members |= {name: In(signature), "irq": Out(1)}
-        if settings.core.live_trim and not self._has_registers:
+        if settings.core.live_trim and not settings.has_registers:
             members["trim"] = In(trim_signature(settings.core))
-        if settings.core.diagnostics and not self._has_registers:
+        if settings.core.diagnostics and not settings.has_registers:
             members["diagnostics"] = In(diagnostics_signature(settings.core))
         return members
 
@@ -72,7 +71,7 @@ class Controller(wiring.Component):
             m.d.comb += [pixels.valid.eq(axis.tvalid), axis.tready.eq(pixels.ready)]
             m.d.comb += [pixels.p.data.eq(axis.tdata), pixels.p.last.eq(axis.tlast)]
 
-        if self._has_registers:
+        if settings.has_registers:
             m.submodules.registers = host = Registers(settings)
             m.d.comb += [pipeline.gains.eq(host.gains), pipeline.changed.eq(host.changed)]
             m.d.comb += [host.shown.eq(self.shown), host.dropped.eq(self.dropped)]

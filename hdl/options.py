@@ -134,5 +134,9 @@ class ControllerSettings:
         return 1.0 if self.picture.brightness is None and self.pixels == "uart" else self.picture.brightness
 
     @property
+    def has_registers(self) -> bool:
+        return self.bus is not None or self.pixels == "uart"
+
+    @property
     def is_bare(self) -> bool:
         return self == ControllerSettings(core=self.core)

@@ -96,7 +96,7 @@ class Result:
         return not any(map(self.fails, self.findings))
 
     def judged(self, *, strict: bool = False, waivers: Mapping[str, str] | None = None) -> "Result":
-        """The same result under a policy: `strict` fails on warnings, and `waivers` maps rules to reasons."""
+        """The same result under a policy: `strict` fails on warnings, and `waivers` adds reasons by rule."""
         reasons = waivers or {}
-        findings = [replace(finding, waiver=reasons.get(finding.rule)) for finding in self.findings]
+        findings = [replace(found, waiver=reasons.get(found.rule, found.waiver)) for found in self.findings]
         return replace(self, findings=findings, strict=strict)

@@ -1,6 +1,6 @@
 """Pin changes as arrays: what every feed gives to the models."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -42,3 +42,6 @@ class Trace:
 
     pins: Mapping[str, Sequence[Wave]]
     end: int
+
+
+Sink = Callable[[Trace], object]  # takes each stretch in turn

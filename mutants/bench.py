@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.tb.core.harness import Outcome, simulate
+from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Scenario
+from tlctwin.tb.core.session import Outcome
 from tlctwin.tb.core.wrapper import DESIGN, Ports, clock_period, design_verilog
 
 from .netlist import SELECT_BITS

@@ -1,7 +1,7 @@
 """Collects the tap's traces with cocotb alone. It needs no HDL, but wakes Python at every edge."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +9,7 @@ import cocotb
 from cocotb.task import Task
 from cocotb.triggers import Event, ReadOnly, current_gpi_trigger
 
-from tlctwin.models.trace import UNKNOWN, Trace, Wave
+from tlctwin.models.trace import UNKNOWN, Sink, Trace, Wave
 from tlctwin.pins import Wire
 
 from .feedback import Feedback
@@ -33,7 +33,7 @@ class Watcher:
     def __init__(
         self,
         pins: Mapping[str, Sequence[Wire]],
-        sinks: Sequence[Callable[[Trace], object]],
+        sinks: Sequence[Sink],
         feedback: Feedback | None = None,
         urgent: Collection[str] = (),
     ) -> None:

@@ -73,7 +73,7 @@ def test_a_dump_gives_the_result_of_its_trace(tmp_path, monkeypatch):
     path, trace = bus.save(tmp_path, rig_of(), SYNC=["SYNC"])
     twin = Twin(rig_of().circuit())
     twin.feed(trace)
-    direct, checked = twin.result(), check(path, rig_of()).result
+    direct, checked = twin.result(), check(rig_of(), path).result
     assert found(checked) == {("tw_oe", "error"), ("short-frame", "error")}
     for field in ("duration", "findings", "margins", "periods", "refresh_hz", "coverage"):
         assert getattr(checked, field) == getattr(direct, field)
@@ -83,7 +83,7 @@ def test_a_dump_gives_the_result_of_its_trace(tmp_path, monkeypatch):
 
 def test_it_says_what_it_worked_out(tmp_path):
     path, _ = showing(FRAMES).save(tmp_path, rig_of())
-    checked = check(path, Rig.load(chain={"chip": "tlc5926"}, pins={"SDI": "SDI,not:SDI,high", "OE": "OE"}))
+    checked = check(Rig.load(chain={"chip": "tlc5926"}, pins={"SDI": "SDI,not:SDI,high", "OE": "OE"}), path)
     assert checked.result.latches[0].values.tolist() == [FRAMES[0].tolist(), (1 - FRAMES[0]).tolist(), [1] * 32]
     assert checked.notes == (
         "Read as VCD, with --start power-on.",
@@ -105,20 +105,20 @@ def test_it_says_what_it_worked_out(tmp_path):
 )
 def test_an_interval_is_known_to_within_one_sample(tmp_path, lit_ns, rate, severity):
     path, _ = Bus().show(FRAMES[0], lit_ns).save(tmp_path, rig_of())
-    result = check(path, rig_of(capture={"sample_rate": rate} if rate else {})).result
+    result = check(rig_of(capture={"sample_rate": rate} if rate else {}), path).result
     assert dict(found(result)).get("tw_oe") == severity
 
 
 @pytest.mark.parametrize(("start", "severity"), [("power-on", "error"), ("running", "note")])
 def test_a_start_in_mid_frame(tmp_path, start, severity):
     path, _ = showing([FRAMES[0][:20], FRAMES[1]]).save(tmp_path, rig_of())
-    assert ("short-frame", severity) in found(check(path, rig_of(capture={"start": start})).result)
+    assert ("short-frame", severity) in found(check(rig_of(capture={"start": start}), path).result)
 
 
 def test_a_cut_off_file_is_judged_and_said_to_be(tmp_path):
     path, _ = showing(FRAMES).save(tmp_path, rig_of())
     path.write_bytes(path.read_bytes()[:-3])
-    result = check(path, rig_of()).result
+    result = check(rig_of(), path).result
     assert (found(result), len(result.latches)) == ({("cut-off", "note")}, 3)
 
 
@@ -138,7 +138,7 @@ def test_a_cut_off_file_is_judged_and_said_to_be(tmp_path):
 def test_the_light_is_compared_with_frames(tmp_path, shown, start, matches):
     np.save(tmp_path / "frames.npy", FRAMES)
     path, _ = showing(shown).save(tmp_path, rig_of())
-    result = check(path, rig_of(capture={"start": start}), frames=tmp_path / "frames.npy").result
+    result = check(rig_of(capture={"start": start}), path, frames=tmp_path / "frames.npy").result
     assert (("frame-mismatch", "error") not in found(result), result.frames_matched == 3) == (matches, matches)
 
 
@@ -147,7 +147,7 @@ def test_the_row_pins_of_a_scanned_display(tmp_path, early):
     rig = rig_of(scan={"rows": 2})
     bus = Bus(r0=1, r1=0).show(FRAMES[0], **({"r0": 0, "r1": 1} if early else {}))
     path, _ = bus.set(100, r0=0, r1=1).show(FRAMES[1]).save(tmp_path, rig, ROW=["r0", "r1"])
-    result = check(path, rig).result
+    result = check(rig, path).result
     assert found(result) == ({("row-change-while-lit", "warning")} if early else set())
     if not early:
         assert (result.film[0].on_time[:, 0] > 0).tolist() == FRAMES[:2].tolist()

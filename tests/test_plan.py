@@ -7,7 +7,6 @@ from click.testing import CliRunner
 
 from tlctwin import InputError, Rig
 from tlctwin.cli import main
-from tlctwin.frames import load_frames
 from tlctwin.measured import read_measured
 from tlctwin.plan import plan, stock_resistor
 from tlctwin.sim import sim
@@ -16,7 +15,7 @@ from tlctwin.sim import sim
 def simulated(rig, folder, frames):
     """Every LED at full level."""
     np.save(folder / "full.npy", np.full((frames, rig.circuit().leds), 2**rig.core.depth - 1))
-    return sim(load_frames(folder / "full.npy", rig.layout()), rig.override(simulation={"simulator": "icarus"})).result
+    return sim(rig.override(simulation={"simulator": "icarus"}), folder / "full.npy").result
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,10 @@ from PIL import Image
 
 from tlctwin import sim as sim_module
 from tlctwin.check import check
-from tlctwin.frames import load_frames
 from tlctwin.rig import Rig
 from tlctwin.sim import sim
+from tlctwin.tb.core.harness import simulate
+from tlctwin.tb.core.wrapper import design_verilog
 
 from .tb.scenarios import essence
 
@@ -47,7 +48,7 @@ def tlctwin(arguments):
 
 
 def simulated(rig, **options):
-    return sim(load_frames("levels.npy", rig.layout()), rig, **options)
+    return sim(rig, "levels.npy", **options)
 
 
 def test_an_animation_becomes_checked_light_and_every_report(folder):
@@ -66,8 +67,8 @@ def test_an_animation_becomes_checked_light_and_every_report(folder):
 
 def test_the_tap_and_check_on_its_dump_agree(folder):
     rig = Rig.load("faulty.toml", core={"diagnostics": False})
-    tapped = simulated(rig, vcd=folder / "pins.vcd").result
-    checked = check(folder / "pins.vcd", rig, frames=folder / "levels.npy").result
+    tapped = simulated(rig, vcd="pins.vcd").result
+    checked = check(rig, "pins.vcd", frames="levels.npy").result
     assert essence(checked) == essence(tapped)
     assert checked.frames_matched == tapped.frames_matched == 3
 
@@ -84,8 +85,6 @@ def test_injected_faults_stand_beside_what_the_core_found(folder):
 
 
 def test_a_fault_that_the_core_misses_is_no_pass(monkeypatch):
-    from tlctwin.tb.core.harness import design_verilog, simulate
-
     def with_mute_diagnostics(scenario, *arguments, **options):
         verilog = design_verilog(scenario.settings).replace("_valid(diagnostics_valid)", "_valid()", 1)
         return simulate(replace(scenario, verilog=verilog), *arguments, **options)

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from tlctwin.captures.feed import Feed
 from tlctwin.captures.formats import open_recording
 from tlctwin.captures.recording import Recording
+from tlctwin.expected import expecting, length_note
 from tlctwin.models.circuit import Circuit, Scan
 from tlctwin.models.datasheet import second
 from tlctwin.models.length import guess_chips
@@ -14,6 +16,7 @@ from tlctwin.models.result import Latch, Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Binding, bind
+from tlctwin.progress import Progress, quietly
 from tlctwin.rig import Rig
 from tlctwin.units import counted, format_quantity, format_time
 
@@ -24,30 +27,25 @@ class Checked:
     notes: tuple[str, ...]  # what was found by name, inferred or assumed
 
 
-def check(
-    path: str | Path, rig: Rig, *, frames: Path | None = None, progress: Callable[[float], None] | None = None
-) -> Checked:
-    """With `frames`, the light is compared with them too. `progress` gets the share of the file that is done."""
-    recording = open_recording(Path(path), rig.capture.sample_rate)
+def check(rig: Rig, file: str | Path, *, frames: str | Path | None = None, progress: Progress = quietly) -> Checked:
+    """With `frames`, the light is compared with them too."""
+    recording = open_recording(Path(file), rig.capture.sample_rate)
     row_pins = Scan(rig.scan.rows, rig.scan.encoding).pins
     binding = bind(recording.signals, rig.part, rig.pins, chains=rig.chain.chains, row_pins=row_pins)
     chips = rig.chain.chips or guess_chips(rig.part, Feed(recording, binding, rig.capture.glitch).traces())
     circuit = rig.circuit(chips, binding.chains)
-    scoreboard = None
-    if frames:
-        from tlctwin.expected import expecting
-
-        scoreboard = expecting(frames, rig, circuit)
+    scoreboard = expecting(frames, rig, circuit) if frames else None
 
     start = rig.capture.start or ("running" if recording.sampled else "power-on")
     resolution = round(second / recording.rate) if recording.rate else 0
     on_latch = _excuse_until_known(scoreboard) if scoreboard and start == "running" else None
     twin = Twin(circuit, start=start, resolution=resolution, scoreboard=scoreboard, on_latch=on_latch)
     feed = Feed(recording, binding, rig.capture.glitch)
-    for trace in feed.traces(progress):
+    for trace in feed.traces(partial(progress, "Checking")):
         twin.feed(trace)
     _note_flaws(twin, feed, rig.capture.glitch)
-    return Checked(twin.result(), (*_reading(recording, start), *_choices(rig, binding, circuit, chips is not None)))
+    notes = (*_reading(recording, start), *_choices(rig, binding, circuit, chips is not None))
+    return Checked(twin.result().judged(waivers=rig.waivers), notes)
 
 
 def _excuse_until_known(scoreboard: Scoreboard) -> Callable[[Latch], None]:
@@ -84,5 +82,4 @@ def _choices(rig: Rig, binding: Binding, circuit: Circuit, length_known: bool) -
         data = binding.pins[rig.part.pins.data]
         yield f"{circuit.chains} chains, from {data[0]} (chain 0) to {data[-1]}."
     if rig.chain.chips is None:
-        reason = "from the frame length" if length_known else "since no whole frame shows the length"
-        yield f"{counted(circuit.chips, 'chip')} a chain, {reason}. Give --chips if that is wrong."
+        yield length_note(circuit.chips, length_known)

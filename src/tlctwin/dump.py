@@ -1,18 +1,27 @@
 """The chips' pins as a VCD, written as the trace comes. `check` reads the same trace back from it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.trace import ROW, UNKNOWN, Levels, Times, Trace, Wave
+from tlctwin.models.trace import ROW, UNKNOWN, Levels, Sink, Times, Trace, Wave
 from tlctwin.pins.binding import DUMP_SCOPE
 
 Text = NDArray[np.uint8]  # a line a row; a zero stands for no character
 
 _SYMBOLS = np.frombuffer(b"01x", np.uint8)
+
+
+@contextmanager
+def dumping(path: Path | None, circuit: Circuit, extra: Iterable[str] = ()) -> Iterator[list[Sink]]:
+    """The sink that writes this file, or none without a path."""
+    with ExitStack() as stack:
+        yield [VcdWriter(stack.enter_context(path.open("wb")), circuit, extra).write] if path else []
 
 
 class VcdWriter:

@@ -2,7 +2,9 @@
 
 import re
 from importlib.metadata import version
+from pathlib import Path
 
+from tlctwin.files import check_outputs, write_text
 from tlctwin.hdl.controller import Controller
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.performance import performance
@@ -16,6 +18,15 @@ _PIXEL_PORTS = {"stream": "pixels_*", "axis": "s_axis_* (AXI4-Stream)", "uart": 
 _BUSES = {"wishbone": "wb_* (Wishbone B4 classic)", "axi-lite": "s_axil_* (AXI4-Lite)"}
 # Those that someone might take for a name. A compiler refuses the others clearly enough.
 _KEYWORDS = ("cell", "config", "design", "interface", "library", "logic", "module", "output", "program", "table")
+
+
+def export(rig: Rig, out: str | Path, *, header: str | Path | None = None, name: str = "tlctwin") -> None:
+    """Write the Verilog to `out`, and the registers for C to `header`. A refusal leaves both as they were."""
+    check_outputs([out, header], rig.inputs)
+    registers = c_header(rig, name) if header else ""
+    write_text(Path(out), verilog(rig, name))
+    if header:
+        write_text(Path(header), registers)
 
 
 def verilog(rig: Rig, name: str = "tlctwin") -> str:

@@ -1,6 +1,7 @@
 """Reading what people save, and writing without harm."""
 
 import codecs
+import json
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -64,11 +65,15 @@ def write_text(path: Path, text: str) -> None:
         temporary.write_text(text, "utf-8", "replace", newline="\n")
 
 
-def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] = ()) -> None:
+def write_json(path: Path, document: object) -> None:
+    write_text(path, json.dumps(document, indent=1) + "\n")
+
+
+def check_outputs(outputs: Iterable[str | Path | None], inputs: Iterable[str | Path | None] = ()) -> None:
     """Refuse, before a long run, an output that cannot be written or would replace an input or another output."""
-    taken = {_identity(path): f"the input {path}" for path in inputs if path}
-    for path in outputs:
-        if path is None or _is_stream(path):
+    taken = {_identity(Path(path)): f"the input {path}" for path in inputs if path}
+    for path in map(Path, filter(None, outputs)):
+        if _is_stream(path):
             continue
         if (identity := _identity(path)) in taken:
             raise InputError(f"The output {path} would overwrite {taken[identity]}. Choose another name.")

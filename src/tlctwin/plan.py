@@ -47,7 +47,7 @@ class Plan:
     calibration: Calibration | None
 
 
-def plan(rig: Rig, *, current: float | None = None, measured: Path | None = None) -> Plan:
+def plan(rig: Rig, *, current: float | None = None, measured: str | Path | None = None) -> Plan:
     """With `current`, choose the resistor for it. With `measured`, even out the brightnesses in that file."""
     circuit, exact = replace(rig.circuit(), faults=()), None
     if current is not None:
@@ -59,7 +59,7 @@ def plan(rig: Rig, *, current: float | None = None, measured: Path | None = None
     # A supply out of range is a finding here, and no reason to refuse the core.
     core = rig.override(supply={"vcc": float(np.clip(circuit.vcc, *circuit.part.analog.vcc_range))}).core_settings()
     speed = performance(core)
-    calibration = _calibrate(rig, circuit, measured) if measured else None
+    calibration = _calibrate(rig, circuit, Path(measured)) if measured else None
     loads = Loads(circuit)
     loads.set_current(
         currents(circuit, np.reshape(calibration.trim if calibration else core.trim_table, (circuit.chains, -1)))

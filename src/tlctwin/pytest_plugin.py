@@ -47,7 +47,7 @@ def tlctwin_verify(request: pytest.FixtureRequest) -> Callable[..., Result]:
             waivers=dict.fromkeys([waive] if isinstance(waive, str) else waive, "by the test"),
         )
         verified = verify(loaded, frames=folder / frames if frames else None)
-        result = verified.result.judged(strict=strict, waivers=loaded.waivers)
+        result = verified.result.judged(strict=strict)
         if check and not result.passed:
             errors = [line for finding in filter(result.fails, result.findings) for line in finding_lines(finding)]
             pytest.fail("\n".join([*errors, *verified.notes]), pytrace=False)

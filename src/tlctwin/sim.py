@@ -1,30 +1,24 @@
 """Streams frames through our controller into the models, and judges the light."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tlctwin import tools
-from tlctwin.dump import VcdWriter
-from tlctwin.files import atomic
-from tlctwin.frames import Frames
+from tlctwin.files import atomic, check_outputs
+from tlctwin.frames import load_frames
 from tlctwin.hdl.options import ControllerSettings
-from tlctwin.models.circuit import Circuit
+from tlctwin.hdl.performance import performance
 from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
 from tlctwin.models.result import Result
-from tlctwin.models.trace import SYNC, Trace
-from tlctwin.progress import Progress
-from tlctwin.tb.core.diagnosis import Diagnosis, describe
+from tlctwin.progress import Progress, quietly
+from tlctwin.rig import Rig
+from tlctwin.tb.core.diagnosis import describe
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Diagnose, Scenario, Send, Step, Wait
 from tlctwin.units import format_quantity
-
-if TYPE_CHECKING:
-    from tlctwin.rig import Rig
 
 ICARUS_CLOCKS = 100_000  # a longer run repays Verilator's slower build
 
@@ -32,55 +26,57 @@ ICARUS_CLOCKS = 100_000  # a longer run repays Verilator's slower build
 @dataclass(frozen=True)
 class Simulated:
     result: Result
-    simulator: str  # "icarus", "verilator" or "batch"
     notes: tuple[str, ...]  # what ran, and what the diagnostics found
+    simulator: str  # "icarus", "verilator" or "batch"
     diagnostics: dict[str, Any] | None  # as in the JSON result; None if they did not run
+    durations: tuple[float, ...]  # of the frames in their file, in seconds
 
 
 def sim(
-    frames: Frames, rig: "Rig", *, batch: bool = False, vcd: Path | None = None, progress: Progress | None = None
+    rig: Rig, frames: str | Path, *, batch: bool = False, vcd: str | Path | None = None, progress: Progress = quietly
 ) -> Simulated:
     """Run the design that `export` writes for the rig. With diagnostics, they run after the last frame and fault."""
-    circuit = rig.circuit()
-    settings, changes = _design(rig, raw=frames.pixels is None)
-    if frames.pixels is None or settings.picture.gamma is None:
-        samples: Any = frames.levels(settings.core.bits, rig.picture.gamma)
+    circuit, shown = rig.circuit(), load_frames(frames, rig.layout())
+    check_outputs([vcd], [*rig.inputs, *shown.files])
+    settings, changes = _design(rig, raw=shown.pixels is None)
+    if shown.pixels is None or settings.picture.gamma is None:
+        samples: Any = shown.levels(settings.core.bits, rig.picture.gamma)
     else:
-        samples = frames.pixels
+        samples = shown.pixels
     last_fault = max((fault.start for fault in circuit.faults), default=0)
     steps: list[Step] = [*map(Send, samples), Wait(until=last_fault)]
-    if settings.core.diagnostics and not _has_host_port(settings):
+    if settings.core.diagnostics and not settings.has_registers:
         steps.append(Diagnose())
 
-    simulator = _simulator(rig, settings, len(frames), last_fault, batch)
-    with ExitStack() as stack:
-        outputs = circuit.part.pins.outputs if settings.core.diagnostics else ()
-        listener = partial(_dumping, stack.enter_context(atomic(vcd)), circuit, (SYNC, *outputs)) if vcd else None
+    simulator = _simulator(rig, settings, len(shown), last_fault, batch)
+    with atomic(Path(vcd)) if vcd else nullcontext() as dump:
         scenario = Scenario(circuit=circuit, settings=settings, steps=steps)
-        outcome = simulate(scenario, simulator, listener=listener, progress=progress)
+        outcome = simulate(scenario, simulator, vcd=dump, progress=progress)
 
     result, core = outcome.result, settings.core
     title = "Verilator, in batch" if batch else tools.SIMULATORS[simulator].title
     notes = (f"{core.bits} bits at {format_quantity(core.clock_hz, 'Hz')}, on {title}", *changes)
-    if not outcome.diagnoses:
-        unchecked = (f"Injected {describe(fault)}; the diagnostics did not run" for fault in circuit.faults)
-        return Simulated(result, simulator, (*notes, *unchecked), None)
-    (diagnosis,) = outcome.diagnoses
-    result = replace(
-        result,
-        findings=[*diagnosis.findings(circuit), *result.findings],
-        frames_expected=len(frames),  # the scoreboard also waited for the last one to come back
-        frames_matched=min(result.frames_matched or 0, len(frames)),
-    )
-    return Simulated(result, simulator, (*notes, *_in_words(diagnosis, circuit)), _as_json(diagnosis, circuit))
+    if outcome.diagnoses:
+        (diagnosis,) = outcome.diagnoses
+        result = replace(
+            result,
+            findings=[*diagnosis.findings(circuit), *result.findings],
+            frames_expected=len(shown),  # the scoreboard also waited for the last one to come back
+            frames_matched=min(result.frames_matched or 0, len(shown)),
+        )
+        found, diagnostics = diagnosis.in_words(circuit), diagnosis.as_json(circuit)
+    else:
+        found = [f"Injected {describe(fault)}; the diagnostics did not run" for fault in circuit.faults]
+        diagnostics = None
+    return Simulated(result.judged(waivers=rig.waivers), (*notes, *found), simulator, diagnostics, shown.durations)
 
 
-def _design(rig: "Rig", raw: bool) -> tuple[ControllerSettings, list[str]]:
+def _design(rig: Rig, raw: bool) -> tuple[ControllerSettings, list[str]]:
     """The rig's controller, and how it had to be changed for this run."""
     if rig.faults and rig.core.diagnostics is None:
         rig = rig.override(core={"diagnostics": True})
     settings, changes = rig.controller_settings(), []
-    if rig.faults and settings.core.diagnostics and _has_host_port(settings):
+    if rig.faults and settings.core.diagnostics and settings.has_registers:
         settings = replace(settings, bus=None, pixels="stream" if settings.pixels == "uart" else settings.pixels)
         changes.append("The bus or serial port is left out, so that the diagnostics can be read directly")
     if raw and settings.picture.gamma is not None:
@@ -91,13 +87,7 @@ def _design(rig: "Rig", raw: bool) -> tuple[ControllerSettings, list[str]]:
     return settings, changes
 
 
-def _has_host_port(settings: ControllerSettings) -> bool:
-    return settings.bus is not None or settings.pixels == "uart"
-
-
-def _simulator(rig: "Rig", settings: ControllerSettings, frames: int, least_time: int, batch: bool) -> str:
-    from tlctwin.hdl.performance import performance
-
+def _simulator(rig: Rig, settings: ControllerSettings, frames: int, least_time: int, batch: bool) -> str:
     chosen = rig.simulation.simulator
     if batch and chosen not in (None, "verilator"):
         raise InputError(f"A batch run needs Verilator, not {chosen}. Drop --batch, or give --sim verilator.")
@@ -111,32 +101,3 @@ def _simulator(rig: "Rig", settings: ControllerSettings, frames: int, least_time
         clocks = max(clocks, round(10 * settings.samples * settings.core.clock_hz / settings.uart.baud))
     clocks = max((frames + 2) * clocks, round(least_time * settings.core.clock_hz / second))
     return chosen or ("icarus" if clocks <= ICARUS_CLOCKS else "verilator")
-
-
-@contextmanager
-def _dumping(path: Path, circuit: Circuit, extra: tuple[str, ...]) -> Iterator[Callable[[Trace], None]]:
-    with path.open("wb") as file:
-        yield VcdWriter(file, circuit, extra=extra).write
-
-
-def _in_words(diagnosis: Diagnosis, circuit: Circuit) -> list[str]:
-    lines = []
-    for fault in diagnosis.injected:
-        if reports := diagnosis.reports_of(fault):
-            verdict = f"the core found {reports[0]}" + (f" and {len(reports) - 1} more" if reports[1:] else "")
-        elif excuse := diagnosis.excuse(fault, circuit):
-            verdict = f"not found, since {excuse}"
-        else:
-            verdict = "the core MISSED it"
-        lines.append(f"Injected {describe(fault)}: {verdict}")
-    return lines or ([] if diagnosis.faults else ["The core's diagnostics found no fault"])
-
-
-def _as_json(diagnosis: Diagnosis, circuit: Circuit) -> dict[str, Any]:
-    injected = [
-        {name: getattr(fault, name) for name in ("kind", "chain", "chip", "channel")}
-        | {"located": bool(diagnosis.reports_of(fault)), "detectable": diagnosis.excuse(fault, circuit) is None}
-        for fault in diagnosis.injected
-    ]
-    found = [{"kind": report.kind.label, **report.place} for report in sorted(diagnosis.faults)]
-    return {"injected": injected, "found": found}

@@ -5,15 +5,14 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
-from tlctwin.expected import expecting
-from tlctwin.files import atomic
+from tlctwin.expected import expecting, length_note
+from tlctwin.files import atomic, check_outputs
 from tlctwin.models.errors import InputError
 from tlctwin.models.result import Result
-from tlctwin.progress import Progress
+from tlctwin.progress import Progress, quietly
 from tlctwin.rig import Rig
-from tlctwin.tb.rtl import sources
+from tlctwin.tb.rtl import sandbox, sources
 from tlctwin.tb.rtl.bench import Bench
-from tlctwin.units import counted
 
 TIMEOUT = 30.0  # seconds
 
@@ -21,18 +20,18 @@ TIMEOUT = 30.0  # seconds
 @dataclass(frozen=True)
 class Verified:
     result: Result
-    top: str
     notes: tuple[str, ...]  # what was found by name, inferred or assumed
+    top: str
 
 
 def verify(
     rig: Rig,
     *,
-    frames: Path | None = None,
-    vcd: Path | None = None,
+    frames: str | Path | None = None,
+    vcd: str | Path | None = None,
     coverage: Path | None = None,
     timeout: float = TIMEOUT,
-    progress: Progress | None = None,
+    progress: Progress = quietly,
 ) -> Verified:
     """Run the rig's design. With `frames`, its light is compared with them too.
 
@@ -40,6 +39,8 @@ def verify(
     Verilator writes its line and toggle counts to `coverage`.
     """
     design = sources.gathered(rig.design_settings())
+    if vcd:
+        check_outputs([vcd], [*rig.inputs, frames, *sandbox.inputs(design)])
     if design.time == 0:
         raise InputError("The time to run is 0. Give more, such as --time 2ms.")
     with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
@@ -49,12 +50,11 @@ def verify(
         notes, chips = bench.notes, rig.chain.chips
         if chips is None:
             chips = bench.count_chips(progress)
-            reason = "from the frame length" if chips else "since no frame shows the length"
-            notes.append(f"{counted(chips or least[0], 'chip')} a chain, {reason}. Give --chips if that is wrong.")
+            notes.append(length_note(chips or least[0], known=bool(chips)))
         circuit = rig.circuit(chips or least[0], bench.chains)
         scoreboard = expecting(frames, rig, circuit) if frames else None
-        with atomic(vcd) if vcd else nullcontext() as dump:
+        with atomic(Path(vcd)) if vcd else nullcontext() as dump:
             outcome = bench.judge(
                 circuit, scoreboard, dump and dump.absolute(), progress, coverage and coverage.absolute()
             )
-    return Verified(outcome.result, bench.top, (*notes, *outcome.notes))
+    return Verified(outcome.result.judged(waivers=rig.waivers), (*notes, *outcome.notes), bench.top)

@@ -18,14 +18,14 @@ from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError, suggestion
-from tlctwin.models.trace import HIGH, Levels, Trace, Wave
+from tlctwin.models.trace import HIGH, Levels, Sink, Trace, Wave
 from tlctwin.progress import Progress, quietly
 
 from ..launch import job
 from ..launch.build import Build, compiled
 from ..launch.verilate import verilate
 from ..taps.records import Words
-from ..taps.relay import Plan, Relay, Sink
+from ..taps.relay import Plan, Relay
 from . import wrapper
 
 if TYPE_CHECKING:

@@ -8,10 +8,10 @@ from cocotb.handle import Immediate
 from cocotb.triggers import RisingEdge, Timer
 
 from tlctwin.models.circuit import Circuit
+from tlctwin.models.trace import Sink
 from tlctwin.models.twin import Twin
 
 from ..launch import job
-from ..taps.relay import Sink
 from ..taps.tap import Tap
 
 _KNOWN_BITS = str.maketrans("XZUW-LH", "0000001")

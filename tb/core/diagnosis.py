@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.circuit import Circuit, Fault
@@ -37,6 +37,9 @@ class Report(NamedTuple):
     def locates(self, fault: Fault) -> bool:
         kinds, _ = _MEANINGS[self.kind]
         return fault.kind in kinds and all(getattr(fault, name) in (n, None) for name, n in self.place.items())
+
+    def as_json(self) -> dict[str, int | str]:
+        return {"kind": self.kind.label, **self.place}
 
     def __str__(self) -> str:
         found = f" ({self.chip} chips found)" if self.kind == FaultCode.WRONG_COUNT else ""
@@ -95,6 +98,26 @@ class Diagnosis:
             what = f"The core's diagnostics reported {_listed(map(str, strays))}, which was not injected"
             findings.append(replace(finding(circuit.part, "false-fault", what, time=self.end), count=len(strays)))
         return findings
+
+    def in_words(self, circuit: Circuit) -> list[str]:
+        lines = []
+        for fault in self.injected:
+            if reports := self.reports_of(fault):
+                verdict = f"the core found {reports[0]}" + (f" and {len(reports) - 1} more" if reports[1:] else "")
+            elif excuse := self.excuse(fault, circuit):
+                verdict = f"not found, since {excuse}"
+            else:
+                verdict = "the core MISSED it"
+            lines.append(f"Injected {describe(fault)}: {verdict}")
+        return lines or ([] if self.faults else ["The core's diagnostics found no fault"])
+
+    def as_json(self, circuit: Circuit) -> dict[str, Any]:
+        injected = [
+            {name: getattr(fault, name) for name in ("kind", *_PLACES)}
+            | {"located": bool(self.reports_of(fault)), "detectable": self.excuse(fault, circuit) is None}
+            for fault in self.injected
+        ]
+        return {"injected": injected, "found": [report.as_json() for report in sorted(self.faults)]}
 
 
 def _listed(texts: Iterable[str], most: int = 3) -> str:

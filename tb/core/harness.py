@@ -1,41 +1,43 @@
 """Runs a scenario on our design, and judges the light."""
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, cast
 
+from tlctwin.dump import dumping
 from tlctwin.models.errors import InputError
+from tlctwin.models.trace import SYNC, Sink
 from tlctwin.progress import Progress, quietly
 
 from ..launch import job
 from ..launch.build import Build
-from ..taps.relay import Sink
 from . import wrapper
 from .scenario import Call, Scenario
 from .session import Outcome, Session
 from .wrapper import Ports, design_verilog
 
-__all__ = ["Outcome", "design_verilog", "simulate"]
-
-Listener = Callable[[], AbstractContextManager[Sink]]  # picklable; what it yields gets each trace
-
 
 def simulate(
-    scenario: Scenario, simulator: str = "icarus", *, listener: Listener | None = None, progress: Progress | None = None
+    scenario: Scenario, simulator: str = "icarus", *, vcd: Path | None = None, progress: Progress = quietly
 ) -> Outcome:
     """`simulator` is "icarus" or "verilator", under cocotb, or "batch", which is Verilator without it."""
-    progress = progress or quietly
     verilog = scenario.verilog or design_verilog(scenario.settings)
     ports = Ports.of(verilog)
     if simulator == "batch":
-        return _in_batch(replace(scenario, verilog=verilog), ports, listener, progress)
+        return _in_batch(replace(scenario, verilog=verilog), ports, vcd, progress)
 
     from ..launch.runner import run
 
-    plusargs = [f"+skew_{pin}={delay}" for pin, delay in scenario.skew.items()]
     build = cocotb_build(scenario, verilog, simulator)
-    return run(build, _under_cocotb, (scenario, ports, listener), plusargs=plusargs, progress=progress)
+    return run(
+        build,
+        _under_cocotb,
+        (scenario, ports, vcd and vcd.absolute()),
+        plusargs=wrapper.skew_plusargs(scenario.skew),
+        progress=progress,
+    )
 
 
 def cocotb_build(scenario: Scenario, verilog: str, simulator: str) -> Build:
@@ -58,23 +60,27 @@ module {wrapper.TOP};
     return Build(simulator=simulator, top=wrapper.TOP, generated=generated)
 
 
-async def _under_cocotb(dut: Any, order: tuple[Scenario, Ports, Listener | None]) -> Outcome:
+async def _under_cocotb(dut: Any, order: tuple[Scenario, Ports, Path | None]) -> Outcome:
+    scenario, ports, vcd = order
+    return await cosimulate(dut, Session(scenario, ports, job.tell), vcd)
+
+
+async def cosimulate(dut: Any, session: Session, vcd: Path | None) -> Outcome:
+    """Inside the simulator, on a `cocotb_build`."""
     from .cosimulation import Cosimulation
 
-    scenario, ports, listener = order
-    session = Session(scenario, ports, job.tell)
-    twin = session.twin if scenario.controller.core.diagnostics else None
-    with _sinks(session, listener) as sinks:
-        return await session.perform(Cosimulation(dut, scenario.circuit, sinks, twin))
+    twin = session.twin if session.closes_loop else None
+    with _sinks(session, vcd) as sinks:
+        return await session.perform(Cosimulation(dut, session.twin.circuit, sinks, twin))
 
 
-def _in_batch(scenario: Scenario, ports: Ports, listener: Listener | None, progress: Progress) -> Outcome:
+def _in_batch(scenario: Scenario, ports: Ports, vcd: Path | None, progress: Progress) -> Outcome:
     from .batch import Machine
 
     if any(scenario.skew.values()) or any(isinstance(step, Call) for step in scenario.steps):
         raise InputError("A batch run has no pin skew and no cocotb. Run this scenario on icarus or verilator.")
     session = Session(scenario, ports, lambda waiting_for, done: progress("Simulating", done))
-    with _sinks(session, listener) as sinks:
+    with _sinks(session, vcd) as sinks:
         arguments = (scenario.settings, scenario.circuit, session.twin)
         with Machine(*arguments, verilog=scenario.verilog, sinks=sinks, progress=progress) as machine:
             try:
@@ -85,7 +91,7 @@ def _in_batch(scenario: Scenario, ports: Ports, listener: Listener | None, progr
 
 
 @contextmanager
-def _sinks(session: Session, listener: Listener | None) -> Iterator[list[Sink]]:
-    with ExitStack() as stack:
-        listening = [stack.enter_context(listener())] if listener else []
-        yield [session.twin.feed, *listening, lambda trace: session.report()]
+def _sinks(session: Session, vcd: Path | None) -> Iterator[list[Sink]]:
+    circuit = session.twin.circuit
+    with dumping(vcd, circuit, (SYNC, *circuit.part.pins.outputs * session.closes_loop)) as dumps:
+        yield [session.twin.feed, *dumps, lambda trace: session.report()]

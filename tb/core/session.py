@@ -62,6 +62,7 @@ class Session:
         core = settings.core
         self.board = Scoreboard(scenario.circuit, depth=core.bits, slack=float(settings.picture.dither))
         self.twin = Twin(scenario.circuit, start="power-on", scoreboard=self.board)
+        self.closes_loop = core.diagnostics  # only they listen to the chips
         self._period = clock_period(core.clock_hz)
         pace = performance(core)
         frame = (pace.frame_periods + 1) * pace.period + _CLOCKS_A_SAMPLE * settings.samples * (not settings.is_bare)

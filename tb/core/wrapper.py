@@ -122,6 +122,10 @@ def skewed(wires: Mapping[str, list[str]], skew: Mapping[str, int]) -> tuple[dic
     return late, text
 
 
+def skew_plusargs(skew: Mapping[str, int]) -> list[str]:
+    return [f"+skew_{pin}={delay}" for pin, delay in skew.items()]
+
+
 def body(circuit: Circuit, ports: Ports, watching: str) -> str:
     """All but the clock `clk`. `watching` takes the pins, and gives `tlctwin_sout` and `tlctwin_xerr`."""
     pins = circuit.part.pins

@@ -12,7 +12,7 @@ from tlctwin.dump import VcdWriter
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.result import Result
-from tlctwin.models.trace import SYNC
+from tlctwin.models.trace import SYNC, Sink
 
 from ..core.diagnosis import Report
 from ..core.harness import cocotb_build
@@ -20,7 +20,6 @@ from ..core.scenario import Scenario
 from ..core.wrapper import Ports
 from ..launch import job
 from ..launch.runner import run
-from ..taps.relay import Sink
 from . import code
 
 

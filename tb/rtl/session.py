@@ -1,8 +1,7 @@
 """One run of a user's design, inside the simulator."""
 
 from asyncio import CancelledError
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -10,13 +9,13 @@ from typing import Any
 import cocotb
 from cocotb.clock import Clock
 
-from tlctwin.dump import VcdWriter
+from tlctwin.dump import dumping
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
 from tlctwin.models.length import guess_chips
 from tlctwin.models.result import Result
 from tlctwin.models.scoreboard import Scoreboard
-from tlctwin.models.trace import SYNC, Trace
+from tlctwin.models.trace import SYNC, Sink, Trace
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Wire
 
@@ -29,8 +28,6 @@ from .duration import Duration
 from .hints import Activity, complaints
 from .hookup import Hookup
 from .outline import Outline
-
-Sink = Callable[[Trace], object]
 
 
 @dataclass(frozen=True)
@@ -71,11 +68,8 @@ async def judge(dut: Any, order: Order) -> Outcome:
     answers = [pin for pin in pins.outputs if pin in order.hookup.pins]
     activity = Activity(pins, duration)
 
-    with ExitStack() as stack:
-        sinks: list[Sink] = [twin.feed, activity.hear]
-        if order.vcd:
-            extra = [*answers, *order.hookup.pins.keys() & {SYNC}]
-            sinks.append(VcdWriter(stack.enter_context(order.vcd.open("wb")), circuit, extra).write)
+    with dumping(order.vcd, circuit, [*answers, *order.hookup.pins.keys() & {SYNC}]) as dumps:
+        sinks = [twin.feed, activity.hear, *dumps]
         finished = await _run(_attach(dut, order, sinks, twin if answers else None), duration)
 
     result = twin.result()  # which may bring the last latch

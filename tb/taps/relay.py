@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.datasheet import ms
-from tlctwin.models.trace import SYNC, UNKNOWN, Levels, Trace
+from tlctwin.models.trace import SYNC, UNKNOWN, Levels, Sink
 
 from .records import Decoder, Words, input_widths
 
 if TYPE_CHECKING:
     from tlctwin.models.twin import Twin
-
-Sink = Callable[[Trace], object]
 
 DEPTH = 1024  # shift clocks that are played back between two looks at the forecast
 DRAIN_EVERY = 1 * ms  # which bounds the records in memory and on disk

@@ -14,11 +14,11 @@ from cocotb.simtime import get_sim_time
 from cocotb.triggers import Event, First, RisingEdge, Timer
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.trace import SYNC, UNKNOWN, Levels
+from tlctwin.models.trace import SYNC, UNKNOWN, Levels, Sink
 
 from ..launch import job
 from .records import Words, input_widths, records_of_dump
-from .relay import DEPTH, Plan, Relay, Sink
+from .relay import DEPTH, Plan, Relay
 
 if TYPE_CHECKING:
     from tlctwin.models.twin import Twin

@@ -11,8 +11,9 @@ from tlctwin.models.circuit import Fault
 from tlctwin.models.datasheet import PARTS, TLC5926, TLC5941, ns
 from tlctwin.models.errors import InputError
 from tlctwin.tb.core.diagnosis import Report
-from tlctwin.tb.core.harness import design_verilog, simulate
+from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Call, Diagnose, Inject, Reset, Send, Trim, Wait
+from tlctwin.tb.core.wrapper import design_verilog
 
 from .scenarios import complaints, essence, noise, scenario_for
 

@@ -7,7 +7,7 @@ import click
 
 from .judging import Reports, judging_options
 from .options import FREQUENCY, INPUT, TIME, frames_options, pin_option, rig_flag, rig_options
-from .progress import progress
+from .progress import stages
 
 if TYPE_CHECKING:
     from tlctwin.rig import Rig
@@ -35,6 +35,6 @@ def command(file: Path, rig: Rig, frames: Path | None, reports: Reports) -> None
     from tlctwin.check import check
 
     reports.prepare(rig, inputs=[file, frames])
-    with progress("Checking", total=1) as advance:
-        checked = check(file, rig, frames=frames, progress=advance)
+    with stages("Checking") as show:
+        checked = check(rig, file, frames=frames, progress=show)
     reports.finish(checked.result, rig, subject=file.name, notes=checked.notes)

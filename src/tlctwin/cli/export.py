@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from tlctwin.report.console import say
+
 from .options import OUTPUT, core_options, rig_flag, rig_options
 
 if TYPE_CHECKING:
@@ -22,14 +24,9 @@ if TYPE_CHECKING:
 @rig_flag("--baud", "ports.baud", type=int, metavar="N", help="The serial port's rate.")
 def command(rig: Rig, out: Path, header: Path | None, name: str) -> None:
     """Write the controller as one Verilog file."""
-    from tlctwin import export
-    from tlctwin.files import check_outputs, write_text
-    from tlctwin.report.terminal import say
+    from tlctwin.export import export, summary
 
-    check_outputs([out, header], rig.inputs)
-    texts = {header: export.c_header(rig, name)} if header else {}
-    texts = {out: export.verilog(rig, name)} | texts
-    for path, text in texts.items():
-        write_text(path, text)
-    for line in [*export.summary(rig.controller_settings()), f"Wrote {', '.join(map(str, texts))}"]:
+    export(rig, out, header=header, name=name)
+    for line in summary(rig.controller_settings()):
         say(line)
+    say(f"Wrote {', '.join(str(path) for path in (out, header) if path)}")

@@ -11,6 +11,7 @@ import click
 
 from tlctwin.files import check_outputs
 from tlctwin.models.errors import InputError
+from tlctwin.report.console import say
 
 from .options import OUTPUT, Command, stacked
 
@@ -79,7 +80,7 @@ class Reports(NamedTuple):
 
             write_picture(self.picture, result, rig.layout(result.circuit), durations)
         if written := [str(path) for path in (self.json, self.junit, self.html, self.picture) if path]:
-            terminal.say((f"Wrote {', '.join(written)}", "dim"))
+            say((f"Wrote {', '.join(written)}", "dim"))
         raise SystemExit(0 if result.passed else 1)
 
 

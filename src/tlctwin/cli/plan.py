@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-import json
 import textwrap
 from functools import partial
 from pathlib import Path
@@ -8,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tlctwin.files import check_outputs, write_text
+from tlctwin.files import check_outputs, write_json
 from tlctwin.models.datasheet import mA
+from tlctwin.report.console import say
 from tlctwin.units import format_quantity, parse_quantity
 
 from .options import INPUT, OUTPUT, Quantity, core_options, rig_options
@@ -38,12 +38,12 @@ def command(rig: Rig, current: str | None, measured: Path | None, json_file: Pat
     passed = not any(found.severity in failing and found.rule not in rig.waivers for found in planned.findings)
     _show(planned)
     if json_file:
-        write_text(json_file, json.dumps(_fields(planned, passed), indent=1) + "\n")
+        write_json(json_file, _fields(planned, passed))
     raise SystemExit(0 if passed else 1)
 
 
 def _show(plan: Plan) -> None:
-    from tlctwin.report.terminal import finding_lines, say
+    from tlctwin.report.terminal import finding_lines
     from tlctwin.report.wording import hardware
 
     amperes, hertz = partial(format_quantity, unit="A"), partial(format_quantity, unit="Hz")

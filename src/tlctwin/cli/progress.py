@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
+from tlctwin.report.console import say
+
 if TYPE_CHECKING:
     from rich.progress import Progress
 
@@ -29,6 +31,22 @@ def progress(label: str, total: float | None = None) -> Iterator[Callable[..., N
 
     with ExitStack() as stack:
         yield advance
+
+
+@contextmanager
+def stages(label: str) -> Iterator[Callable[[str, float | None], None]]:
+    """Yields a job's `progress`: a line for each stage of unknown length, and a bar for the others."""
+    told: set[str] = set()
+    with progress(label, total=1) as advance:
+
+        def show(stage: str, done: float | None) -> None:
+            if done is not None:
+                advance(done)
+            elif stage not in told:
+                told.add(stage)
+                say(f"{stage}...", file=sys.stderr)
+
+        yield show
 
 
 def _bar() -> "Progress":

@@ -7,10 +7,15 @@ from typing import TYPE_CHECKING
 
 import click
 
+from tlctwin.files import check_outputs, write_json
+from tlctwin.report.console import say
+from tlctwin.units import counted
+
 from .options import INPUT, OUTPUT, rig_flag, rig_options
+from .progress import progress
 
 if TYPE_CHECKING:
-    from tlctwin.link.client import Found, Protocol
+    from tlctwin.link.client import Protocol
     from tlctwin.rig import Rig
 
 
@@ -48,14 +53,9 @@ def command(
 ) -> None:
     """Play frames to a controller's serial port, and read its faults."""
     from tlctwin import send
-    from tlctwin.files import check_outputs
     from tlctwin.hdl.options import gain
     from tlctwin.hdl.ports import regmap
     from tlctwin.link.client import connect
-    from tlctwin.report.terminal import say
-    from tlctwin.units import counted
-
-    from .progress import progress
 
     if path is None and brightness is None and not diagnose:
         raise click.UsageError("There is nothing to do. Give --frames, --brightness or --diagnose.")
@@ -77,14 +77,6 @@ def command(
         for fault in faults:
             say(f"  {fault}")
     if json_path:
-        _write_json(json_path, sent, faults)
+        listed = None if faults is None else [fault.as_json() for fault in faults]
+        write_json(json_path, {"format": 1, "frames_sent": sent, "faults": listed})
     raise SystemExit(1 if faults else 0)
-
-
-def _write_json(path: Path, sent: int, faults: list[Found] | None) -> None:
-    import json
-
-    from tlctwin.files import write_text
-
-    listed = None if faults is None else [fault.as_json() for fault in faults]
-    write_text(path, json.dumps({"format": 1, "frames_sent": sent, "faults": listed}, indent=1) + "\n")

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from tlctwin.report.console import say
+
 from .judging import Reports, judging_options
 from .options import core_options, rig_options
 
@@ -23,7 +25,6 @@ def command(rig: Rig, reports: Reports) -> None:
     The first line of the output is the port's path. Ctrl-C or SIGTERM ends the run, and gives the verdict.
     """
     from tlctwin.link.screen import Screen
-    from tlctwin.report.terminal import say
     from tlctwin.serve import serve
 
     reports.prepare(rig)

@@ -7,36 +7,25 @@ import click
 
 from .judging import Reports, judging_options
 from .options import INPUT, core_options, rig_options, sim_options
-from .progress import progress
+from .progress import stages
 
 if TYPE_CHECKING:
     from tlctwin.rig import Rig
 
 
 @click.command()
-@click.option(
-    "--frames", "source", type=INPUT, required=True, help="An image, an animation, a folder of them, or a .npy file."
-)
+@click.option("--frames", type=INPUT, required=True, help="An image, an animation, a folder of them, or a .npy file.")
 @rig_options
 @core_options
 @sim_options
 @click.option("--batch", is_flag=True, help="Run on Verilator without cocotb: the same result, sooner.")
 @judging_options
-def command(source: Path, rig: Rig, vcd: Path | None, batch: bool, reports: Reports) -> None:
+def command(frames: Path, rig: Rig, vcd: Path | None, batch: bool, reports: Reports) -> None:
     """Stream frames through our core into the chips, and judge the light."""
-    from tlctwin.frames import load_frames
     from tlctwin.sim import sim
 
-    frames = load_frames(source, rig.layout())
-    reports.prepare(rig, inputs=frames.files, outputs=[vcd])
-    with progress("Simulating", total=1) as advance:
-
-        def show(stage: str, done: float | None) -> None:
-            if done is None:
-                click.echo(f"{stage}...", err=True)
-            else:
-                advance(done)
-
-        simulated = sim(frames, rig, batch=batch, vcd=vcd, progress=show)
+    reports.prepare(rig, inputs=[frames], outputs=[vcd])
+    with stages("Simulating") as show:
+        simulated = sim(rig, frames, batch=batch, vcd=vcd, progress=show)
     extra = {"simulator": simulated.simulator, "diagnostics": simulated.diagnostics}
-    reports.finish(simulated.result, rig, source.name, simulated.notes, extra, frames.durations)
+    reports.finish(simulated.result, rig, frames.name, simulated.notes, extra, simulated.durations)

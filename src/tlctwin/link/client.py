@@ -31,8 +31,7 @@ class Found(NamedTuple):
     row: int | None = None
 
     def as_json(self) -> dict[str, int | str]:
-        row = {} if self.row is None else {"row": self.row}
-        return {"kind": self.report.kind.label, **self.report.place, **row}
+        return self.report.as_json() | ({} if self.row is None else {"row": self.row})
 
     def __str__(self) -> str:
         return str(self.report) + ("" if self.row is None else f", row {self.row}")

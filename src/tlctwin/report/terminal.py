@@ -11,8 +11,6 @@ from tlctwin.units import counted, format_time
 from . import wording
 from .console import Styled, say
 
-__all__ = ["finding_lines", "say", "show"]
-
 LATCHES_SHOWN = 4
 SEVERITY_STYLES = {"error": "red", "warning": "yellow", "unresolved": "magenta", "note": "cyan"}
 
