@@ -47,6 +47,7 @@ class Scoreboard:
         self._phase = Phase()
         self._leaving: int | None = None  # the frame that ended inside the period before
         self._doubt = ""  # what was wrong with the latest period, if it was let off
+        self._lingering: list[_Frame] = []  # passed, but within the slack of every period since: one may still show
         self._excuses: list[list[int]] = []
         self._exposures = 0  # of the period before
         self._failed = False
@@ -79,16 +80,19 @@ class Scoreboard:
         partial = tally.last and (tally.cut or tally.exposures < self._exposures) and not tally.is_whole(self.depth)
         self._exposures = tally.exposures
         waiting = self._showing < 0 and not (tally.light[:, ON_TIME] > 0).any()  # this darkness is no later frame
+        self._lingering = [frame for frame in self._lingering if self._shows(tally, frame, cut_off)]
         for index in self._candidates()[: 1 if waiting else None]:
             if self._shows(tally, self._frames[index], cut_off):
                 if index != self._showing >= 0 and self._leaving is None and not partial:
                     self._phase.changed_cleanly(tally, self._frames[self._showing].levels, self._frames[index].levels)
+                if self._slack and index != self._showing >= 0:
+                    self._lingering += [old] if self._shows(tally, old := self._frames[self._showing], cut_off) else []
                 self._advance(index, tally, findings)
                 self._leaving, self._doubt = None, ""
-                if not partial and (what := _unevenness(tally)):
+                if not (partial or tally.cut) and (what := _unevenness(tally)):
                     findings.report("uneven-light", tally.start, what)
                 return True, index
-        if partial or waiting:
+        if partial or waiting or self._lingering:
             return False, None
         what = "" if self._failed else self._explain(tally, cut_off)
         if not self._failed and (self._is_start_up(tally) or self._changes_frame(tally, cut_off, findings)):

@@ -157,6 +157,7 @@ class Session:
         if whole and self._excused:
             await self._until(Event.SHOWN, "the first frame after the reset to show")
             self._resume()
+            await self.shown()  # its first period may still be excused, so it needs a second
 
     async def _write_trim(self, step: Trim) -> None:
         self._need("trim_valid", "live_trim")

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from tlctwin.models.circuit import Scan
+from tlctwin.models.scoreboard import Scoreboard
 
 from .script import Script, X, found
 
@@ -65,3 +66,11 @@ def test_a_row_may_change_after_the_last_count_and_before_blank():
     result = script.result()
     assert (found(result), result.periods) == (set(), 3)
     assert result.film[0].on_time[:, 0, 0].tolist() == [150_000, 150_000]
+
+
+def test_a_trace_that_ends_in_a_lit_row_is_not_uneven():
+    script = Script("tlc5926", scan=Scan(rows=2)).set(ROW=[1, 0]).picture(LEFT).light(20_000).wait(1000)
+    script.set(ROW=[0, 1]).picture(RIGHT).set(5000, OE=0)
+    board = Scoreboard(script.circuit, depth=1)
+    board.expect(LEFT + RIGHT)
+    assert found(script.result(scoreboard=board)) == set()

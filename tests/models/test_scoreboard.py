@@ -140,3 +140,9 @@ def test_a_long_film_is_thinned_evenly():
     starts = [period.start for period in script.result().film]
     assert len(starts) == 275
     assert len({later - earlier for earlier, later in pairwise(starts)}) == 1
+
+
+def test_a_dithered_frame_may_go_on_after_a_period_that_fits_the_next_too():
+    old, new = [7.5] * 32, [9] * 32
+    assert found(scored(pwm([7] * 32, [8] * 32, [7] * 32, [9] * 32), old, new, slack=1)) == set()
+    assert found(scored(pwm([7] * 32, [10] * 32, [7] * 32), old, new, slack=1)) == {("frame-mismatch", "error")}

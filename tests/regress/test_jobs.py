@@ -58,6 +58,11 @@ def test_many_moves_pass_on_a_rig_with_everything():
     assert all(record.coverage["tlc5923"][point] for point in ("status", "trim-while-running"))
 
 
+def test_the_first_frame_after_a_reset_is_judged_though_the_next_follows_at_once():
+    tables = {"core": {"diagnostics": True, "depth": 7}, "picture": {"brightness": 0.9}, "chain": {"chips": 1}}
+    assert seed_job(1, **tables, regress={"moves": [0, 3]})().problems == ()
+
+
 def test_a_planted_bug_fails_and_is_shrunk(monkeypatch):
     plant(monkeypatch, r"\.sin\(sin\)(?s:(.*?))endmodule", r".sin()\1assign sin = 0;\nendmodule")
     record = seed_job(shrinks=True, core={"live_trim": True}, scan={"rows": 2})()

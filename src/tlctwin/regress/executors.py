@@ -79,7 +79,13 @@ class Processes(ThreadPoolExecutor):
 def _become_worker() -> None:
     die_with_runner()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the run to handle
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    signal.signal(signal.SIGTERM, _unwind)
+
+
+def _unwind(*_: object) -> None:
+    """An exception lets the job clean up. But Python ignores one in a finaliser, so an alarm backs it."""
+    signal.alarm(2)
+    sys.exit(1)
 
 
 @contextmanager
