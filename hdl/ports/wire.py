@@ -25,3 +25,17 @@ def tpm2_header(samples: int) -> bytes:
 
 COMMAND_HEADER = b"\xc9\xc0" + COMMAND_LENGTH.to_bytes(2)
 PING = b"\xc9\xaa\x00\x00" + bytes([TPM2_END])
+
+
+def adalight_packet(frame: bytes) -> bytes:
+    return adalight_header(len(frame)) + frame.ljust(adalight_length(len(frame)), b"\0")
+
+
+def tpm2_packet(frame: bytes) -> bytes:
+    return tpm2_header(len(frame)) + frame + bytes([TPM2_END])
+
+
+def command_packet(index: int, value: int | None = None) -> bytes:
+    """Reads the register with this number, or writes it."""
+    first = index if value is None else index | WRITE
+    return COMMAND_HEADER + bytes([first, *(value or 0).to_bytes(2), TPM2_END])

@@ -9,6 +9,7 @@ from tlctwin.link.terminal import PAUSE, PseudoTerminal
 from tlctwin.models.result import Period, Result
 from tlctwin.models.twin import Twin
 from tlctwin.rig import Rig
+from tlctwin.tb.core.batch import Machine
 
 _SLICES = 8  # of a wait, so that an answer or new bytes need not wait for all of it
 
@@ -20,8 +21,8 @@ def serve(
     settings = for_simulation(rig.override(ports={"pixels": "uart"}).controller_settings(raw=False))
     circuit = rig.circuit()
     twin = Twin(circuit, start="power-on", on_period=on_period)
-    with Board(settings, circuit, twin) as board, PseudoTerminal() as terminal:
-        relay = _Relay(terminal, board, settings.uart)
+    with Machine(settings, circuit, twin) as machine, PseudoTerminal() as terminal:
+        relay = _Relay(terminal, Board(machine, settings), settings.uart)
         on_open(terminal.path)
         while not stopped():
             relay.step()

@@ -71,15 +71,15 @@ class Machine(Relay):
         super().__init__(circuit, sync=True, sinks=[self._share], twin=twin if core.diagnostics else None, extra=extra)
         self._serial: list[Wave] = []
         self._signals: dict[str, Any] = {}
-        self._period = wrapper.clock_period(core.clock_hz)
+        self.period = wrapper.clock_period(core.clock_hz)
         self._library = _load_library(verilog, self._bench(circuit, list(extra)), progress)
         self._scratch = tempfile.TemporaryDirectory(prefix="tlctwin-")
         self.folder = Path(self._scratch.name)
         wires, pins = self._decoder.wires, circuit.part.pins
         self._machine = self._library.create(
             os.fsencode(f"+{job.FOLDER}={self.folder}"),
-            self._period - self._period // 2,
-            self._period // 2,
+            self.period - self.period // 2,
+            self.period // 2,
             wires[pins.clock].start,
             wires[pins.pwm_clock].start if pins.pwm_clock else _NO_WIRE,
         )
@@ -97,7 +97,7 @@ class Machine(Relay):
         self._signal(signal).value = value
 
     def step(self, clocks: int) -> None:
-        self._run(self._now + clocks * self._period)
+        self._run(self._now + clocks * self.period)
 
     async def advance(self, until: int) -> None:
         self._run(until)

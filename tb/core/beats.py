@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tlctwin.hdl.options import ControllerSettings
+from tlctwin.hdl.ports import wire
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.datasheet import OUTPUTS
 from tlctwin.models.errors import InputError
 
 from .scenario import Send
+from .uart import line_levels
 from .wrapper import IDLE_HIGH, Ports, Stream
 
 Integers = NDArray[np.int64]
@@ -52,15 +54,12 @@ def streamed(step: Send, stream: Stream) -> Beats:
 
 def serial(step: Send, settings: ControllerSettings) -> Beats:
     """A TPM2 data packet on the serial port. The stalls come before its bytes."""
-    samples: Sequence[int] = np.asarray(step.frame).ravel().tolist()
-    packet = bytes([0xC9, 0xDA, *len(samples).to_bytes(2, "big"), *samples, 0x36])
+    packet = wire.tpm2_packet(bytes(np.ravel(step.frame).tolist()))
     return on_line(packet if step.cut is None else packet[: 4 + step.cut], settings, step.stalls)
 
 
 def on_line(packet: bytes, settings: ControllerSettings, stalls: Sequence[int] = (0,)) -> Beats:
-    levels = np.ones((len(packet), 11), np.int64)  # idle, start, eight bits, stop
-    levels[:, 1] = 0
-    levels[:, 2:10] = np.unpackbits(np.frombuffer(packet, np.uint8)[:, None], axis=1, bitorder="little")
+    levels = np.insert(line_levels(packet), 0, 1, axis=1)  # an idle bit ahead of each byte, for its stall
     edges = np.round(np.arange(11) * settings.core.clock_hz / settings.uart.baud).astype(np.int64)
     clocks = np.tile(np.diff(edges, prepend=0), (len(packet), 1))
     clocks[:, 0] = np.resize(stalls, len(packet))

@@ -7,6 +7,8 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.datasheet import ms
 from tlctwin.models.trace import SYNC, UNKNOWN, Levels, Sink
@@ -42,7 +44,7 @@ class Relay(ABC):
         extra: Mapping[str, int] | None = None,
     ) -> None:
         self._pins = circuit.part.pins
-        self._sinks, self._twin = sinks, twin
+        self._sinks, self._twin, self._closed = sinks, twin, True
         inputs = input_widths(circuit)
         wanted = [pin for pin in inputs if sync or pin != SYNC] + list(self._pins.outputs if twin else ())
         outputs = {self._pins.data_out: circuit.chains, self._pins.error or "": 1}
@@ -62,12 +64,19 @@ class Relay(ABC):
         for sink in self._sinks:
             sink(trace)
 
+    def set_loop(self, *, closed: bool) -> None:
+        """With a twin: stop playing its outputs back, which saves time, or start again."""
+        if self._twin and closed != self._closed:
+            self._closed, chains = closed, self._twin.circuit.chains
+            self._load(Plan(np.zeros((0, chains), np.uint8), delay=0, watched=0, pwm_rises=0))
+            self.refresh()
+
     def refresh(self) -> None:
         """Drain, and ask the twin again what its outputs will do."""
         self.drain()
         now = self.now
         self._due = now + DRAIN_EVERY
-        if self._twin is None:
+        if self._twin is None or not self._closed:
             return
         if self._decoder.latest >= now:  # the twin holds back this instant's changes
             self._due = now + 1

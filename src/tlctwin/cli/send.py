@@ -32,7 +32,13 @@ class _Number(click.FloatRange):
 @click.option("--frames", "path", type=INPUT, help="An image, an animation or a folder of them.")
 @rig_options
 @rig_flag("--baud", "ports.baud", type=click.IntRange(1), metavar="N", help="The port's rate; 115200 by default.")
-@click.option("--protocol", type=click.Choice(["tpm2", "adalight"]), default="tpm2", show_default=True)
+@click.option(
+    "--protocol",
+    type=click.Choice(["tpm2", "adalight"]),
+    default="tpm2",
+    show_default=True,
+    help="Only TPM2 gets answers.",
+)
 @click.option("--loops", type=click.IntRange(0), default=1, metavar="N", help="Play N times; 0 is until Ctrl-C.")
 @click.option("--fps", type=_Number(0.001, 1e6), metavar="N", help="Frames a second, in place of the file's.")
 @click.option("--brightness", type=_Number(0, 1), metavar="0..1", help="Set the brightness first.")

@@ -7,11 +7,8 @@ import numpy as np
 from tlctwin.hdl.options import ControllerSettings, Uart
 from tlctwin.hdl.performance import performance
 from tlctwin.hdl.ports import regmap, wire
-from tlctwin.models.circuit import Circuit
-from tlctwin.models.trace import Wave
-from tlctwin.models.twin import Twin
 from tlctwin.tb.core.batch import Machine
-from tlctwin.tb.taps.relay import Plan
+from tlctwin.tb.core.uart import Receiver, line_levels
 
 _FASTEST_BAUD = 3_000_000
 _CLOCKS_A_SAMPLE = 30  # at most, through the pixel pipeline
@@ -32,56 +29,41 @@ def for_simulation(settings: ControllerSettings) -> ControllerSettings:
     return replace(settings, uart=Uart(baud=baud, gap=gap, greeting=3 * gap, silence=45 * gap))
 
 
-class Board(Machine):
+class Board:
     """A machine that is driven through its serial port.
 
     Playing SOUT back takes most of a simulation's time, so the loop is closed only around the diagnostics.
     """
 
-    def __init__(self, settings: ControllerSettings, circuit: Circuit, twin: Twin) -> None:
-        super().__init__(settings, circuit, twin)
-        core = self._core = settings.core
-        self._bit = core.clock_hz / settings.uart.baud  # clocks
-        self._heard = Wave.of([])  # since the last whole byte
+    def __init__(self, machine: Machine, settings: ControllerSettings) -> None:
+        self._machine, self._clock_hz = machine, settings.core.clock_hz
+        self._bit = self._clock_hz / settings.uart.baud  # clocks
+        self._receiver = Receiver(self._bit * machine.period)
         self._sent = b""  # lately
-        self._chips, self._diagnosing_until = self._twin, 0
+        self._diagnosing_until = 0
+        core = settings.core
         self._diagnostics_clocks = performance(core).diagnostics_time + core.leds + round(2 * self._bit)
 
     def send(self, data: bytes) -> None:
+        machine, levels = self._machine, line_levels(data).ravel()
         self._sent = self._sent[-_COMMAND_BYTES:] + data
         if _DIAGNOSE in self._sent:
-            clocks = round(10 * len(data) * self._bit) + self._diagnostics_clocks
-            self._diagnosing_until = self.now + clocks * self._period
+            clocks = round(len(levels) * self._bit) + self._diagnostics_clocks
+            self._diagnosing_until = machine.now + clocks * machine.period
         self._set_loop()
-        bits = np.ones((len(data), 10), np.int8)
-        bits[:, 0] = 0
-        bits[:, 1:9] = np.unpackbits(np.frombuffer(data, np.uint8)[:, None], axis=1, bitorder="little")
-        edges = np.flatnonzero(np.diff(bits.ravel(), prepend=1, append=0))  # the last one is the end
+        edges = np.flatnonzero(np.diff(levels, prepend=1, append=0))  # the last one is the end
         for run, clocks in enumerate(np.diff(np.round(edges * self._bit)).astype(int).tolist()):
-            self.set("uart_rx", run & 1)
-            self.step(clocks)
+            machine.set("uart_rx", run & 1)
+            machine.step(clocks)
 
     def idle(self, seconds: float) -> None:
         self._set_loop()
-        self.step(max(1, round(seconds * self._core.clock_hz)))
+        self._machine.step(max(1, round(seconds * self._clock_hz)))
 
     def receive(self) -> bytes:
         """Bring the twin up to date, and return the bytes that have been sent in full."""
-        self.drain()
-        news = self.take_uart_tx()
-        times, levels = np.append(self._heard.times, news.times), np.append(self._heard.levels, news.levels)
-        middles = (np.arange(1, 10) + 0.5) * self._bit * self._period
-        received = bytearray()
-        while len(starts := times[levels == 0]) and starts[0] + middles[-1] < self.now:
-            sampled = times.searchsorted(starts[0] + middles, "right")
-            received += np.packbits(levels[sampled[:8] - 1], bitorder="little").tobytes()
-            times, levels = times[sampled[-1] :], levels[sampled[-1] :]
-        self._heard = Wave(times, levels)
-        return bytes(received)
+        self._machine.drain()
+        return self._receiver.receive(self._machine.take_uart_tx(), self._machine.now)
 
     def _set_loop(self) -> None:
-        twin = self._chips if self.now < self._diagnosing_until else None
-        if twin is not self._twin:
-            self._twin = twin
-            self._load(Plan(np.zeros((0, self._core.chains), np.uint8), delay=0, watched=0, pwm_rises=0))
-            self.refresh()
+        self._machine.set_loop(closed=self._machine.now < self._diagnosing_until)

@@ -63,17 +63,17 @@ class Client:
     def show(self, frame: bytes, protocol: Protocol = "tpm2") -> None:
         """By TPM2, wait until the controller has taken the frame, so that none is lost. Adalight has no answers."""
         if protocol == "adalight":
-            self._line.write(wire.adalight_header(len(frame)) + frame.ljust(wire.adalight_length(len(frame)), b"\0"))
+            self._line.write(wire.adalight_packet(frame))
         else:
-            self._line.write(wire.tpm2_header(len(frame)) + frame + bytes([wire.TPM2_END]) + wire.PING)
+            self._line.write(wire.tpm2_packet(frame) + wire.PING)
             self._line.flush()
             self._await(wire.ACKNOWLEDGE, 0, reminder=wire.PING)  # a packet that lost bytes swallows the first ping
 
     def read(self, register: Register) -> int:
-        return self._command(register.index, 0)
+        return self._command(register)
 
     def write(self, register: Register, value: int) -> None:
-        self._command(wire.WRITE | register.index, value)
+        self._command(register, value)
 
     def fields(self, register: Register) -> dict[str, int]:
         return register.unpack(self.read(register))
@@ -125,8 +125,8 @@ class Client:
         if flags["miscounted"]:
             yield Report(FaultCode.WRONG_COUNT, chain, self.read(regmap.CHIPS_FOUND))
 
-    def _command(self, first: int, value: int) -> int:
-        self._line.write(wire.COMMAND_HEADER + bytes([first, *value.to_bytes(2), wire.TPM2_END]))
+    def _command(self, register: Register, value: int | None = None) -> int:
+        self._line.write(wire.command_packet(register.index, value))
         return int.from_bytes(self._await(wire.ANSWER, 2))
 
     def _await(self, mark: int, length: int, reminder: bytes = b"") -> bytes:
