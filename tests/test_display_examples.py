@@ -1,30 +1,12 @@
 """The examples of whole displays, by the commands in their READMEs. The virtual board's is in test_serve.py."""
 
-import os
-import re
 import shutil
 import subprocess
-import sys
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
-from tlctwin import tools
-
-EXAMPLES = Path(__file__).parents[1] / "examples"
-
-
-def commands(example):
-    """Each block of the example's README, as its lines."""
-    text = (EXAMPLES / example / "README.md").read_text(encoding="utf-8")
-    return [block.splitlines() for block in re.findall(r"```sh\n(.*?)```", text, re.DOTALL)]
-
-
-def environment():
-    path = [str(Path(sys.executable).parent), str(tools.require("icarus").program.parent), os.environ["PATH"]]
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith(("PYTEST", "MAKE", "SIM"))}
-    return inherited | {"PATH": os.pathsep.join(path)}
+from .shell import EXAMPLES, commands, environment
 
 
 def run(example, folder):

@@ -19,7 +19,7 @@ from tlctwin.frames import load_frames
 from tlctwin.rig import Rig
 
 from .hdl.ports.hosts import PING, adalight, tpm2
-from .test_display_examples import EXAMPLES, commands, environment
+from .shell import EXAMPLES, commands, environment
 
 (SERVE,), (MAKE_GIF, PLAY, DIAGNOSE) = commands("virtual_board")
 

@@ -1,6 +1,5 @@
 """The examples, by the commands that their READMEs and the tutorial show."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -10,7 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tlctwin import tools
+from tests.shell import environment
 
 ROOT = Path(__file__).parents[2]
 
@@ -61,10 +60,7 @@ def test_vhdl(example, tlctwin):
 
 
 def cocotb_failures(folder, command):
-    path = [str(Path(sys.executable).parent), str(tools.require("icarus").program.parent), os.environ["PATH"]]
-    env = {name: value for name, value in os.environ.items() if not name.startswith(("PYTEST", "MAKE", "SIM"))}
-    env |= {"PATH": os.pathsep.join(path), "COCOTB_RESULTS_FILE": str(folder / "results.xml")}
-    subprocess.run(command, env=env, timeout=300)
+    subprocess.run(command, env=environment() | {"COCOTB_RESULTS_FILE": str(folder / "results.xml")}, timeout=300)
     cases = ElementTree.parse("results.xml").iter("testcase")
     return [None if (failure := case.find("failure")) is None else ElementTree.tostring(failure) for case in cases]
 
