@@ -1,7 +1,8 @@
 """The cocotb side: it carries pin changes from a simulator to the models, and their answers back."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from tlctwin.lazy import on_first_use
 
 if TYPE_CHECKING:
     from .chain import Chain, Registers
@@ -9,11 +10,4 @@ if TYPE_CHECKING:
 
 __all__ = ["Chain", "PinDriver", "Registers", "Status"]
 
-_HOMES = {"Chain": "chain", "Registers": "chain", "PinDriver": "driver", "Status": "driver"}
-
-
-def __getattr__(name: str) -> object:
-    """Imports cocotb only for those who ask for these names."""
-    if name not in _HOMES:
-        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+__getattr__ = on_first_use(__name__, {"chain": ["Chain", "Registers"], "driver": ["PinDriver", "Status"]})

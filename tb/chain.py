@@ -28,7 +28,7 @@ from .handles import PinSpec, find_pins
 from .picoseconds import delay, now, require_precision
 from .watcher import Watcher
 
-RESULTS = "TLCTWIN_RESULTS"  # the environment variable that names a folder for each chain's pickled Result
+RESULTS = "TLCTWIN_RESULTS"  # internal: in this variable, regression names a folder for each chain's pickled Result
 PATIENCE = "50ms"
 
 Values = tuple[int | None, ...]
