@@ -18,11 +18,6 @@ def _gain(code: int) -> float:
 _GAINS = np.array([_gain(code) for code in range(256)])
 
 
-def gain_code(fraction: float) -> int:
-    """The TLC5926/27 configuration code whose current gain is nearest to this."""
-    return int(np.abs(_GAINS - fraction).argmin())
-
-
 def channel_current(circuit: Circuit, trim: ArrayLike) -> Floats:
     """Amperes for each dot correction value or gain code; NaN for an unknown one."""
     part, trim = circuit.part, np.asarray(trim)

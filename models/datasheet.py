@@ -78,7 +78,6 @@ class Analog:
     supply_current: tuple[tuple[float, float], ...]  # (reference resistor, the most drawn from VCC)
     thermal_resistance: Mapping[str, float] = field(hash=False)  # junction to air, by package; the first is the default
     junction_max: float
-    thermal_flag: float  # the junction temperature at which the chip reports a fault
     ambient_range: tuple[float, float]
     channel_spread: float
     chip_spread: float
@@ -154,7 +153,6 @@ TLC5941 = Part(
         supply_current=((640, 60 * mA), (1300, 25 * mA)),
         thermal_resistance={"pwp": 36.7},
         junction_max=125,
-        thermal_flag=160,
         ambient_range=(-40, 125),
         channel_spread=0.04,
         chip_spread=0.04,
@@ -194,7 +192,6 @@ TLC5923 = Part(
         supply_current=((600, 65 * mA), (1300, 32 * mA)),
         thermal_resistance={"dap": 1 / 0.04254, "dap-unsoldered": 1 / 0.02256, "rhb": 1 / 0.02786},
         junction_max=150,  # where the dissipation ratings reach zero
-        thermal_flag=160,
         ambient_range=(-40, 85),
         channel_spread=0.04,
         chip_spread=0.085,
@@ -254,7 +251,6 @@ TLC5926 = Part(
         supply_current=((180, 25 * mA), (360, 18 * mA), (720, 17 * mA)),
         thermal_resistance={"pwp": 34.5, "pwp-no-vias": 42.7, "pwp-one-layer": 63.9},
         junction_max=150,
-        thermal_flag=175,
         ambient_range=(-40, 125),
         channel_spread=0.06,
         chip_spread=0.06,

@@ -14,6 +14,8 @@ Severity = Literal["error", "warning", "unresolved", "note"]
 Register = Literal["grayscale", "dot_correction", "on_off", "config"]
 Floats = NDArray[np.float64]
 
+PICTURE_REGISTERS = ("grayscale", "on_off")  # the others set the current
+
 
 @dataclass(frozen=True)
 class Finding:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from .datasheet import Family
+from .errors import InputError, suggestion
 from .intervals import INTERVALS, cascade_interval
 from .result import Severity
 
@@ -170,3 +171,8 @@ RULES = {
     for intervals in INTERVALS.values()
     for interval in intervals
 } | {rule.name: rule for rule in PROTOCOL_RULES}
+
+
+def check_waivable(name: str) -> None:
+    if name not in RULES:
+        raise InputError(f"There is no rule '{name}' to waive. {suggestion(name.lower(), RULES)}")

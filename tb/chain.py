@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from tlctwin.files import atomic
 from tlctwin.models.circuit import Circuit, Fault, FaultKind, Scan, find_part
 from tlctwin.models.datasheet import Pins
-from tlctwin.models.errors import InputError, suggestion
-from tlctwin.models.result import Latch, Period, Register, Result
-from tlctwin.models.rules import RULES
+from tlctwin.models.errors import InputError
+from tlctwin.models.result import PICTURE_REGISTERS, Latch, Period, Register, Result
+from tlctwin.models.rules import check_waivable
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Binding
 from tlctwin.report.terminal import finding_lines
@@ -82,8 +82,8 @@ class Chain:
         self._pins = {pin: wires for pin, wires in binding.pins.items() if not _doubtful(pin, binding, part.pins)}
         self._start, self._strict = start, strict
         self._waivers = dict.fromkeys([waive] if isinstance(waive, str) else waive, "by the test")
-        for rule in self._waivers.keys() - RULES.keys():
-            raise InputError(f"There is no rule '{rule}' to waive. {suggestion(rule, RULES)}")
+        for rule in self._waivers:
+            check_waivable(rule)
         self._watcher: Watcher | None = None
         self._listeners: list[Callable[[Registers | Period], None]] = []
         if chosen := [f"{pin}={path}" for pin, path in binding.chosen.items() if pin in self._pins]:
@@ -129,7 +129,7 @@ class Chain:
     async def next_frame(self, timeout: str = PATIENCE) -> Registers:
         """Wait for the next latch of grayscale or on/off data."""
         frame: Registers = await self._next(
-            "frame was latched", timeout, lambda news: getattr(news, "written", None) in ("grayscale", "on_off")
+            "frame was latched", timeout, lambda news: getattr(news, "written", None) in PICTURE_REGISTERS
         )
         return frame
 

@@ -12,7 +12,7 @@ from tlctwin.expected import expecting, length_note
 from tlctwin.models.circuit import Circuit, Scan
 from tlctwin.models.datasheet import second
 from tlctwin.models.length import guess_chips
-from tlctwin.models.result import Latch, Result
+from tlctwin.models.result import PICTURE_REGISTERS, Latch, Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Binding, bind
@@ -53,7 +53,7 @@ def _excuse_until_known(scoreboard: Scoreboard) -> Callable[[Latch], None]:
     scoreboard.excuse(0)
 
     def on_latch(latch: Latch) -> None:
-        if latch.register in ("grayscale", "on_off") and latch.values.min() >= 0:
+        if latch.register in PICTURE_REGISTERS and latch.values.min() >= 0:
             scoreboard.resume(latch.time - 1)
 
     return on_latch

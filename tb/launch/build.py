@@ -68,7 +68,7 @@ def compiled(
     It is made again when the tool, the build, a source or `recipe` differs. `expand` writes the sources with the
     files that they include, so that those count too.
     """
-    texts = [_read(path) for path in build.sources] + [text.encode() for text in build.generated.values()]
+    texts = [read_source(path) for path in build.sources] + [text.encode() for text in build.generated.values()]
     with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
         workshop = Workshop(build, Path(scratch))
         if expand and any(b"`include" in text for text in texts):
@@ -87,7 +87,7 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
 
 
-def _read(source: Path) -> bytes:
+def read_source(source: Path) -> bytes:
     try:
         return source.read_bytes()
     except OSError as error:

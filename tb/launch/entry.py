@@ -2,9 +2,11 @@
 
 import cocotb
 
+from tlctwin.tools.process import die_with_parent
+
 from . import job
 
-job.die_with_runner()
+die_with_parent()
 
 if (job.folder() / job.ORDER).exists():
     carry_out = cocotb.test()(job.carry_out)

@@ -1,10 +1,7 @@
 """The runner's other half, inside the simulator. The two talk through files in a temporary folder."""
 
-import ctypes
 import os
 import pickle
-import signal
-import sys
 import time
 import traceback
 from collections.abc import Awaitable, Callable
@@ -14,9 +11,8 @@ from typing import Any, NamedTuple
 from tlctwin.models.errors import InputError
 
 FOLDER = "TLCTWIN_JOB"  # the environment variable and the plusarg that name it
-ORDER, NEWS, ANSWER = "order", "news", "answer"
+ORDER, NEWS, ANSWER, LOG = "order", "news", "answer", "simulator.log"
 
-_PR_SET_PDEATHSIG = 1
 _HEARTBEAT = 0.05  # seconds
 
 
@@ -57,12 +53,6 @@ async def carry_out(dut: Any) -> None:
         _post(ANSWER, Answer(refusal=str(error)))
     except Exception:
         _post(ANSWER, Answer(crash=traceback.format_exc()))
-
-
-def die_with_runner() -> None:
-    """Even if it is killed, and so cannot end the simulator itself."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 def _post(name: str, message: object) -> None:

@@ -109,7 +109,7 @@ class _Attempt:
 
     @property
     def log(self) -> Path:
-        return self.folder / "simulator.log"
+        return self.folder / job.LOG
 
     def simulate(
         self, modules: Sequence[str], plusargs: Sequence[str], variables: Mapping[str, str], search: Sequence[Path] = ()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from tlctwin.models.datasheet import second
-from tlctwin.models.result import Latch, Period
+from tlctwin.models.result import PICTURE_REGISTERS, Latch, Period
 from tlctwin.units import format_time
 
 # In cycles of the fastest clock, since those are what costs time.
@@ -35,7 +35,7 @@ class Duration:
         return replace(self, brief=True, expected=0)
 
     def latched(self, latch: Latch) -> None:
-        if latch.register in ("grayscale", "on_off") and self.frames < ENOUGH_FRAMES:
+        if latch.register in PICTURE_REGISTERS and self.frames < ENOUGH_FRAMES:
             self.frames, self._progress = self.frames + 1, latch.time
 
     def shifted(self, edges: int, time: int) -> None:

@@ -50,7 +50,7 @@ class Activity:
 
 def complaints() -> list[str]:
     """What the simulator said about the design. Without one of its memory files it is not the user's design."""
-    with (job.folder() / "simulator.log").open(errors="replace") as log:
+    with (job.folder() / job.LOG).open(errors="replace") as log:
         lines = list(dict.fromkeys(line.strip() for line in _COMPLAINT.findall(log.read(1 << 20))))
     for line in filter(_NO_MEMORY_FILE.search, lines):
         raise InputError(

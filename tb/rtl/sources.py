@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tlctwin.models.errors import InputError
 
+from ..launch.build import read_source
 from .design import Design
 
 VHDL, VERILOG, PYTHON = "VHDL", "Verilog", "Python"
@@ -53,10 +54,7 @@ def first_file(name: Path, folders: Iterable[Path]) -> Path | None:
 
 
 def text_of(file: Path) -> str:
-    try:
-        data = file.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read the source {file}: {error.strerror}.") from None
+    data = read_source(file)
     if b"\0" in data[:1024]:
         raise InputError(f"{file} is not source text. If it is UTF-16, save it as UTF-8.")
     return data.decode("utf-8-sig", errors="replace")

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from cocotb.handle import Immediate
-from cocotb.simtime import get_sim_time
 from cocotb.triggers import Event, First, RisingEdge, Timer
 
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.trace import SYNC, UNKNOWN, Levels, Sink
 
+from .. import picoseconds
 from ..launch import job
 from .records import Words, input_widths, records_of_dump
 from .relay import DEPTH, Plan, Relay
@@ -69,7 +69,7 @@ class Tap(Relay):
 
     @property
     def now(self) -> int:
-        return round(get_sim_time("ps"))
+        return picoseconds.now()
 
     async def run(self, until: int | None = None, stop: Any = None) -> None:
         """Let the simulation run until a time, or until a picosecond after the signal `stop` rises, or for ever."""

@@ -1,7 +1,6 @@
 import pytest
 
 from tlctwin.models.circuit import Fault
-from tlctwin.models.current import gain_code
 
 from .script import Script, X, bits_of, finding, found, latched
 
@@ -33,7 +32,6 @@ def test_the_gain_follows_table_7(code, gain):
     result = Script("tlc5927", r_ref=360).picture(0).gain([code]).picture(1).light(1235).result()
     assert result.mean_current[0, 0] * result.duration / 1e6 == pytest.approx(1.26 / 360 * 15 * gain)
     assert latched(result, "config") == [[code]]
-    assert gain_code(gain) == code
     assert found(result) == SWITCHED
 
 

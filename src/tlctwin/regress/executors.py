@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any
 
 from tlctwin.models.errors import InputError
-from tlctwin.tb.launch.job import die_with_runner
+from tlctwin.tools.process import die_with_parent
 
 from .jobs import Job
 from .records import Record
@@ -77,7 +77,7 @@ class Processes(ThreadPoolExecutor):
 
 
 def _become_worker() -> None:
-    die_with_runner()
+    die_with_parent()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the run to handle
     signal.signal(signal.SIGTERM, _unwind)
 

@@ -11,7 +11,7 @@ from msgspec.structs import asdict, replace
 from tlctwin.layout import Layout, Wiring
 from tlctwin.models.circuit import Circuit, Fault, Scan, find_part
 from tlctwin.models.datasheet import Part
-from tlctwin.models.errors import InputError, suggestion
+from tlctwin.models.errors import InputError
 
 from . import tables
 from .board import BoardTable
@@ -119,10 +119,9 @@ class Rig(Tables, frozen=True):
     def _check_names(self) -> None:
         find_part(self.chain.chip)
         for rule, reason in self.waivers.items():
-            from tlctwin.models.rules import RULES
+            from tlctwin.models.rules import check_waivable
 
-            if rule not in RULES:
-                raise InputError(f"There is no rule '{rule}' to waive. {suggestion(rule.lower(), RULES)}")
+            check_waivable(rule)
             if not reason.strip():
                 raise InputError(f"The waiver of '{rule}' has no reason. Say why it does not matter here.")
 

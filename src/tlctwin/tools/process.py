@@ -1,8 +1,10 @@
 """Child processes that never outlive their caller."""
 
+import ctypes
 import os
 import signal
 import subprocess
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -11,6 +13,7 @@ from tlctwin.models.errors import InputError
 
 POLL_SECONDS = 0.1
 SHOWN_LINES = 30
+_PR_SET_PDEATHSIG = 1
 
 
 def supervise(
@@ -36,6 +39,12 @@ def supervise(
         if process.poll() is None:
             os.killpg(process.pid, signal.SIGKILL)
             process.wait()
+
+
+def die_with_parent() -> None:
+    """For a child to call, since a parent that is killed cannot end it."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 def ending(status: int) -> str:
