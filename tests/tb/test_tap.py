@@ -13,6 +13,7 @@ from tlctwin.models.trace import UNKNOWN
 from tlctwin.tb.launch import job
 from tlctwin.tb.launch.build import Build
 from tlctwin.tb.launch.runner import run
+from tlctwin.tb.taps import tap as tap_module
 from tlctwin.tb.taps.tap import Tap, tap_instance, tap_source
 
 CIRCUIT = Circuit(part=TLC5941, chains=40)
@@ -59,6 +60,7 @@ class Oracle:
 
 
 async def watch(dut, _):
+    tap_module._MOST_BYTES = 0  # in the simulator's own process: empty the file at every read
     oracle, traces, sizes = Oracle(), [], []
     sinks = [oracle.feed, traces.append, lambda _: sizes.append((job.folder() / "pins").stat().st_size)]
     tap = Tap(dut.tlctwin_tap, CIRCUIT, sinks=sinks, twin=oracle)
