@@ -37,30 +37,14 @@ _KNOWN = {
     for role in (DATA, CLOCK, LATCH, BLANK, MODE, PWM_CLOCK, DATA_OUT, ERROR, ROWS)
     for name in " ".join([*role.names, role.vague, role.crossed]).split()
 }
-_ACTIVE_LOW = {
-    "oe",
-    "outputenable",
-    "xerr",
-    *ROWS.names[0].split(),
-}  # so `oe_n` is the pin itself, but `blank_n` is not
+# So `oe_n` is the pin itself, but `blank_n` is not.
+_ACTIVE_LOW = {"oe", "outputenable", "xerr", *ROWS.names[0].split()}
 _BARRED = {spelling: name for name in _ACTIVE_LOW for spelling in (f"n{name}", f"{name}n", f"{name}b")}
 _BARS = {"n", "b", "l", "bar"}
 _DECORATIONS = {"o", "i", "out", "in", "output", "pin", "pad", "io", "w", "q", "reg", "sig", "s", "obuf"}
 _LANES = {"r", "g", "red", "green", "blue"}
-_SYSTEM = {
-    "sys",
-    "system",
-    "core",
-    "cpu",
-    "axi",
-    "wb",
-    "ref",
-    "main",
-    "pll",
-    "tb",
-    "gs",
-    "pwm",
-}  # clocks of other things
+# What else has a clock.
+_SYSTEM = {"sys", "system", "core", "cpu", "axi", "wb", "ref", "main", "pll", "tb", "gs", "pwm"}
 
 
 class _Match(NamedTuple):
