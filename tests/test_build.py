@@ -16,8 +16,9 @@ from PIL import Image
 
 from tlctwin.bitstream import flow, recover, toolbox
 from tlctwin.bitstream.boards import BOARDS
+from tlctwin.bitstream.outcome import Outcome
 from tlctwin.bitstream.project import Project
-from tlctwin.build import Outcome, flash
+from tlctwin.build import flash
 from tlctwin.cli import main
 from tlctwin.hdl.board.ice40 import Ice40
 from tlctwin.models.errors import InputError

@@ -1,6 +1,5 @@
 """A bitstream for a board."""
 
-import json
 import shutil
 import subprocess
 import tempfile
@@ -14,22 +13,20 @@ from tlctwin.bitstream.outcome import LOADER, Outcome, oversize, shortfall
 from tlctwin.bitstream.project import Project
 from tlctwin.bitstream.summary import as_json
 from tlctwin.bitstream.toolbox import Toolbox
-from tlctwin.files import atomic, check_outputs, write_text
-from tlctwin.frames import Frames
+from tlctwin.files import atomic, check_outputs, write_json
+from tlctwin.frames import load_frames
 from tlctwin.hdl.board.top import Top
 from tlctwin.models.errors import InputError
 from tlctwin.progress import Progress, quietly
 from tlctwin.rig import Rig
 from tlctwin.tools.process import ending
 
-__all__ = ["Outcome", "build", "flash"]
-
 
 def build(
     rig: Rig,
-    out: Path,
-    frames: Frames | None = None,
+    out: str | Path,
     *,
+    frames: str | Path | None = None,
     verify: bool = False,
     report: Path | None = None,
     progress: Progress = quietly,
@@ -39,10 +36,11 @@ def build(
 
     `report` gets the outcome as JSON. `notify` is told why a step will take long.
     """
-    project = Project.of(rig, frames)
+    film = load_frames(frames, rig.layout()) if frames else None
+    project = Project.of(rig, film)
     family = project.target.family
-    path = out / f"{project.target.board.name}{family.suffix}"
-    check_outputs([path, report], [*rig.inputs, *(frames.files if frames else ())])
+    path = Path(out, f"{project.target.board.name}{family.suffix}")
+    check_outputs([path, report], [*rig.inputs, *(film.files if film else ())])
     simulator = _simulator(rig) if verify else None
     with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
         toolbox = Toolbox(Path(scratch), rig.board.tools == "native", progress, notify)
@@ -58,7 +56,7 @@ def build(
                 shutil.copyfile(packed, temporary)
             outcome = replace(outcome, bitstream=path)
     if report:
-        write_text(report, json.dumps(as_json(outcome), indent=1) + "\n")
+        write_json(report, as_json(outcome))
     return outcome
 
 

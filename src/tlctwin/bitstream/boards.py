@@ -14,9 +14,7 @@ class Board:
     title: str
     platform: str  # module and class
     loader: tuple[str, ...] = ()  # openFPGALoader's arguments
-    pins: Mapping[str, str] = field(
-        default_factory=dict
-    )  # by role in datasheet.Pins, so that every chip is wired alike
+    pins: Mapping[str, str] = field(default_factory=dict)  # by role in datasheet.Pins: every chip is wired alike
     spare: tuple[str, ...] = ()  # for further chains, row lines and the way back
     connectors: Mapping[str, str] = field(default_factory=dict)  # as printed on the board
     buffer_volts: float | None = None  # of output-only buffers between the FPGA and the connectors

@@ -13,6 +13,7 @@ from tlctwin.models.datasheet import us
 from tlctwin.models.result import Period, Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
+from tlctwin.tb.core.uart import line_levels
 from tlctwin.tb.launch.job import tell
 from tlctwin.tb.taps.tap import Tap
 
@@ -69,7 +70,7 @@ async def play_host(dut: Any, script: Script) -> Observed:
 
 
 async def _send(line: Any, bit_time: int, byte: int) -> None:
-    for level in (0, *(byte >> bit & 1 for bit in range(8)), 1):
+    for level in line_levels(bytes([byte])).ravel().tolist():
         line.value = level
         await Timer(bit_time, "ps")
 

@@ -14,7 +14,7 @@ from tlctwin.models.errors import InputError
 from tlctwin.progress import Progress, quietly
 from tlctwin.tools.process import ending, log_tail, supervise
 
-NEEDS_EXTRA = "Bitstreams need the `fpga` extra: run `make setup`, or `pip install 'tlctwin[fpga]'`."
+NEEDS_EXTRA = "Bitstreams need the `fpga` extra: in tlctwin's clone, run `make setup` or `pip install '.[fpga]'`."
 
 _NATIVE_NAMES = {"nextpnr-himbaechel-gowin": ("nextpnr-himbaechel-gowin", "nextpnr-himbaechel")}
 _SLOW_START = "YoWASP compiles Yosys for this machine, which takes a minute or two. It does so only once."

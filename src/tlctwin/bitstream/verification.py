@@ -83,10 +83,7 @@ def _script(project: Project) -> Script:
     frames = [expected_levels(as_stored, settings.show.frame(index)) for index in range(stored)]
     if settings.has_uart:
         first, other = _test_frames(controller.samples)
-        padding = bytes(wire.adalight_length(len(first)) - len(first))
-        adalight = wire.adalight_header(len(first)) + first + padding
-        tpm2 = wire.tpm2_header(len(other)) + other + bytes([wire.TPM2_END])
-        steps = [Step(b"", 0), Step(adalight, stored), Step(tpm2, stored + 1)]
+        steps = [Step(b"", 0), Step(wire.adalight_packet(first), stored), Step(wire.tpm2_packet(other), stored + 1)]
         frames += [expected_levels(controller, list(frame)) for frame in (first, other)]
     else:
         steps = [Step(b"", index) for index in range(stored)]

@@ -11,10 +11,10 @@ import click
 from tlctwin.report.console import say
 
 from .options import INPUT, OUTPUT, core_options, rig_flag, rig_options
-from .progress import progress
+from .progress import stages
 
 if TYPE_CHECKING:
-    from tlctwin.build import Outcome
+    from tlctwin.bitstream.outcome import Outcome
     from tlctwin.rig import Rig
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -25,7 +25,7 @@ FOLDER = click.Path(file_okay=False, path_type=Path)
     "--board", "board.name", metavar="NAME", help="icebreaker, icestick, ulx3s, colorlight-5a-75b or tang-nano-9k."
 )
 @click.option("--out", type=FOLDER, default="build", show_default=True, help="The folder for the bitstream.")
-@click.option("--frames", "source", type=INPUT, help="Show these from ROM, in place of the built-in pattern.")
+@click.option("--frames", type=INPUT, help="Show these from ROM, in place of the built-in pattern.")
 @rig_options
 @core_options
 @rig_flag("--pin", "board.pins", pairs=True, metavar="PIN=PLACE", help="Move a chip pin: SIN=pmod_0:9, or ROW=3,4.")
@@ -37,24 +37,13 @@ FOLDER = click.Path(file_okay=False, path_type=Path)
 )
 @click.option("--flash", is_flag=True, help="Write it to the board with openFPGALoader.")
 @click.option("--json", "report", type=OUTPUT, help="Write the outcome as JSON.")
-def command(rig: Rig, out: Path, source: Path | None, verify: bool, flash: bool, report: Path | None) -> None:
+def command(rig: Rig, out: Path, frames: Path | None, verify: bool, flash: bool, report: Path | None) -> None:
     """Build a bitstream for a board."""
     from tlctwin import build
-    from tlctwin.frames import load_frames
 
-    frames = load_frames(source, rig.layout()) if source else None
     aside = partial(say, file=sys.stderr)
-    stages: set[str] = set()
-    with progress("Simulating", total=1) as advance:
-
-        def show(stage: str, done: float | None) -> None:
-            if done is not None:
-                advance(done)
-            elif stage not in stages:
-                stages.add(stage)
-                aside(f"{stage}...")
-
-        outcome = build.build(rig, out, frames, verify=verify, report=report, progress=show, notify=aside)
+    with stages("Simulating") as show:
+        outcome = build.build(rig, out, frames=frames, verify=verify, report=report, progress=show, notify=aside)
     _print(outcome)
     if outcome.failure:
         raise SystemExit(1)
