@@ -92,6 +92,8 @@ def _branch(line: str, outcome: str, temporaries: Mapping[str, str]) -> str:
         text = temporaries.get(name[0], "_").strip()
         return _TEMPORARY.sub(definition, f"({text})" if " " in text else text)
 
+    if outcome == "case":
+        return f"case {line.strip(' :')}"
     condition = _CONDITION.search(line)
     if not condition or outcome not in _OUTCOMES:
         return "every block"

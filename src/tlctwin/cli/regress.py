@@ -89,10 +89,11 @@ def command(
 ) -> None:
     """Run random rigs and scenarios on our core, or the rig's own design and cocotb tests."""
     from tlctwin.regress import regress, reports
+    from tlctwin.regress.parcel import Parcel
 
     from .progress import progress
 
-    check_outputs([json, junit, html, options["vcd"]], rig.inputs)
+    check_outputs([json, junit, html, options["vcd"]], [*rig.inputs, *Parcel.of(rig).files])
     rig = rig.override(waivers={rule: "by --waive" for rule in waive if rule not in rig.waivers})
     first, alone = seed or 0, seed is not None and seeds is None
     chosen = range(first, first + (1 if alone else SEEDS if seeds is None else seeds))

@@ -58,6 +58,7 @@ def regress(
         if len(planned) > 1 or scheduler:
             raise InputError("--vcd replays one job on this machine. Give --seed N, and no --scheduler.")
         check_outputs(waves_of(vcd, simulators).values(), [*rig.inputs, *parcel.files])
+        vcd.parent.mkdir(parents=True, exist_ok=True)
     for simulator in () if scheduler else simulators:
         tools.require(simulator)
 
