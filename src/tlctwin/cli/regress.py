@@ -2,6 +2,8 @@ from __future__ import annotations
 
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -32,6 +34,7 @@ _REPLAYED = (
     "--waive",
     "--timeout",
 )
+_STOPS = (signal.SIGINT, signal.SIGTERM)
 _WORDS = "tlctwin.regress.words"
 
 
@@ -98,10 +101,9 @@ def command(
     first, alone = seed or 0, seed is not None and seeds is None
     chosen = range(first, first + (1 if alone else SEEDS if seeds is None else seeds))
     words = click.get_current_context().meta[_WORDS] + ["--strict"] * options["strict"]
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a CI server stops a job
 
     has_bar = sys.stderr.isatty()
-    with progress("Regression") as advance:
+    with _interrupted_once(), progress("Regression") as advance:
 
         def show(record: Record, done: int, total: int) -> None:
             advance(done, total)
@@ -126,6 +128,23 @@ def command(
     if written := [str(path) for path in (json, junit, html, options["vcd"]) if path and path.exists()]:
         say((f"Wrote {', '.join(written)}", "dim"))
     raise SystemExit(STATUS[summary.verdict])
+
+
+@contextmanager
+def _interrupted_once() -> Iterator[None]:
+    """A second signal, as `timeout` sends, would break into the stopping of the workers and leave them hung."""
+
+    def interrupt(*_: object) -> None:
+        for number in _STOPS:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    before = {number: signal.signal(number, interrupt) for number in _STOPS}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _tell(news: str) -> None:
