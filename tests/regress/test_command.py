@@ -94,8 +94,10 @@ def test_resume_runs_only_what_is_left(regress, folder, tmp_path, stop, status):
         assert "2 jobs" in first.stderr.readline() and "seed 0" in first.stderr.readline()
         while len(starts.read_text().split()) < 4:
             time.sleep(0.05)
-        first.send_signal(stop)
-        assert first.wait() == status
+        for _ in range(20):  # `timeout` sends two, and people more
+            first.send_signal(stop)
+            time.sleep(0.0002)
+        assert first.wait() in (status, -stop)
         assert "Traceback" not in first.stderr.read()
     simulator = Path("/proc", starts.read_text().split()[-1], "cmdline")
     while simulator.exists() and simulator.read_bytes():  # it must not live on
