@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tlctwin.dump import dumping
 from tlctwin.models.circuit import Circuit, Fault
 from tlctwin.models.datasheet import Part, ns
 from tlctwin.models.result import Result
@@ -18,7 +19,7 @@ from ..core.wrapper import PUBLIC, TOP
 from ..launch import job
 from ..launch.build import Build
 from ..launch.runner import run
-from .trial import Run, Trial, dumping, facts_of
+from .trial import Run, Trial, facts_of
 
 CHIPS = 2
 HALF = 26  # of a shift clock: the fastest that every part can be cascaded at

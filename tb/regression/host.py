@@ -109,8 +109,7 @@ class HostSession(Session):
         settings = self._settings
         await self.shown()
         self._show(step.frame)
-        samples = bytes(np.ravel(step.frame).tolist()).ljust(wire.adalight_length(settings.samples), b"\0")
-        await self.transmit(wire.adalight_header(settings.samples) + samples)
+        await self.transmit(wire.adalight_packet(bytes(np.ravel(step.frame).tolist())))
         self._frames, self._has_serial_frame = self._frames + 1, True
         self._show(np.zeros(settings.samples))
         await self._pass(round(1.2 * settings.uart.silence * settings.core.clock_hz))

@@ -94,9 +94,7 @@ class Serial(Master):
         cocotb.start_soon(self._listen())
 
     async def access(self, index: int, value: int | None = None) -> int:
-        first = index if value is None else index | wire.WRITE
-        command = wire.COMMAND_HEADER + bytes([first, *(value or 0).to_bytes(2), wire.TPM2_END])
-        return int.from_bytes(await self._ask(command, wire.ANSWER, 2))
+        return int.from_bytes(await self._ask(wire.command_packet(index, value), wire.ANSWER, 2))
 
     async def ping(self) -> None:
         await self._ask(wire.PING, wire.ACKNOWLEDGE, 0)

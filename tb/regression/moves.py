@@ -72,7 +72,7 @@ class Moves:
         rng, core = self._rng, self._core
         places = [(chain, index) for chain in range(core.chains) for index in range(core.trims)]
         rng.shuffle(places)
-        few = _has_registers(self._settings)  # each takes three accesses
+        few = self._settings.has_registers  # each takes three accesses
         yield Retrim(
             {place: rng.randint(0, 0xFF if few else core.part.full_trim) for place in places[: few * 2 or None]}
         )
@@ -112,7 +112,7 @@ class Moves:
         """Copies of one frame, too fast to be shown. Only a reset makes the count of frames certain again."""
         frame = self._samples(self._settings.samples)
         yield Send(frame)
-        yield Noise(3 * (wire.tpm2_header(len(frame)) + bytes([*frame, wire.TPM2_END])), break_clocks=0)
+        yield Noise(3 * wire.tpm2_packet(bytes(frame)), break_clocks=0)
         yield from self.reset()
 
     def adalight(self) -> Steps:
@@ -136,10 +136,6 @@ class Moves:
         return rng.choices(rng.choices([range(top + 1), *kinds], weights=(10, 2, 2, 2, 1, 1))[0], k=length)
 
 
-def _has_registers(settings: ControllerSettings) -> bool:
-    return settings.bus is not None or settings.pixels == "uart"
-
-
 class Kind(NamedTuple):
     make: Callable[[Moves], Steps]
     weight: int
@@ -158,9 +154,9 @@ KINDS = (
     Kind(Moves.diagnose, 1, lambda it: it.core.diagnostics),
     Kind(Moves.fault, 3, lambda it: it.core.diagnostics),
     Kind(Moves.reset_in_diagnostics, 1, lambda it: it.core.diagnostics),
-    Kind(Moves.brightness, 3, lambda it: _has_registers(it) and it.brightness is not None),
-    Kind(Moves.white_balance, 3, lambda it: _has_registers(it) and it.picture.white_balance),
-    Kind(Moves.registers, 2, _has_registers),
+    Kind(Moves.brightness, 3, lambda it: it.has_registers and it.brightness is not None),
+    Kind(Moves.white_balance, 3, lambda it: it.has_registers and it.picture.white_balance),
+    Kind(Moves.registers, 2, lambda it: it.has_registers),
     Kind(Moves.noise, 1, lambda it: it.pixels == "uart"),
     Kind(Moves.header_in_frame, 1, lambda it: it.pixels == "uart" and it.samples > 2 * len(wire.PING)),
     Kind(Moves.overrun, 6, lambda it: it.pixels == "uart" and frame_clocks(it) > 2 * _line_clocks(it)),

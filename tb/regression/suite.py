@@ -13,9 +13,7 @@ from tlctwin.models.result import Result
 from ..chain import RESULTS
 from ..launch.runner import run_tests
 from ..rtl.design import Design
-from ..rtl.elaborate import to_verilog
 from ..rtl.sandbox import sandbox
-from ..rtl.sources import PYTHON, language_of
 from ..rtl.survey import survey
 from .trial import Run, Trial
 
@@ -27,10 +25,7 @@ def try_tests(design: Design, seed: int, how: Run, counts: Path | None) -> Trial
     """The tests decide on errors, since one may expect them. So the results keep only the warnings."""
     with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
         design, cwd, _ = sandbox(design, Path(scratch))
-        if language_of(design.sources) == PYTHON:
-            verilog = to_verilog(design, cwd, how.timeout)
-            design = replace(design, sources=(verilog,), top=design.top and verilog.stem, parameters={})
-        build = replace(survey(design, how.simulator, cwd).build, public=True, coverage=counts)
+        build = replace(survey(design, how.simulator, cwd, how.timeout).build, public=True, coverage=counts)
         plusargs: list[str] = []
         if how.vcd and how.simulator == "icarus":
             dump = f'module {_DUMP}; initial begin $dumpfile("{_WAVES}"); $dumpvars; end endmodule\n'

@@ -2,22 +2,19 @@
 
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import Any
 
-from tlctwin.dump import VcdWriter
 from tlctwin.hdl.faults import FaultCode
-from tlctwin.models.circuit import Circuit
 from tlctwin.models.result import Result
-from tlctwin.models.trace import SYNC, Sink
 
 from ..core.diagnosis import Report
-from ..core.harness import cocotb_build
+from ..core.harness import cocotb_build, cosimulate
 from ..core.scenario import Scenario
-from ..core.wrapper import Ports
+from ..core.wrapper import Ports, skew_plusargs
 from ..launch import job
 from ..launch.runner import run
 from . import code
@@ -51,23 +48,19 @@ def try_scenario(scenario: Scenario, how: Run) -> Trial:
     """The scenario must hold its Verilog."""
     assert scenario.verilog
     build = cocotb_build(scenario, scenario.verilog, how.simulator)
-    plusargs = [f"+skew_{pin}={delay}" for pin, delay in scenario.skew.items()]
     with how.counts() as counts:
         build = replace(build, generated=code.only_in(build.generated, "design.v"), quick=True, coverage=counts)
-        trial = run(build, _perform, (scenario, how.vcd), plusargs=plusargs, stall=how.timeout)
+        trial = run(build, _perform, (scenario, how.vcd), plusargs=skew_plusargs(scenario.skew), stall=how.timeout)
         return replace(trial, code=code.of_core(counts, scenario.verilog) if counts else {})
 
 
 async def _perform(dut: Any, order: tuple[Scenario, Path | None]) -> Trial:
-    from ..core.cosimulation import Cosimulation
     from .host import HostSession
 
     scenario, vcd = order
-    circuit, looped = scenario.circuit, scenario.controller.core.diagnostics
+    circuit = scenario.circuit
     session = HostSession(scenario, Ports.of(scenario.verilog or ""), job.tell)
-    with dumping(vcd, circuit, (SYNC, *circuit.part.pins.outputs * looped)) as dumps:
-        sinks = [session.twin.feed, *dumps, lambda trace: session.report()]
-        outcome = await session.perform(Cosimulation(dut, circuit, sinks, session.twin if looped else None))
+    outcome = await cosimulate(dut, session, vcd)
     reports = [sorted(map(str, diagnosis.faults)) for diagnosis in outcome.diagnoses]
     facts = facts_of(outcome.result) | {"diagnosis": reports, "register read": outcome.returned}
     failures = {"register": session.misreadings[0]} if session.misreadings else {}
@@ -79,12 +72,6 @@ async def _perform(dut: Any, order: tuple[Scenario, Path | None]) -> Trial:
         if reports != [due]:
             failures["fault-missed"] = f"The diagnostics gave {reports}, not {due}."
     return Trial([replace(outcome.result, findings=findings)], failures, facts)
-
-
-@contextmanager
-def dumping(vcd: Path | None, circuit: Circuit, extra: Sequence[str]) -> Iterator[list[Sink]]:
-    with ExitStack() as stack:
-        yield [VcdWriter(stack.enter_context(vcd.open("wb")), circuit, extra).write] if vcd else []
 
 
 def facts_of(result: Result) -> dict[str, Sequence[Any]]:

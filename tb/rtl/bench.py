@@ -15,10 +15,9 @@ from ..launch.runner import SimulationError, run
 from . import session
 from .design import Design
 from .duration import Duration
-from .elaborate import to_verilog
 from .hookup import USUAL_CLOCK, hook_up
 from .sandbox import sandbox
-from .sources import PYTHON, language_of, text_of
+from .sources import text_of
 from .survey import survey
 from .wrapper import wrapped
 
@@ -43,10 +42,7 @@ class Bench:
         self, design: Design, circuit: Circuit, chains: int | None, simulator: str | None, folder: Path, timeout: float
     ) -> None:
         design, cwd, stand_ins = sandbox(design, folder)
-        if language_of(design.sources) == PYTHON:
-            verilog = to_verilog(design, cwd, timeout)
-            design = replace(design, sources=(verilog,), top=design.top and verilog.stem, parameters={})
-        build, outline, found = survey(design, simulator, cwd)
+        build, outline, found = survey(design, simulator, cwd, timeout)
         hookup, inferred = hook_up(design, outline, circuit, chains)
         self.top, self.chains, self.notes = outline.top, hookup.chains, [*found, *stand_ins, *inferred]
 

@@ -67,3 +67,11 @@ def language_of(sources: Sequence[Path]) -> str:
     if languages == {PYTHON} and len(sources) > 1:
         raise InputError("Give one Python file, the one with the top component. It may import the others.")
     return languages.pop()
+
+
+def simulators_for(language: str, chosen: str | None) -> tuple[str, ...]:
+    """The one that the user chose, or else all that can run the language, the usual one first."""
+    fit = ("ghdl",) if language == VHDL else ("icarus", "verilator")
+    if chosen and chosen not in fit:
+        raise InputError(f"--sim {chosen} cannot run {language}. Choose {' or '.join(fit)}.")
+    return (chosen,) if chosen else fit

@@ -13,8 +13,9 @@ from tlctwin.models.errors import InputError
 from ..launch.build import Build, Workshop, digest
 from . import ghdl, icarus, verilator
 from .design import Design
+from .elaborate import to_verilog
 from .outline import Outline
-from .sources import VHDL, included, language_of, text_of
+from .sources import PYTHON, VHDL, included, language_of, simulators_for, text_of
 
 _COMPILERS = {"icarus": icarus, "verilator": verilator, "ghdl": ghdl}
 _BEYOND_ICARUS = re.compile(r".*(?:sorry|syntax error|declaration after use|Superfluous comma).*")
@@ -34,13 +35,15 @@ class Survey(NamedTuple):
     notes: list[str]
 
 
-def survey(design: Design, simulator: str | None, cwd: Path) -> Survey:
+def survey(design: Design, simulator: str | None, cwd: Path, timeout: float) -> Survey:
+    """An Amaranth design becomes Verilog first, within `timeout` seconds."""
+    if language_of(design.sources) == PYTHON:
+        verilog = to_verilog(design, cwd, timeout)
+        design = replace(design, sources=(verilog,), top=design.top and verilog.stem, parameters={})
     language = language_of(design.sources)
-    fit = ["ghdl"] if language == VHDL else ["icarus", "verilator"]
-    if simulator and simulator not in fit:
-        raise InputError(f"--sim {simulator} cannot run {language}. Choose {' or '.join(fit)}.")
+    first, *_ = simulators_for(language, simulator)
     try:
-        return _survey(design, simulator or fit[0], cwd)
+        return _survey(design, first, cwd)
     except InputError as error:
         reason = _BEYOND_ICARUS.search(str(error))
         if simulator or language == VHDL or not reason:

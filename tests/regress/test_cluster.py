@@ -101,5 +101,5 @@ def test_no_result_is_lost_or_counted_twice_when_a_worker_is_killed(cluster, fol
 
 def test_without_the_extra_the_error_says_what_to_install(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"tlctwin\[cluster\]"):
+    with pytest.raises(InputError, match=r"pip install '\.\[cluster\]'"):
         regress(Rig(), range(1), scheduler="tcp://127.0.0.1:1", out=tmp_path)

@@ -35,7 +35,7 @@ class Reports(NamedTuple):
         inputs = [path for path in inputs if path]
         images = [file for path in inputs if path.is_dir() for file in _images_in(path)]
         check_outputs([self.json, self.junit, self.html, self.picture, *outputs], [*rig.inputs, *inputs, *images])
-        self.waivers(rig)
+        waiving(rig, self.waive)
         if self.picture and self.picture.suffix.lower() not in (".png", ".gif"):
             raise InputError(f"The picture {self.picture} must end in .png or .gif.")
         if self.picture and self.picture.parent.resolve() in {
@@ -44,10 +44,6 @@ class Reports(NamedTuple):
             raise InputError(f"The picture {self.picture} would be one of the input frames. Choose another folder.")
         if (self.picture or self.html) and rig.chain.chips and rig.chain.chains:
             rig.layout()
-
-    def waivers(self, rig: Rig) -> Mapping[str, str]:
-        by_flag = {rule: "by --waive" for rule in self.waive if rule not in rig.waivers}
-        return rig.override(waivers=by_flag).waivers
 
     def finish(
         self,
@@ -61,7 +57,7 @@ class Reports(NamedTuple):
         """Print the verdict, write the files, and exit with 0 or 1."""
         from tlctwin.report import terminal
 
-        result = result.judged(strict=self.strict, waivers=self.waivers(rig))
+        result = result.judged(strict=self.strict, waivers=waiving(rig, self.waive).waivers)
         terminal.show(result, subject, notes)
         if self.json:
             from tlctwin.report.json import write_json
@@ -82,6 +78,11 @@ class Reports(NamedTuple):
         if written := [str(path) for path in (self.json, self.junit, self.html, self.picture) if path]:
             say((f"Wrote {', '.join(written)}", "dim"))
         raise SystemExit(0 if result.passed else 1)
+
+
+def waiving(rig: Rig, rules: Iterable[str]) -> Rig:
+    """With the rules of `--waive` too. A reason in the rig stays."""
+    return rig.override(waivers={rule: "by --waive" for rule in rules if rule not in rig.waivers})
 
 
 def _images_in(folder: Path) -> Iterable[Path]:

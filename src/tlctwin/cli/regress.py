@@ -12,7 +12,9 @@ import click
 from tlctwin.files import check_outputs
 from tlctwin.report.console import say
 
+from .judging import waiving
 from .options import OUTPUT, core_options, rig_options, sim_options
+from .progress import progress
 
 if TYPE_CHECKING:
     from tlctwin.regress import Record
@@ -94,10 +96,8 @@ def command(
     from tlctwin.regress import regress, reports
     from tlctwin.regress.parcel import Parcel
 
-    from .progress import progress
-
     check_outputs([json, junit, html, options["vcd"]], [*rig.inputs, *Parcel.of(rig).files])
-    rig = rig.override(waivers={rule: "by --waive" for rule in waive if rule not in rig.waivers})
+    rig = waiving(rig, waive)
     first, alone = seed or 0, seed is not None and seeds is None
     chosen = range(first, first + (1 if alone else SEEDS if seeds is None else seeds))
     words = click.get_current_context().meta[_WORDS] + ["--strict"] * options["strict"]

@@ -104,7 +104,7 @@ def cluster(address: str, tell: Callable[[str], None]) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install it with: pip install 'tlctwin[cluster]'") from None
+        raise InputError("--scheduler needs Dask. In tlctwin's clone, run: pip install '.[cluster]'") from None
     try:
         client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:

@@ -5,9 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
-
-import msgspec
 
 import tlctwin
 from tlctwin import tools
@@ -32,10 +29,10 @@ class Parcel:
     @classmethod
     def of(cls, rig: Rig) -> "Parcel":
         files = [rig.display.map.resolve()] if rig.display.map else []
-        rig, guesses = _with(rig, "display", map=files[0] if files else None), []
+        rig, guesses = rig.changed("display", map=files[0] if files else None), []
         if rig.design.sources or rig.design.tests:
             design = gathered(rig.design_settings())
-            rig = _with(rig, "design", **{name: tuple(map(_whole, getattr(design, name))) for name in _PLACES})
+            rig = rig.changed("design", **{name: tuple(map(_whole, getattr(design, name))) for name in _PLACES})
             readers = _with_tests(rig.design_settings())
             files += [*inputs(readers), *_modules_beside(readers.sources)]
             guesses = [file for _, file in nearby(readers)]
@@ -63,8 +60,8 @@ class Parcel:
 
         root = tools.cached(f"builds/sources-{digest(files, self.rig.design.includes)}", fill)
         places = {name: tuple(moved(path, root) for path in getattr(self.rig.design, name)) for name in _PLACES}
-        rig = _with(self.rig, "display", map=self.rig.display.map and moved(self.rig.display.map, root))
-        return _with(rig, "design", **places), str(root)
+        rig = self.rig.changed("display", map=self.rig.display.map and moved(self.rig.display.map, root))
+        return rig.changed("design", **places), str(root)
 
 
 @cache
@@ -102,7 +99,3 @@ def _contents(paths: Iterable[Path]) -> dict[Path, bytes]:
 def _whole(path: Path) -> Path:
     """Absolute and without `..`, but with its links, whose names a source may use."""
     return Path(os.path.normpath(path.absolute()))
-
-
-def _with(rig: Rig, table: str, **values: Any) -> Rig:
-    return msgspec.structs.replace(rig, **{table: msgspec.structs.replace(getattr(rig, table), **values)})

@@ -13,7 +13,7 @@ from tlctwin.models.errors import InputError
 from tlctwin.rig import Rig
 from tlctwin.rig.rig import Tables
 from tlctwin.rig.values import plain
-from tlctwin.tb.rtl.sources import VHDL, language_of
+from tlctwin.tb.rtl.sources import language_of, simulators_for
 from tlctwin.units import counted
 
 from . import executors, journal
@@ -37,11 +37,11 @@ def regress(
     figures: bool = True,
     strict: bool = False,
     coverage: bool = False,
-    vcd: Path | None = None,
+    vcd: str | Path | None = None,
     timeout: float = TIMEOUT,
     jobs: int | None = None,
     scheduler: str | None = None,
-    out: Path = OUT,
+    out: str | Path = OUT,
     resume: bool = False,
     command: Sequence[str] = (),
     progress: Progress = lambda record, done, total: None,
@@ -49,6 +49,7 @@ def regress(
 ) -> Summary:
     """Run the rig's design if it has one, else our core. `command` is the start of each replay command."""
     started, parcel = time.monotonic(), Parcel.of(rig)
+    vcd = Path(vcd) if vcd else None
     simulators = _simulators(parcel.rig, coverage)
     common = {"parcel": parcel, "simulators": simulators, "timeout": timeout, "strict": strict, "coverage": coverage}
     planned = list(_jobs(parcel.rig, seeds, figures, common | {"vcd": vcd and vcd.absolute()}))
@@ -69,7 +70,7 @@ def regress(
         "--coverage": coverage,
     }
     place = executors.cluster(scheduler, tell) if scheduler else executors.local(jobs)
-    with place as executor, journal.opened(out, settings, resume) as saved:
+    with place as executor, journal.opened(Path(out), settings, resume) as saved:
         finished = {name for name, record in saved.records.items() if record.verdict != "error"}
         left = sorted((job for job in planned if job.name not in finished), key=_turn)
         tell(f"Running {counted(len(left), 'job')}, saved in {saved.folder}")
@@ -102,11 +103,7 @@ def regress(
 
 def _simulators(rig: Rig, coverage: bool) -> tuple[str, ...]:
     language = language_of(rig.design.sources) if rig.design.sources else "our core"
-    fit = ("ghdl",) if language == VHDL else ("icarus", "verilator")
-    chosen = rig.simulation.simulator
-    if chosen and chosen not in fit:
-        raise InputError(f"--sim {chosen} cannot run {language}. Choose {' or '.join(fit)}.")
-    simulators = (chosen,) if chosen else fit
+    simulators = simulators_for(language, rig.simulation.simulator)
     if coverage and "verilator" not in simulators:
         raise InputError(f"Line and toggle coverage come from Verilator, and this run has {simulators[0]} only.")
     return simulators

@@ -39,19 +39,19 @@ def _smaller(rig: Rig) -> Iterator[Rig]:
     moves = tuple(rig.regress.moves or ())
     half = len(moves) // 2
     for fewer in ((), moves[:half], moves[half:], *(moves[:n] + moves[n + 1 :] for n in range(len(moves)))):
-        yield _changed(rig, "regress", moves=fewer)
+        yield rig.changed("regress", moves=fewer)
     changes = {table: {key: it for key, it in _changes(rig, table).items() if key not in _KEPT} for table in _TABLES}
     plain = {table: {key: getattr(getattr(_PLAIN, table), key) for key in keys} for table, keys in changes.items()}
     yield replace(rig, **{table: replace(getattr(rig, table), **keys) for table, keys in plain.items()})
     for table, keys in plain.items():
-        yield _changed(rig, table, **keys)
+        yield rig.changed(table, **keys)
     for table, key in ("chain", "chains"), ("chain", "chips"), ("scan", "rows"), ("core", "depth"):
         size = getattr(getattr(rig, table), key) or 1
         for less in sorted({1, 2, size // 2, size - 1} & set(range(1, size))):
-            yield _changed(rig, table, **{key: less})
+            yield rig.changed(table, **{key: less})
     for table, keys in plain.items():
         for key, value in keys.items():
-            yield _changed(rig, table, **{key: value})
+            yield rig.changed(table, **{key: value})
     yield from (replace(rig, faults=rig.faults[:n] + rig.faults[n + 1 :]) for n in range(len(rig.faults)))
 
 
@@ -66,10 +66,6 @@ def rig_text(rig: Rig) -> str:
         if keys
     ]
     return "\n\n".join([f"format = {FORMAT}", *sections]) + "\n"
-
-
-def _changed(rig: Rig, table: str, **values: Any) -> Rig:
-    return replace(rig, **{table: replace(getattr(rig, table), **values)})
 
 
 def _changes(rig: Rig, table: str) -> dict[str, Any]:

@@ -69,6 +69,10 @@ class Rig(Tables, frozen=True):
         pins = {pin.upper(): signal for pin, signal in rig.pins.items()}
         return replace(rig, pins=pins, given=self.given | keys_of(overrides))
 
+    def changed(self, table: str, **values: Any) -> "Rig":
+        """Unlike `override`, it takes the values as they are: None too, and with no check."""
+        return replace(self, **{table: replace(getattr(self, table), **values)})
+
     @property
     def part(self) -> Part:
         return find_part(self.chain.chip)
