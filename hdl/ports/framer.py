@@ -29,7 +29,7 @@ class Framer(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         paused, interrupted = Signal(), Signal()
-        m.d.sync += [paused.eq(self.pause), interrupted.eq(self.pause | self.error)]
+        m.d.sync += [paused.eq(self.pause), interrupted.eq(self.pause & ~self.valid | self.error)]
         headers = {
             "adalight": wire.adalight_header(self._samples),
             "tpm2": wire.tpm2_header(self._samples),
@@ -106,6 +106,6 @@ class Framer(wiring.Component):
         m.d.sync += equal.eq(Cat(self.byte == value for value in header))
         with m.If(self.valid):
             m.d.sync += matched.eq(Cat(1, matched) & equal)
-        with m.If(interrupted):
-            m.d.sync += matched.eq(0)
+        with m.If(interrupted):  # a pause may end just as a packet's first byte comes
+            m.d.sync += matched.eq(self.valid & equal[0])
         return matched

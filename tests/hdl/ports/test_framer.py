@@ -143,3 +143,23 @@ def test_no_frame_shows_that_was_not_sent_whole(seed):
     shown = [frame for frame in frames(*line, PAUSE) if frame != C]
     assert shown == [frame for frame in whole if frame in shown]
     assert len(shown) > len(whole) / 2
+
+
+@pytest.mark.parametrize("clock", range(5))
+def test_a_pause_that_ends_as_the_first_byte_comes_loses_no_packet(clock):
+    framer, pings = Framer(SAMPLES), []
+
+    async def play(ctx):
+        for position, byte in enumerate(PING):
+            ctx.set(framer.byte, byte)
+            for now in range(12):
+                ctx.set(framer.valid, now == 4)
+                ctx.set(framer.pause, (position, now) == (0, clock))
+                await ctx.tick()
+                pings.append(ctx.get(framer.ping))
+
+    simulator = Simulator(framer)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(play)
+    simulator.run()
+    assert sum(pings) == 1
