@@ -8,6 +8,7 @@ import pytest
 from tlctwin.models.datasheet import PARTS
 
 from .script import Script, found
+from .test_timing import CLOCKS, periods, timed
 
 # In ns, typical and worst: clock to SOUT, turn-on, turn-off, stagger. Then to one fault flag, to all, and the cascade.
 DELAYS = [
@@ -82,3 +83,8 @@ def test_the_ed1_times_are_from_the_rise_of_clk_only():
     script = Script("tlc5926").set(OE=1).pulse("CLK").set(OE=0).pulse("CLK").set(OE=1).set(CLK=1)
     script.set(1, LE=1).set(CLK=0).set(CLK=1).set(1, CLK=0).set(LE=0).pulse("CLK")
     assert timing_errors(script) == set()
+
+
+@pytest.mark.parametrize(("chip", "pin", "rule"), CLOCKS)
+def test_a_clock_above_30_mhz_is_an_error(chip, pin, rule):
+    assert (rule, "error") in found(timed(chip, periods(pin), 33))
