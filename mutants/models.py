@@ -13,6 +13,7 @@ from tlctwin.models.rules import PROTOCOL_RULES
 from tlctwin.models.twin import Twin
 
 _OTHER_VERBS = {"rose": ("fell", "changed"), "fell": ("rose", "changed"), "changed": ("rose", "fell")}
+OF_THE_BENCH = {"time-out", "fault-missed", "false-fault"}  # no model reports these
 _OTHER_SEVERITY = {"error": "warning", "warning": "note", "note": "warning"}
 
 
@@ -59,7 +60,7 @@ def rules() -> Iterator[Mutation]:
         for family, intervals in INTERVALS.items()
         for name in dict.fromkeys(interval.name for interval in intervals)
     ]
-    for rule in PROTOCOL_RULES:
+    for rule in (rule for rule in PROTOCOL_RULES if rule.name not in OF_THE_BENCH):
         severities = dict.fromkeys([rule.severity, *re.findall(r"\b(error|warning|note)\b", rule.summary)])
         targets += [(rule.name, severity, None) for severity in severities]
     for name, severity, family in targets:

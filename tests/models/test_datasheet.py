@@ -88,3 +88,10 @@ def test_the_ed1_times_are_from_the_rise_of_clk_only():
 @pytest.mark.parametrize(("chip", "pin", "rule"), CLOCKS)
 def test_a_clock_above_30_mhz_is_an_error(chip, pin, rule):
     assert (rule, "error") in found(timed(chip, periods(pin), 33))
+
+
+@pytest.mark.parametrize("rule", ["cut-off", "glitch-dropped"])
+def test_what_a_feed_notes_is_in_the_result(rule):
+    twin = Script("tlc5923").picture(0).twin()
+    twin.note(rule, 0, "Something was wrong with the file.")
+    assert found(twin.result()) == {(rule, "note")}

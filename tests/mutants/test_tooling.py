@@ -76,7 +76,7 @@ def test_every_limit_and_every_rule_of_the_models_is_mutated():
     for rule in {rule for part in PARTS.values() for rule in part.timing_3v.limits}:
         assert {name[-5:] for name in times if f": {rule} " in name} == {"-1 ns", "+1 ns"}
     silenced = {mutation.name.split()[-3] for mutation in models.rules() if mutation.name.endswith("is off")}
-    assert silenced == set(RULES)
+    assert silenced == set(RULES) - models.OF_THE_BENCH
 
 
 def test_a_models_mutant_lives_and_dies_in_a_process_of_its_own(tmp_path):
