@@ -54,6 +54,7 @@ def build(*arguments, rig=None, status=0):
     return " ".join(run.output.split()), json.loads(Path("out.json").read_text())
 
 
+@pytest.mark.system
 def test_the_icebreakers_bitstream_is_built_verified_and_flashed(folder):
     program(folder, "openFPGALoader", 'echo "$@" > arguments; for last; do :; done; cp "$last" flashed')
     text, built = build(
@@ -99,6 +100,7 @@ def invert_the_lut_before(pin, tools, bitstream):
     return bitstream
 
 
+@pytest.mark.system
 def test_a_corrupt_lut_fails_the_verification_and_nothing_is_flashed(folder, monkeypatch):
     """Its gamma table is 7 bits wide, which Yosys 0.71 by itself gets wrong in a block RAM."""
     np.save("levels.npy", [np.arange(16) % 7])
