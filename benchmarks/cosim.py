@@ -1,21 +1,18 @@
 """Co-simulation against the usual way, and how `sim` grows with the frames."""
 
-import asyncio
 import re
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from tlctwin.models.result import Result
-from tlctwin.models.twin import Twin
 from tlctwin.progress import quietly
-from tlctwin.tb.core.batch import Machine
 from tlctwin.tb.core.wrapper import design_verilog
 from tlctwin.tb.launch.build import Build
 from tlctwin.tb.launch.runner import run
@@ -27,6 +24,7 @@ from .figures import Figure, seconds
 
 CYCLES = {"icarus": 6, "verilator": 120}  # in a lap
 USUAL_CYCLES = 3
+ROUNDS = 3
 AGAINST_USUAL = {"icarus": 3, "verilator": 7, "batch": 25}
 
 # The command, which then tells its own peak memory. That of its children is Yosys's, and would hide any growth.
@@ -37,27 +35,33 @@ tlctwin.cli.main()"""
 
 
 def measure() -> Iterator[Figure]:
-    verilog = design_verilog(runs.SETTINGS)
-    fresh = f"{verilog}// {time.time_ns()}\n"  # so that no cache has it
-    results, usual = {}, {}
+    verilog = f"{design_verilog(runs.SETTINGS)}// {time.time_ns()}\n"  # so that no cache has it
+    best = {}
     for simulator, cycles in CYCLES.items():
-        work, order = f"16 TLC5941 on {simulator.title()}", Order(verilog, cycles)
-        yield compile_time(work, partial(compile_for_cocotb, runs.build(fresh, simulator)))
-        tapped = run(runs.build(fresh, simulator), runs.tapped, order)
-        unwatched = run(runs.build(verilog, simulator, tap=False), runs.unwatched, order)
-        bare = runs.build(verilog, simulator, tap=False, clock=False)
-        usual[simulator] = run(bare, runs.usual, Order(verilog, USUAL_CYCLES))
-        parts = milliseconds(tap=tapped, unwatched=unwatched)
-        yield Figure(work, tapped.seconds / unwatched.seconds, "× the time with nothing watched", None, 1.3, parts)
-        yield against_usual(work, tapped, usual[simulator], AGAINST_USUAL[simulator])
-        results[simulator] = tapped.result
+        work, order, build = f"16 TLC5941 on {simulator.title()}", Order(verilog, cycles), partial(runs.build, verilog)
+        yield compile_time(work, partial(compile_for_cocotb, build(simulator)))
+        ways: dict[str, Callable[[], Run]] = {
+            "tap": partial(run, build(simulator), runs.tapped, order),
+            "unwatched": partial(run, build(simulator, tap=False), runs.unwatched, order),
+            "usual": partial(run, build(simulator, tap=False, clock=False), runs.usual, Order(verilog, USUAL_CYCLES)),
+        }
+        if simulator == "verilator":
+            yield compile_time("16 TLC5941 in batch", partial(runs.compile_for_batch, verilog))
+            ways["batch"] = partial(runs.in_batch, order)
+        timed = best[simulator] = in_turns(ways)
+        ratio, parts = timed["tap"].seconds / timed["unwatched"].seconds, milliseconds(**timed)
+        yield Figure(work, ratio, "× the time with nothing watched", at_most=1.3, parts=parts)
+        yield against_usual(work, timed["tap"], timed["usual"], AGAINST_USUAL[simulator])
 
-    work = "16 TLC5941 in batch"
-    yield compile_time(work, lambda: Machine(runs.SETTINGS, runs.CIRCUIT, Twin(runs.CIRCUIT), verilog=fresh).close())
-    batch = asyncio.run(runs.in_batch(Order(fresh, CYCLES["verilator"])))
-    check_identical(results["icarus"], results["verilator"], batch.result)
-    yield against_usual(work, batch, usual["verilator"], AGAINST_USUAL["batch"])
+    check_identical(best["icarus"]["tap"].result, timed["tap"].result, timed["batch"].result)
+    yield against_usual("16 TLC5941 in batch", timed["batch"], timed["usual"], AGAINST_USUAL["batch"])
     yield from growth()
+
+
+def in_turns(ways: Mapping[str, Callable[[], Run]]) -> dict[str, Run]:
+    """The best run of each. They take turns, so that a slow spell of the machine does not fall on one alone."""
+    rounds = [{name: way() for name, way in ways.items()} for _ in range(ROUNDS)]
+    return {name: min((each[name] for each in rounds), key=lambda it: it.seconds) for name in ways}
 
 
 def milliseconds(**timed: Run) -> dict[str, float]:

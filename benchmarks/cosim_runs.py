@@ -1,5 +1,6 @@
 """Our core for 16 TLC5941, showing a new frame of noise in each PWM cycle, and the ways to watch its pins."""
 
+import asyncio
 import re
 import time
 from collections.abc import Awaitable, Callable
@@ -75,7 +76,8 @@ async def usual(dut: Any, order: Order) -> Run:
             await rise
             count += 1
 
-    Clock(dut.clk, CLOCK, "ps").start()
+    # As under cocotb's own Makefiles and runner, which give Verilator the quicker clock, in C++.
+    Clock(dut.clk, CLOCK, "ps", impl="gpi" if cocotb.SIM_NAME == "Verilator" else "py").start()
     cocotb.start_soon(shift())
     cocotb.start_soon(tally())
     run = await unwatched(dut, order)
@@ -106,7 +108,11 @@ async def tapped(dut: Any, order: Order) -> Run:
     return Run(await _laps(watch, order), twin.result())
 
 
-async def in_batch(order: Order) -> Run:
+def compile_for_batch(verilog: str) -> None:
+    Machine(SETTINGS, CIRCUIT, Twin(CIRCUIT), verilog=verilog).close()
+
+
+def in_batch(order: Order) -> Run:
     async def watch(duration: int) -> None:
         machine.step(duration // CLOCK)
         machine.drain()
@@ -115,7 +121,7 @@ async def in_batch(order: Order) -> Run:
     with Machine(SETTINGS, CIRCUIT, twin, verilog=order.verilog) as machine:
         _queue_frames(machine.folder, order)
         machine.set("playing", 1)
-        return Run(await _laps(watch, order), twin.result())
+        return Run(asyncio.run(_laps(watch, order)), twin.result())
 
 
 async def _laps(advance: Callable[[int], Awaitable[None]], order: Order) -> float:

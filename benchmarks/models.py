@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 from tlctwin import Circuit, Trace, Twin
 from tlctwin.models.datasheet import TLC5923, TLC5926, TLC5941
@@ -43,13 +44,13 @@ def naive(circuit: Circuit, changes: list[tuple[int, str, int]]) -> list[int]:
 
 
 def measure() -> Iterator[Figure]:
-    for part in (TLC5941, TLC5923, TLC5926):
-        circuit = Circuit(part=part, chips=16)
+    for chips, part in product((16, 48), (TLC5941, TLC5923, TLC5926)):
+        circuit = Circuit(part=part, chips=chips)
         traces = list(traffic(circuit, 4_000_000))
         rate = count(traces) / seconds(partial(judge, circuit, traces), repeats=5)
         changes = in_order(traces[0])
         naive_rate = len(changes) / seconds(partial(naive, circuit, changes))
-        work = f"the model alone, 16 {part.name.upper()}"
+        work = f"the model alone, {chips} {part.name.upper()}"
         yield Figure(work, rate / 1e6, "million changes a second", at_least=20)
         yield Figure(work, rate / naive_rate, "× a naive loop", parts={"naive_changes_per_s": naive_rate})
 
