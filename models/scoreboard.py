@@ -163,7 +163,8 @@ class Scoreboard:
                 & (on_time[row] <= curve.take(most, mode="clip") + tolerance)
             )
         if frame.current is not None:
-            right &= np.isclose(tally.light[:, CHARGE_SET], on_time * frame.current, rtol=1e-6, atol=0)
+            due = on_time * frame.current
+            right &= np.abs(tally.light[:, CHARGE_SET] - due) <= 1e-6 * due
         return ~right
 
     def _is_start_up(self, tally: Tally) -> bool:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
+
 from . import power
 from .circuit import Circuit, Fault
 from .context import Context
@@ -30,6 +32,9 @@ from .trace import ROW, SYNC, Trace
 Start = Literal["power-on", "running"]
 
 _MODELS: dict[Family, type[Model]] = {"tlc5923": Tlc5923, "tlc5926": Tlc5926, "tlc5941": Tlc5941}
+
+# Once glibc has freed a block this large, it keeps the memory of each chunk for the next, which spares the page faults.
+np.empty(30 << 20, np.uint8)
 
 
 class Twin:

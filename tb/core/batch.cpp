@@ -23,7 +23,7 @@ struct Landing {
 struct Machine {
     VerilatedContext context;
     Vtop top{&context};
-    uint64_t now = 0, edge = 0, phases[2] = {};  // the next clock edge; how long the clock stays low and high
+    uint64_t now = 0, edge = 0, period = 0;  // `edge` is the clock's next rise
     uint32_t shift_wire = 0, pwm_wire = 0, wires[GROUPS] = {};
     uint32_t records[CAPACITY + 1024 * RECORD];
     size_t used = 0;
@@ -73,10 +73,10 @@ struct Machine {
     Stop run(uint64_t until) {
         while (edge < until) {
             land(edge);  // an edge samples the level from just before it
-            top.clk = !top.clk;
+            top.tick = !top.tick;
             settle(edge);
             now = edge + 1;
-            edge += phases[top.clk];
+            edge += period;
             if (woken || top.attention || used >= CAPACITY) {
                 land(now);
                 return woken ? WAKE : top.attention ? ATTENTION : FULL;
@@ -92,15 +92,15 @@ struct Machine {
 #pragma GCC visibility push(default)
 extern "C" {
 
-Machine* create(const char* plusarg, uint64_t low, uint64_t high, uint32_t shift_wire, uint32_t pwm_wire) {
+Machine* create(const char* plusarg, uint64_t period, uint32_t shift_wire, uint32_t pwm_wire) {
     auto* m = new Machine;
     m->context.commandArgs(1, &plusarg);
     m->context.fatalOnError(false);
-    m->edge = m->phases[0] = low;
-    m->phases[1] = high;
+    m->edge = period - period / 2;
+    m->period = period;
     m->shift_wire = shift_wire;
     m->pwm_wire = pwm_wire;
-    m->top.clk = m->top.tlctwin_sout = 0;
+    m->top.tick = m->top.tlctwin_sout = 0;
     m->top.tlctwin_xerr = 1;
     m->top.eval();
     m->record(0);

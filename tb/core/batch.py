@@ -35,7 +35,7 @@ _SERIAL = "uart_tx"
 _NO_WIRE = 0xFFFF
 _UNSIGNED = {1: ctypes.c_uint8, 2: ctypes.c_uint16, 4: c_uint32, 8: c_uint64}
 _FUNCTIONS: dict[str, tuple[Any, ...]] = {  # what each returns, and then what it takes
-    "create": (c_void_p, c_char_p, c_uint64, c_uint64, c_uint32, c_uint32),
+    "create": (c_void_p, c_char_p, c_uint64, c_uint32, c_uint32),
     "destroy": (None, c_void_p),
     "run": (c_int, c_void_p, c_uint64),
     "now": (c_uint64, c_void_p),
@@ -78,8 +78,7 @@ class Machine(Relay):
         wires, pins = self._decoder.wires, circuit.part.pins
         self._machine = self._library.create(
             os.fsencode(f"+{job.FOLDER}={self.folder}"),
-            self.period - self.period // 2,
-            self.period // 2,
+            self.period,
             wires[pins.clock].start,
             wires[pins.pwm_clock].start if pins.pwm_clock else _NO_WIRE,
         )
@@ -173,11 +172,16 @@ class Machine(Relay):
         pins = [wire for wires in wrapper.pin_wires(circuit, self._ports).values() for wire in wires]
         recorded = ", ".join(reversed([*pins, "tlctwin_sout", "tlctwin_xerr", *extra]))
         return f"""\
-module {wrapper.TOP} (clk, tlctwin_sout, tlctwin_xerr, wires, attention);
-  input clk, tlctwin_xerr;
+module {wrapper.TOP} (tick, tlctwin_sout, tlctwin_xerr, wires, attention);
+  input tick, tlctwin_xerr;
   input [{circuit.chains - 1}:0] tlctwin_sout;
   output [{32 * self._decoder.groups - 1}:0] wires;
   output attention;
+
+  // Each change of `tick` is a whole clock pulse, so a cycle costs one evaluation of the model, not two.
+  reg tock = 0;
+  wire clk = tick ^ tock;
+  always @(posedge clk) tock <= tick;
 {wrapper.body(circuit, self._ports, f"  assign wires = {{{recorded}}};")}endmodule
 """
 

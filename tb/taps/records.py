@@ -61,7 +61,7 @@ class Decoder:
         records = data.reshape(-1, self.words)
         if not len(records):
             return Trace({}, end)
-        times = records.view(np.int64)[:, 0]
+        times = np.ascontiguousarray(records.view(np.int64)[:, 0])
         groups = [
             _Group(times, records[:, 2 + n], records[:, 3 + n], self._last[n : n + 2])
             for n in range(0, self.words - 2, 2)
@@ -93,10 +93,10 @@ class _Group:
             at = np.flatnonzero((self.changed & flag) != 0)
         else:
             at = self.rare[(self.changed[self.rare] & flag) != 0]
-        levels = ((self.high[at] & flag) != 0).view(np.uint8)
+        levels = ((self.high.take(at) & flag) != 0).view(np.uint8)
         if self.unknown is not None:
-            levels[(self.unknown[at] & flag) != 0] = UNKNOWN
-        return Wave(self.times[at], levels)
+            levels[(self.unknown.take(at) & flag) != 0] = UNKNOWN
+        return Wave(self.times.take(at), levels)
 
 
 def _flips(words: Words, before: np.uint32) -> Words:
