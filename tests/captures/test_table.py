@@ -88,6 +88,11 @@ def test_buses_and_names(tmp_path, header, row, names):
     assert [wires[name] for name in names.split()] == EDGES
 
 
+@pytest.mark.parametrize("comment", ["# the end", "# the end,,", "# a, b"])
+def test_a_comment_among_the_rows_is_passed_over(tmp_path, comment):
+    assert list(Read(saved(tmp_path, f"{SALEAE}{comment}\n")).wires.values()) == EDGES
+
+
 def test_unknown_levels(tmp_path):
     wires = Read(saved(tmp_path, "Time [ns],a,bus[7:0]\n0,1,01\n1,X,X1\n")).wires
     assert (wires["a"], wires["bus[0]"], wires["bus[4]"]) == ([(0, 1), (1000, 2)], [(0, 1)], [(0, 0), (1000, 2)])
@@ -117,6 +122,8 @@ def test_a_cut_off_row_is_dropped_and_said(tmp_path, tail):
     [
         (SALEAE + "0,0,0\n", "line 7: the time goes backwards"),
         (SALEAE + "soon,0,0\n", "line 7: 'soon' is not a time"),
+        (SALEAE + "#VALUE!,0,0\n", "line 7: '#VALUE!' is not a time"),
+        ("Time [s],a,b\nNaN,0,0\n1,1,0\n", "line 2: 'NaN' is not a time"),
         (SALEAE + "1,3.3,0\n", "line 7: '3.3' under 'a' is not a logic level"),
         (SALEAE + "1,0\n", "line 7: it has 2 of the 3 cells"),
         (SALEAE + "0,5,0,0\n", "line 7: it has more than the 3 cells"),

@@ -34,7 +34,9 @@ class Rows:
         line_ends = np.flatnonzero(self._bytes.take(self._borders) == ord("\n"))
         cells, starts = np.diff(line_ends), self._borders.take(line_ends) + 1
         characters = np.diff(starts) - cells
-        self._lines = np.flatnonzero((characters > 0) & (self._bytes.take(starts[:-1]) != ord("#")))
+        unfilled = (cells < columns) | (self._bytes.take(starts[1:] - 2) == delimiter[0])
+        comment = (self._bytes.take(starts[:-1]) == ord("#")) & unfilled  # not a row with a spreadsheet's #VALUE!
+        self._lines = np.flatnonzero((characters > 0) & ~comment)
         self._first, cells = line_ends.take(self._lines), cells.take(self._lines)
 
         if (short := cells < columns).any():

@@ -37,12 +37,18 @@ def read_header(path: Path, blocks: Iterable[Block]) -> Header:
     for line in (normalize("NFKC", decoded(line)) for block in blocks for line in block.text.splitlines()):
         delimiter = next((mark for mark in "\t;|" if mark in line.strip()), ",")
         filled = [cell for cell in _cells(line, delimiter) if cell]
-        if len(filled) > 1 and _SAMPLE.fullmatch(filled[0]) and "time" not in line.lower():
+        if len(filled) > 1 and "time" not in line.lower() and _is_sample(filled, above):
             return _header(path, above, line, delimiter)
         above.append(line)
         if len(above) > MAX_LINES_ABOVE:
             break
     raise refusal(path, f"is not a waveform that tlctwin knows, or a CSV file with no rows of samples. {RAW_DATA}")
+
+
+def _is_sample(cells: list[str], above: list[str]) -> bool:
+    """Straight under the names, a row of levels is a sample even if its time is damaged. Else it would replace them."""
+    under_names = bool(above) and re.match(r"\W*time", above[-1], re.IGNORECASE)
+    return bool(_SAMPLE.fullmatch(cells[0]) or (under_names and all(map(_SAMPLE.fullmatch, cells[1:]))))
 
 
 def _header(path: Path, above: list[str], row: str, delimiter: str) -> Header:
