@@ -43,8 +43,9 @@ def connect(port: str, baud: int, timeout: float) -> Iterator["Client"]:
     try:
         line = serial.Serial(port, baud, timeout=min(timeout, _PATIENCE))
     except (OSError, ValueError, OverflowError) as error:
+        reason = getattr(error.__context__, "strerror", None) or error  # pyserial's own words repeat the system's
         raise InputError(
-            f"The serial port {port} did not open at {baud} baud: {error}. Check its name and your access to it."
+            f"The serial port {port} did not open at {baud} baud: {reason}. Check its name and your access to it."
         ) from None
     try:
         with line:
