@@ -4,6 +4,7 @@ import pytest
 from tlctwin.models import power
 from tlctwin.models.circuit import Circuit, Fault, find_part
 from tlctwin.models.current import spread
+from tlctwin.models.twin import Twin
 
 from .script import Script, found
 
@@ -12,8 +13,9 @@ def board(chip, **settings):
     return Circuit(part=find_part(chip), **settings)
 
 
-def passed(chip, junction=25.0, **settings):
-    findings = power.limits_passed(board(chip, **settings), np.array([[junction]]))
+def passed(chip, junction=None, **settings):
+    circuit = board(chip, **settings)
+    findings = power.limits_passed(circuit, np.array([[junction]])) if junction else Twin(circuit).result().findings
     return {(finding.rule, finding.severity) for finding in findings}
 
 
@@ -73,6 +75,13 @@ def test_dissipation_is_equation_8():
     duty = 9950 / script.now
     assert result.dissipation[0, 0] == pytest.approx(5 * 0.025 + 1.5 * (31.5 * 1.24 / 1300) * 10 * 42 / 63 * duty)
     assert result.junction[0, 0] == pytest.approx(25 + 36.7 * result.dissipation[0, 0])
+
+
+@pytest.mark.parametrize(("v_led", "findings"), [(6, set()), (8, {("over-temperature", "error")})])
+def test_the_light_of_a_run_can_overheat_the_chip(v_led, findings):
+    """16 outputs of 62.5 mA at 3 V or 5 V, through 34.5 °C/W: about 130 °C and 200 °C."""
+    result = Script("tlc5926", r_ref=300, v_led=v_led).ready().picture(1).light(10_000_000).result()
+    assert found(result) == findings
 
 
 def test_a_short_sinks_and_heats_but_gives_no_light():
