@@ -38,7 +38,10 @@ def test_adalight_needs_no_answer_and_pads_to_whole_pixels(line):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("--port no-such-port --diagnose", "no-such-port did not open at 115200 baud: No such file or directory. Check"),
+        (
+            "--port no-such-port --diagnose",
+            "no-such-port did not open at 115200 baud: No such file or directory. Check",
+        ),
         ("--port ramp.png --diagnose", "ramp.png did not open"),
         ("--port {port}", "nothing to do"),
         ("--port {port} --frames ramp.png --timeout 0.1", "give --protocol adalight"),

@@ -22,7 +22,7 @@ def expected_levels(
     """
     picture = settings.picture
     top = 2**settings.core.bits - 1
-    samples = np.asarray(frames, np.float64)
+    samples = np.asarray(frames, np.float64) % 2**settings.sample_bits  # AXI4-Stream pads them to whole bytes
     levels = samples if picture.gamma is None else _down(top * _linear(picture.gamma, samples / 255) + 1e-8, 1 / 16)
 
     if factors := white_balance or picture.white_balance:

@@ -154,7 +154,12 @@ class Session:
         if whole:
             self._expect(expected_levels(self._settings, frame))
         await self._play(beats.streamed(step, stream) if stream else beats.serial(step, self._settings), purpose)
-        if whole and self._excused:
+        if whole:
+            await self._judge_again()
+
+    async def _judge_again(self) -> None:
+        """After a whole frame: if a reset had excused the light, that ends as the frame shows."""
+        if self._excused:
             await self._until(Event.SHOWN, "the first frame after the reset to show")
             self._resume()
             await self.shown()  # its first period may still be excused, so it needs a second

@@ -81,6 +81,7 @@ class HostSession(Session):
                 self._show(step.frame)
                 self._frames += 1
                 await self._play(beats.streamed(Send(step.frame), self._ports.stream), "the fallback's frame to go")
+                await self._judge_again()
             case _:
                 await super()._do(step, number)
 
@@ -154,7 +155,8 @@ class HostSession(Session):
         self._resume()
         self._expect(self._picture)
         reports = await self._fault_map()
-        return self._diagnoses.append(Diagnosis(start, end, frozenset(reports), tuple(self._faults)))
+        self._diagnoses.append(Diagnosis(start, end, frozenset(reports), tuple(self._faults)))
+        return await self.shown()  # its first period began before the host saw the end, so it needs a second
 
     async def _start_diagnostics(self) -> int:
         await self.shown()

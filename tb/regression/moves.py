@@ -18,6 +18,7 @@ from .steps import Abort, Adalight, Gain, HostStep, Inspect, Noise, Offer, Retri
 
 DRAWN = 64  # moves, of which a rig can make some
 MOST_MOVES = 5
+MANY_FRAMES = 33
 CLOCKS = 10_000  # a scenario on a slow rig has fewer moves, to stay near this
 
 Steps = Iterator[Step | HostStep]
@@ -83,8 +84,9 @@ class Moves:
     def fault(self) -> Steps:
         rng, core = self._rng, self._core
         for kind in rng.choices(get_args(FaultKind), weights=(4, 2, 2, 1), k=rng.randint(1, 2)):
-            channel = rng.randrange(OUTPUTS) if kind in ("open", "short") else None
-            yield Inject(Fault(kind, rng.randrange(core.chips), channel, rng.randrange(core.chains)))
+            chip, chain = (rng.choice([count - 1, rng.randrange(count)]) for count in (core.chips, core.chains))
+            channels = rng.sample(range(OUTPUTS), rng.choice([1, 5])) if kind in ("open", "short") else [None]
+            yield from (Inject(Fault(kind, chip, channel, chain)) for channel in channels)
         yield Diagnose()
 
     def reset_in_diagnostics(self) -> Steps:
@@ -97,6 +99,19 @@ class Moves:
     def white_balance(self) -> Steps:
         yield Gain(self._gain(), self._rng.randrange(self._settings.picture.colours))
 
+    def sweep_gains(self) -> Steps:
+        """With no picture to wait for, every gain can take many values in a short time."""
+        yield Reset()
+        colours = range(len(self._settings.picture.white_balance or ()))
+        for colour in [*colours, *[None] * (self._settings.brightness is not None)]:
+            yield from (Gain(value, colour) for value in (0xFF, 0x100, 0x01, self._gain()))
+        yield from self.frame()
+
+    def many_frames(self) -> Steps:
+        for _ in range(MANY_FRAMES):
+            yield Send(self._samples(self._settings.samples))
+        yield from self.registers()
+
     def registers(self) -> Steps:
         yield Inspect(junk=self._rng.getrandbits(16), interrupts=self._rng.getrandbits(3))
 
@@ -106,7 +121,9 @@ class Moves:
         yield Noise(b"".join(self._rng.sample(scraps, 2)), self._rng.choice([1, round(12 * a_bit)]))
 
     def header_in_frame(self) -> Steps:
-        yield Send([*wire.PING, *self._samples(self._settings.samples)][: self._settings.samples])
+        """A ping follows a TPM2 frame, and silence an Adalight frame. Either must release it."""
+        frame = [*wire.PING, *self._samples(self._settings.samples)][: self._settings.samples]
+        yield Adalight(frame) if self._rng.random() < 0.5 else Send(frame)
 
     def overrun(self) -> Steps:
         """Copies of one frame, too fast to be shown. Only a reset makes the count of frames certain again."""
@@ -126,8 +143,10 @@ class Moves:
         return self._rng.choice([self._rng.randint(0, 256), self._rng.randint(128, 256), self._rng.getrandbits(16)])
 
     def _send(self, length: int) -> Send:
-        stalls = [self._rng.choice([0, 0, 0, 1, 2, 9]) for _ in range(self._rng.randint(1, 7))]
-        return Send(self._samples(length), stalls)
+        rng, bits = self._rng, self._settings.sample_bits
+        stalls = [rng.choice([0, 0, 0, 1, 2, 9]) for _ in range(rng.randint(1, 7))]
+        padding = -bits % 8 if self._settings.pixels == "axis" else 0  # of its bytes, which must not matter
+        return Send([sample | rng.getrandbits(padding) << bits for sample in self._samples(length)], stalls)
 
     def _samples(self, length: int) -> list[int]:
         rng, bits = self._rng, self._settings.sample_bits
@@ -156,6 +175,8 @@ KINDS = (
     Kind(Moves.reset_in_diagnostics, 1, lambda it: it.core.diagnostics),
     Kind(Moves.brightness, 3, lambda it: it.has_registers and it.brightness is not None),
     Kind(Moves.white_balance, 3, lambda it: it.has_registers and it.picture.white_balance),
+    Kind(Moves.sweep_gains, 2, lambda it: it.has_registers and (it.brightness is not None or it.picture.white_balance)),
+    Kind(Moves.many_frames, 1, lambda it: it.has_registers and MANY_FRAMES * frame_clocks(it) < 2 * CLOCKS),
     Kind(Moves.registers, 2, lambda it: it.has_registers),
     Kind(Moves.noise, 1, lambda it: it.pixels == "uart"),
     Kind(Moves.header_in_frame, 1, lambda it: it.pixels == "uart" and it.samples > 2 * len(wire.PING)),
@@ -187,6 +208,8 @@ def scenario_of(seed: int, circuit: Circuit, settings: ControllerSettings, moves
     steps += [Diagnose()] * bool(circuit.faults and settings.core.diagnostics)
     pins, margin = [*circuit.part.pins.inputs, ROW], settings.core.skew
     skew = {pin: round(margin * rng.choice([0, 1, rng.random()])) for pin in pins}
-    if rng.random() < 0.06 and settings.core.diagnostics and not circuit.faults:  # a chip too many, or too few
-        circuit, steps = replace(circuit, chips=circuit.chips + rng.choice([1, -1]) or 2), [Diagnose()]
+    chips = circuit.chips
+    if rng.random() < min(0.04 * chips, 0.3) and settings.core.diagnostics and not circuit.faults:
+        wrong = rng.choice([chips - 1 or 2, chips + 1, 2 * chips, 2 * chips + 1])
+        circuit, steps = replace(circuit, chips=wrong), [Diagnose(), Diagnose()]
     return Scenario(circuit=circuit, settings=settings, steps=steps, skew=skew)

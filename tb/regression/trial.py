@@ -69,7 +69,7 @@ async def _perform(dut: Any, order: tuple[Scenario, Path | None]) -> Trial:
     if circuit.chips != scenario.controller.core.chips:  # no frame fits, so only the diagnosis is judged
         due = sorted(str(Report(FaultCode.WRONG_COUNT, chain, circuit.chips)) for chain in range(circuit.chains))
         findings = []
-        if reports != [due]:
+        if reports != [due] * len(scenario.steps):
             failures["fault-missed"] = f"The diagnostics gave {reports}, not {due}."
     return Trial([replace(outcome.result, findings=findings)], failures, facts)
 

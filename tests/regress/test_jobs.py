@@ -9,10 +9,12 @@ from tlctwin.models.datasheet import PARTS, TLC5926
 from tlctwin.regress import jobs
 from tlctwin.regress.jobs import FiguresJob, SeedJob
 from tlctwin.regress.parcel import Parcel
+from tlctwin.regress.rigs import controller_of
 from tlctwin.rig import Rig
 from tlctwin.tb.regression.chart import try_chart
 from tlctwin.tb.regression.figures import figures
-from tlctwin.tb.regression.trial import Run, Trial, disagreement
+from tlctwin.tb.regression.moves import KINDS, Kind, Moves, scenario_of
+from tlctwin.tb.regression.trial import Run, Trial, disagreement, try_scenario
 
 SMALL = {"chain": {"chip": "tlc5923", "chips": 2}, "core": {"clock": "10MHz", "depth": 2}}
 
@@ -20,6 +22,19 @@ SMALL = {"chain": {"chip": "tlc5923", "chips": 2}, "core": {"clock": "10MHz", "d
 def seed_job(seed=0, simulators=("icarus",), shrinks=False, **tables):
     rig = Rig.load(**SMALL, regress={"vary": False}).override(**tables)
     return SeedJob(parcel=Parcel.of(rig), seed=seed, simulators=simulators, timeout=60, strict=True, shrinks=shrinks)
+
+
+def made(*moves, **tables):
+    """The trial of these very moves, whatever a seed would draw."""
+    rig = Rig.load(**SMALL).override(**tables)
+    settings = controller_of(rig)
+    scenario = scenario_of(1, rig.circuit(), settings, {n: Kind(move, 1) for n, move in enumerate(moves)})
+    return try_scenario(replace(scenario, verilog=jobs._verilog(settings)), Run(simulator="icarus", timeout=60))
+
+
+def faults(trial):
+    (result,) = trial.results
+    return {it.rule: it.message for it in result.findings if it.severity != "note"} | dict(trial.failures)
 
 
 def plant(monkeypatch, pattern, replacement):
@@ -46,21 +61,40 @@ def test_a_figure_that_is_not_followed_is_named():
 
 
 def test_many_moves_pass_on_a_rig_with_everything():
-    record = seed_job(
-        1,  # its first moves are of eight kinds
+    trial = made(
+        *(kind.make for kind in KINDS if kind.make not in (Moves.overrun, Moves.many_frames)),
         core={"live_trim": True, "diagnostics": True},
         chain={"chips": 1},
         picture={"brightness": 0.9, "white_balance": [0.8]},
         ports={"pixels": "uart", "baud": 2_400_000, "bus": "axi-lite"},
-        regress={"moves": list(range(9))},
-    )()
-    assert (record.verdict, record.problems) == ("pass", ())
-    assert all(record.coverage["tlc5923"][point] for point in ("status", "trim-while-running"))
+    )
+    assert faults(trial) == {}
+    assert all(trial.results[0].coverage[point] for point in ("status", "trim-while-running"))
 
 
-def test_the_first_frame_after_a_reset_is_judged_though_the_next_follows_at_once():
-    tables = {"core": {"diagnostics": True, "depth": 7}, "picture": {"brightness": 0.9}, "chain": {"chips": 1}}
-    assert seed_job(1, **tables, regress={"moves": [0, 3]})().problems == ()
+FOUND_BY_SEEDS = {
+    "the first frame after a reset, and the next at once": (
+        [Moves.reset_in_diagnostics, Moves.burst],
+        {"chain": {"chips": 1}, "core": {"diagnostics": True, "depth": 7}, "picture": {"brightness": 0.9}},
+    ),
+    "a frame straight after diagnostics by a bus": (
+        [Moves.frame, Moves.diagnose],
+        {
+            "chain": {"chips": 1},
+            "core": {"diagnostics": True, "depth": 10, "clock": "2MHz"},
+            "ports": {"bus": "wishbone"},
+        },
+    ),
+    "the fallback's frame, after a reset has rewritten the gain": (
+        [Moves.fallback],
+        {"chain": {"chip": "tlc5927", "chips": 1}, "ports": {"pixels": "uart", "baud": 2_400_000}},
+    ),
+}
+
+
+@pytest.mark.parametrize(("moves", "tables"), FOUND_BY_SEEDS.values(), ids=FOUND_BY_SEEDS)
+def test_no_frame_escapes_judgement(moves, tables):
+    assert faults(made(*moves, **tables)) == {}
 
 
 def test_a_planted_bug_fails_and_is_shrunk(monkeypatch):
@@ -77,8 +111,7 @@ def test_a_register_that_reads_wrongly_fails(monkeypatch):
         r"\.wb_dat_r\(wb_dat_r\)",
         ".wb_dat_r({wb_dat_r[31:13], wb_dat_r[11], wb_dat_r[12], wb_dat_r[10:0]})",
     )
-    record = seed_job(1, ports={"bus": "wishbone"}, regress={"moves": [1]})()
-    assert [problem.text for problem in record.problems] == ["PART reads 0xf23, not 0x1723."]
+    assert faults(made(Moves.registers, ports={"bus": "wishbone"})) == {"register": "PART reads 0xf23, not 0x1723."}
 
 
 def test_a_design_that_differs_between_the_simulators_fails(monkeypatch):

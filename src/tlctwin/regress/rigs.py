@@ -25,6 +25,7 @@ _SIZES = {
 }
 _SHARES = (1, 0.7, 0.5, 0.3, 0)  # of each size's choices, as a rig is cut down
 _DEPTHS = (12, 12, 10, 7, 4)  # likewise, of the few rigs that are deep
+_LONG_CHAINS = (5, 8, 9, 16, 17)  # chips, around the counts at which a counter gains a bit
 _USUAL_FRAME, _LONG_FRAME = 1_800, 12_000  # clocks
 _CLOCKS_MHZ = (1, 12, 25, 27, 30, 48, 50, 60, 100, 150, 200)
 
@@ -44,11 +45,16 @@ def rig_of(seed: int, pinned: Rig) -> Rig:
 
 def _small_enough(pinned: Rig, chip: str, key: str) -> Rig:
     """Only the sizes give way until a frame is short, lest slow clocks and few options be favoured."""
-    deep = Random(f"deep {key}").random() < 0.25
+    shape = Random(f"deep {key}").random()
+    deep, long = shape < 0.25, shape > 0.8
     for share, depth in zip(_SHARES, _DEPTHS, strict=True):
         sizes = Random(f"sizes {key}")
         drawn = {name: choices[int(share * sizes.random() * len(choices))] for name, choices in _SIZES.items()}
-        rig = _Draw(pinned, Random(f"options {key}"), chip, **drawn | ({"depth": depth} if deep else {})).rig
+        drawn |= {"depth": depth} if deep else {"chips": sizes.choice(_LONG_CHAINS)} if long else {}
+        rig = _Draw(pinned, Random(f"options {key}"), chip, **drawn).rig
+        if rig.ports.pixels != "uart":  # else more chains make a longer frame
+            drawn["chains"] = sizes.choice(_SIZES["chains"])
+            rig = _Draw(pinned, Random(f"options {key}"), chip, **drawn).rig
         if frame_clocks(controller_of(rig)) <= (_LONG_FRAME if deep else _USUAL_FRAME):
             break
     return rig
