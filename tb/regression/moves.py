@@ -6,7 +6,7 @@ from functools import lru_cache
 from random import Random
 from typing import Any, NamedTuple, get_args
 
-from tlctwin.hdl.options import ControllerSettings
+from tlctwin.hdl.options import FULL_GAIN, ControllerSettings
 from tlctwin.hdl.performance import performance
 from tlctwin.hdl.ports import wire
 from tlctwin.models.circuit import Circuit, Fault, FaultKind
@@ -85,7 +85,9 @@ class Moves:
         rng, core = self._rng, self._core
         for kind in rng.choices(get_args(FaultKind), weights=(4, 2, 2, 1), k=rng.randint(1, 2)):
             chip, chain = (rng.choice([count - 1, rng.randrange(count)]) for count in (core.chips, core.chains))
-            channels = rng.sample(range(OUTPUTS), rng.choice([1, 5])) if kind in ("open", "short") else [None]
+            spared = (core.bits + chip) % OUTPUTS  # a TLC5926 with no sound LED would pass for hot
+            outputs = [n for n in range(OUTPUTS) if n != spared]
+            channels = rng.sample(outputs, rng.choice([1, 5, 12])) if kind in ("open", "short") else [None]
             yield from (Inject(Fault(kind, chip, channel, chain)) for channel in channels)
         yield Diagnose()
 
@@ -102,10 +104,15 @@ class Moves:
     def sweep_gains(self) -> Steps:
         """With no picture to wait for, every gain can take many values in a short time."""
         yield Reset()
-        colours = range(len(self._settings.picture.white_balance or ()))
-        for colour in [*colours, *[None] * (self._settings.brightness is not None)]:
+        for colour in self._gains:
             yield from (Gain(value, colour) for value in (0xFF, 0x100, 0x01, self._gain()))
         yield from self.frame()
+
+    def glare(self) -> Steps:
+        """The greatest sum that the current budget can meet."""
+        if self._settings.has_registers:
+            yield from (Gain(FULL_GAIN, colour) for colour in self._gains)
+        yield Send([(1 << self._settings.sample_bits) - 1] * self._settings.samples)
 
     def many_frames(self) -> Steps:
         for _ in range(MANY_FRAMES):
@@ -138,6 +145,12 @@ class Moves:
     def fallback(self) -> Steps:
         yield Reset()
         yield Offer(self._samples(self._settings.samples))
+
+    @property
+    def _gains(self) -> list[int | None]:
+        """Those that the rig has: each colour of the white balance, and None for the brightness."""
+        colours = range(len(self._settings.picture.white_balance or ()))
+        return [*colours, *[None] * (self._settings.brightness is not None)]
 
     def _gain(self) -> int:
         return self._rng.choice([self._rng.randint(0, 256), self._rng.randint(128, 256), self._rng.getrandbits(16)])
@@ -176,6 +189,7 @@ KINDS = (
     Kind(Moves.brightness, 3, lambda it: it.has_registers and it.brightness is not None),
     Kind(Moves.white_balance, 3, lambda it: it.has_registers and it.picture.white_balance),
     Kind(Moves.sweep_gains, 2, lambda it: it.has_registers and (it.brightness is not None or it.picture.white_balance)),
+    Kind(Moves.glare, 5, lambda it: it.picture.budget is not None),
     Kind(Moves.many_frames, 1, lambda it: it.has_registers and MANY_FRAMES * frame_clocks(it) < 2 * CLOCKS),
     Kind(Moves.registers, 2, lambda it: it.has_registers),
     Kind(Moves.noise, 1, lambda it: it.pixels == "uart"),
