@@ -132,7 +132,7 @@ PROTOCOL_RULES = (
     Rule("frame-mismatch", "error",
          "The light differs from the frames expected.",
          "The display shows a wrong picture.",
-         "The first bit sent belongs to OUT15 of the farthest chip, most significant bit first."),
+         "Show each frame, in order. The first bit sent is the top bit of OUT15 of the farthest chip."),
     Rule("uneven-light", "warning",
          "With frames expected: the light of some level is more than one step off the ideal line, or one row gets a "
          "quarter more than another.",
