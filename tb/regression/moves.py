@@ -109,10 +109,12 @@ class Moves:
         yield from self.frame()
 
     def glare(self) -> Steps:
-        """The greatest sum that the current budget can meet."""
+        """The greatest sums that the current budget can meet."""
         if self._settings.has_registers:
             yield from (Gain(FULL_GAIN, colour) for colour in self._gains)
-        yield Send([(1 << self._settings.sample_bits) - 1] * self._settings.samples)
+        top = (1 << self._settings.sample_bits) - 1
+        for least in top, top - top // 16, top - top // 8:
+            yield Send([self._rng.randint(least, top) for _ in range(self._settings.samples)])
 
     def many_frames(self) -> Steps:
         for _ in range(MANY_FRAMES):
@@ -207,7 +209,7 @@ def moves_of(
     drawn = Random(f"moves {seed}").choices(KINDS, [kind.weight for kind in KINDS], k=DRAWN)
     pinned = [Moves.fault] if circuit.faults else []
     numbers = [number for number, kind in enumerate(drawn) if kind.suits(settings) and kind.make not in pinned]
-    count = min(MOST_MOVES, max(2, CLOCKS // (2 * frame_clocks(settings))))
+    count = min(MOST_MOVES, max(3, CLOCKS // (2 * frame_clocks(settings))))
     return {number: drawn[number] for number in numbers if number in (numbers[:count] if only is None else only)}
 
 
