@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from .figures import TLCTWIN, Figure, process
 
-SEEDS = 10
+SEEDS = 25  # the default
 
 
 def measure() -> Iterator[Figure]:
