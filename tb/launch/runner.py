@@ -78,7 +78,10 @@ def run_tests(
         if status:
             raise attempt.error(ending(status))
         cases = ElementTree.parse(attempt.results).iter("testcase") if attempt.results.exists() else iter(())
-        verdicts = {case.get("name", ""): _failure(case) for case in cases if case.find("skipped") is None}
+        verdicts: dict[str, str | None] = {}
+        for case in (case for case in cases if case.find("skipped") is None):
+            name = f"{case.get('classname')}." * (len(modules) > 1) + case.get("name", "")
+            verdicts[name] = verdicts.get(name) or _failure(case)  # a namesake's pass must not hide a failure
         if not verdicts:
             raise attempt.error("ran no test")
         return verdicts

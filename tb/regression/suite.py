@@ -1,13 +1,13 @@
 """A user's own cocotb tests, on their design."""
 
 import pickle
+import shutil
 import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tlctwin.files import atomic
 from tlctwin.models.result import Result
 
 from ..chain import RESULTS
@@ -45,8 +45,7 @@ def try_tests(design: Design, seed: int, how: Run, counts: Path | None) -> Trial
             limit=how.timeout,
         )
         if how.vcd:
-            with atomic(how.vcd) as copy:
-                copy.write_bytes((cwd / _WAVES).read_bytes())
+            shutil.copyfile(cwd / _WAVES, how.vcd)
         results: list[Result] = [pickle.loads(file.read_bytes()) for file in folder.glob("*.pickle")]
         results.sort(key=lambda result: (result.duration, repr(result.circuit), repr(latched([result]))))
     warned = [

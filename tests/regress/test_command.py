@@ -12,7 +12,9 @@ from xml.etree import ElementTree
 import pytest
 from click.testing import CliRunner
 
+from tlctwin import Rig
 from tlctwin.cli import main
+from tlctwin.regress import regress as run_regression
 
 from .conftest import PROGRAM, with_tests
 
@@ -148,3 +150,18 @@ def test_bad_input(folder, flags, message):
     done = CliRunner().invoke(main, ["regress", *flags.split()])
     assert done.exit_code == 2 and message in done.output and "Traceback" not in done.output
     assert not Path("regress-results").exists()
+
+
+def test_two_test_files_of_one_name_are_refused(folder):
+    with_tests("pass", tests=["my_tests.py", "more/my_tests.py"])
+    Path("more").mkdir()
+    Path("more/my_tests.py").touch()
+    done = CliRunner().invoke(main, ["regress", "--rig", "rig.toml"])
+    assert done.exit_code == 2 and "have one name" in done.output
+
+
+def test_python_replays_one_seed_with_waves(folder):
+    rig = Rig.load(chain={"chip": "tlc5926"}, core={"depth": 1}, regress={"vary": False, "moves": []})
+    summary = run_regression(rig.override(simulation={"simulator": "icarus"}), range(4, 5), vcd="waves.vcd", jobs=1)
+    assert [(record.seed, record.verdict) for record in summary.records] == [(4, "pass")]
+    assert " SDI " in Path("waves.vcd").read_text()

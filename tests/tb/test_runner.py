@@ -211,3 +211,10 @@ def test_no_test_is_no_pass(tmp_path):
     (tmp_path / "mine.py").touch()
     with pytest.raises(SimulationError, match="ran no test"):
         run_tests(TICKING, ["mine"], search=[tmp_path])
+
+
+def test_a_failure_is_not_hidden_by_its_namesake_in_another_module(tmp_path):
+    for module, body in ("first", "assert 0"), ("second", "pass"):
+        (tmp_path / f"{module}.py").write_text(f"import cocotb\n@cocotb.test()\nasync def smoke(dut): {body}\n")
+    verdicts = run_tests(TICKING, ["first", "second"], search=[tmp_path])
+    assert {name: why is None for name, why in verdicts.items()} == {"first.smoke": False, "second.smoke": True}

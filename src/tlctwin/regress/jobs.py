@@ -5,12 +5,14 @@ import time
 import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import msgspec
 
 from tlctwin import tools
+from tlctwin.files import atomic
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.models.datasheet import PARTS
@@ -71,9 +73,10 @@ class Job(ABC):
         trials: dict[str, Trial] = {}
         problems: list[Problem] = []
         for simulator in self.simulators:
-            how = Run(simulator=simulator, timeout=self.timeout, coverage=self.coverage, vcd=self._waves(simulator))
             try:
-                trials[simulator] = self._try(rig, how)
+                with self._waves(simulator) as vcd:
+                    how = Run(simulator=simulator, timeout=self.timeout, coverage=self.coverage, vcd=vcd)
+                    trials[simulator] = self._try(rig, how)
             except InputError as error:
                 problems.append(Problem(ERROR, str(error), (simulator,)))
                 break
@@ -106,8 +109,8 @@ class Job(ABC):
         difference = disagreement(trials) if trials else None
         return [*found.values(), *([Problem(DISAGREEMENT, difference, tuple(trials))] if difference else [])]
 
-    def _waves(self, simulator: str) -> Path | None:
-        return self.vcd and waves_of(self.vcd, self.simulators)[simulator]
+    def _waves(self, simulator: str) -> AbstractContextManager[Path | None]:
+        return atomic(waves_of(self.vcd, self.simulators)[simulator]) if self.vcd else nullcontext()
 
 
 def waves_of(vcd: Path, simulators: tuple[str, ...]) -> dict[str, Path]:

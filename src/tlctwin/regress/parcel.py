@@ -66,18 +66,20 @@ class Parcel:
 
 @cache
 def our_version() -> str:
-    """It changes with any source that can change a verdict."""
-    package = Path(tlctwin.__file__).parent
-    folders = [package / name for name in ("hdl", "models", "tb", "regress", "rig")]
-    files = sorted(file for folder in folders for file in folder.rglob("*") if file.suffix in _OURS)
-    return digest(*(file.read_bytes() for file in files))
+    """It changes with any of our sources."""
+    folders = os.walk(Path(tlctwin.__file__).parent, followlinks=True)  # an editable install has links
+    files = sorted(Path(folder, name) for folder, _, names in folders for name in names)
+    return digest(*(file.read_bytes() for file in files if file.suffix in _OURS))
 
 
 def _with_tests(design: Design) -> Design:
     """As if the tests were sources, since they name files too."""
+    modules: dict[str, Path] = {}
     for test in design.tests:
         if test.suffix != ".py" or not test.is_file():
             raise InputError(f"The design's tests must be Python files, and {test} is not one.")
+        if (other := modules.setdefault(test.stem, test)) != test:
+            raise InputError(f"The tests {other} and {test} have one name, so Python would load only one. Rename one.")
     folders = (test.parent for test in design.tests)
     return replace(design, sources=(*design.sources, *design.tests), includes=(*design.includes, *folders))
 

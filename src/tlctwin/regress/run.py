@@ -49,7 +49,7 @@ def regress(
 ) -> Summary:
     """Run the rig's design if it has one, else our core. `command` is the start of each replay command."""
     started, parcel = time.monotonic(), Parcel.of(rig)
-    vcd = Path(vcd) if vcd else None
+    vcd, figures = Path(vcd) if vcd else None, figures and not (vcd and seeds)
     simulators = _simulators(parcel.rig, coverage)
     common = {"parcel": parcel, "simulators": simulators, "timeout": timeout, "strict": strict, "coverage": coverage}
     planned = list(_jobs(parcel.rig, seeds, figures, common | {"vcd": vcd and vcd.absolute()}))
@@ -59,9 +59,10 @@ def regress(
         if len(planned) > 1 or scheduler:
             raise InputError("--vcd replays one job on this machine. Give --seed N, and no --scheduler.")
         check_outputs(waves_of(vcd, simulators).values(), [*rig.inputs, *parcel.files])
-        vcd.parent.mkdir(parents=True, exist_ok=True)
     for simulator in () if scheduler else simulators:
         tools.require(simulator)
+    if scheduler and (guessed := [str(file) for file in parcel.guesses if file not in parcel.files]):
+        tell(f"The design may read these nearby files, so they go to the cluster too: {', '.join(guessed)}")
 
     settings = _settings(parcel) | {
         "--seeds": [seeds.start, seeds.stop, seeds.step, figures],
