@@ -51,7 +51,7 @@ class FrameStore(wiring.Component):
         with m.If(self.restart | self.finish | ends):
             m.d.sync += [position.eq(0), at_end.eq(count == 1), full.eq(0)]
             m.d.sync += self.waiting.eq(self.finish | ~self.restart & at_end & ~full)
-        m.d.sync += self.dropped.eq(ends & (full | ~at_end) | self.restart & self.waiting)
+        m.d.sync += self.dropped.eq(ends & (full | ~at_end) | self.restart & self.waiting & ~self.swap)
 
     def _read(self, m: Module, memory: Memory, bank: Signal) -> None:
         count, colours = self._settings.samples, self._settings.picture.colours
