@@ -12,6 +12,11 @@ from tlctwin.models.errors import InputError
 MAX_TEXT_BYTES = 32 << 20
 
 
+def with_home(name: str) -> Path:
+    """`~` stands for the home folder, but `~map.csv` is only a name."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111, which would raise on that
+
+
 def read_text(path: Path) -> str:
     """A small text file in any usual encoding, with `\\n` for every line end."""
     try:

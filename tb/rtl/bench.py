@@ -15,6 +15,7 @@ from ..launch.runner import SimulationError, run
 from . import session
 from .design import Design
 from .duration import Duration
+from .endings import ends_itself, is_customary_end
 from .hookup import USUAL_CLOCK, hook_up
 from .sandbox import sandbox
 from .sources import text_of
@@ -23,12 +24,6 @@ from .wrapper import wrapped
 
 Value = TypeVar("Value")
 
-_ENDS_ITSELF = re.compile(r"\$finish|\$stop|\benv\.(finish|stop|all)|severity\s+failure", re.IGNORECASE)
-# Ways to end a testbench that the simulators count as a failure. A failed assertion is not among them.
-_CUSTOMARY_END = re.compile(
-    r"\A(?![\s\S]*(?:%Fatal|Assertion failed))[\s\S]*Verilog \$stop"
-    r"|\((?:assertion|report) failure\): .*\b(?i:end|ended|finish|finished|done|complete|completed|passed|success)\b"
-)
 _ARGUMENTS = {
     "icarus": ["-none"],  # the design's own dumps
     "ghdl": ["--ieee-asserts=disable", "--stop-delta=2000000000"],  # else a loop with no delay looks like a good end
@@ -51,7 +46,7 @@ class Bench:
         if self._testbench and tapped and not re.search("`timescale|`include|timeunit", code):
             self.notes.append("The testbench has no timescale, so a delay of #1 is taken for 1 ns.")
         cycle = min(hookup.clocks.values(), default=round(second / USUAL_CLOCK))
-        duration = Duration(cycle, design.time, ends_itself=self._testbench and bool(_ENDS_ITSELF.search(code)))
+        duration = Duration(cycle, design.time, ends_itself=self._testbench and ends_itself(code))
         self._order = session.Order(circuit, outline, hookup, duration, tapped)
         self._build = wrapped(build, outline, hookup, circuit) if tapped else build
         self._timeout = timeout
@@ -80,6 +75,6 @@ class Bench:
         try:
             return run(self._build, job, order, plusargs=arguments, progress=progress, stall=self._timeout)
         except SimulationError as error:
-            if self._testbench and error.value is not None and _CUSTOMARY_END.search(str(error)):
+            if self._testbench and error.value is not None and is_customary_end(str(error)):
                 return cast(Value, error.value)
             raise

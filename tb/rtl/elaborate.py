@@ -62,7 +62,7 @@ def _convert(source: str, top: str | None, parameters: Mapping[str, str], includ
 
 def _value(text: str) -> Any:
     try:
-        return ast.literal_eval(text)
+        return ast.literal_eval(text.title() if text.lower() in ("true", "false") else text)
     except (ValueError, SyntaxError):
         return text
 

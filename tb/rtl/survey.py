@@ -26,6 +26,7 @@ _CURES = {
     ),
     r"Include file .* not found|Cannot find include file": "Give its folder with --include.",
 }
+_BOOLEANS = {"false": "0", "true": "1"}
 _NUMBER = re.compile(r"-?\d[\d_]*(\.\d+)?([eE][-+]?\d+)?|\d*'[sS]?[bodhBODH][\da-fA-FxzXZ_]+")
 
 
@@ -77,14 +78,15 @@ def _survey(design: Design, simulator: str, cwd: Path) -> Survey:
         except InputError as error:
             errors.append(str(error))
             continue
-        build = replace(build, top=outline.top)
+        build, notes = replace(build, top=outline.top), [] if design.top else [f"The top is {outline.top}."]
         if design.parameters and simulator != "ghdl":
             names = [outline.named(name, "parameter", outline.parameters) for name in design.parameters]
             build = replace(build, parameters=dict(zip(names, map(_literal, design.parameters.values()), strict=True)))
             outline = _outline(build)
+            notes += [f"{name} is given the text {it}." for name, it in build.parameters.items() if it.startswith('"')]
         if outline.found:  # so that a change to one of them is compiled anew
             build = replace(build, flags=[*flags, f"-DTLCTWIN_FOUND_{digest(*map(text_of, outline.found))}"])
-        return Survey(build, outline, [] if design.top else [f"The top is {outline.top}."])
+        return Survey(build, outline, notes)
     nearest = min(errors[-len(dialects) :], key=lambda error: error.count("\n"))
     raise InputError("\n".join([nearest, *(cure for sign, cure in _CURES.items() if re.search(sign, nearest))]))
 
@@ -104,10 +106,11 @@ def _outline(build: Build) -> Outline:
 
 def _literal(value: str) -> str:
     """In Verilog. What is not a number is a string."""
-    if _NUMBER.fullmatch(value):
-        return value if "'" in value else value.replace("_", "")
+    number = re.sub(r"^(-?)\.", r"\g<1>0.", _BOOLEANS.get(value.lower(), value).removeprefix("+"))
+    if _NUMBER.fullmatch(number):
+        return number if "'" in number else number.replace("_", "")
     if based := re.fullmatch(r"0(x[\da-f_]+|b[01_]+)", value.lower()):
-        number = int(based[0], 0)
-        return f"{max(32, number.bit_length())}'h{number:x}"
+        whole = int(based[0], 0)
+        return f"{max(32, whole.bit_length())}'h{whole:x}"
     text = value.removeprefix('"').removesuffix('"')
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'

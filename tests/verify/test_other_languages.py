@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from tlctwin.tb.rtl.endings import is_customary_end
+
 
 def bits(word):
     return [word >> n & 1 for n in range(16)]
@@ -12,7 +14,8 @@ def bits(word):
 
 @pytest.mark.system
 def test_vhdl_with_a_generic_and_a_closed_loop(tlctwin):
-    line = "--top STRIP --set pattern=0x8003 --clock clk=10MHz --time 20us --param invert=true"
+    Path("rig.toml").write_text("[design]\nparameters = {invert = true}")
+    line = "--top STRIP --set pattern=0x8003 --clock clk=10MHz --time 20us --rig rig.toml"
     run = tlctwin(f"verify strip --chip tlc5926 {line}")
     assert (run.status, run.rules(), run.report["chains"]) == (0, set(), 2)
     first, second, _ = run.latched("on_off")
@@ -35,6 +38,7 @@ def test_a_vhdl_testbench_in_any_file_order_as_windows_saves_it(tlctwin):
     ("ending", "message"),
     [
         ('assert false report "wrong value" severity failure;', "wrong value"),
+        ('assert false report "timeout: frame not done" severity failure;', "frame not done"),
         ("loop wait for 0 ns; end loop;", "without progress"),
     ],
 )
@@ -67,6 +71,11 @@ def test_amaranth_with_a_parameter(tlctwin, folder):
     assert not list(folder.rglob("__pycache__"))
 
 
+def test_amaranth_takes_false_for_false(tlctwin):
+    run = tlctwin("verify counter.py --chip tlc5927 --chips 1 --param first=false --time 7us")
+    assert run.latched("on_off") == [[bits(0)], [bits(1)]]
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -82,3 +91,15 @@ def test_bad_input_is_refused(tlctwin, line, message):
     run = tlctwin(line)
     assert run.status == 2
     assert message in run.output
+
+
+@pytest.mark.parametrize(
+    ("report", "good"),
+    [
+        *((it, True) for it in ("NONE. End of simulation.", "Done, 0 errors", "Finished (not a real failure)")),
+        *((it, False) for it in ("Finished with 10 errors", "Timed out before the end", "Frame didn't complete")),
+        *((it, False) for it in ("done never came", "Test FAILED at end", "unexpected end of file", "bad sum")),
+    ],
+)
+def test_only_good_news_ends_a_vhdl_testbench_well(report, good):
+    assert is_customary_end(f"bench.vhd:18:5:@30us:(assertion failure): {report}\nghdl:error: assertion failed") == good

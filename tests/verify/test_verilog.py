@@ -238,3 +238,18 @@ def test_bad_input_is_refused(tlctwin, folder, line, message):
     assert run.status == 2
     assert message in run.output
     assert contents(folder) == before
+
+
+@pytest.mark.parametrize(
+    ("value", "level"), [("false", 0), ("TRUE", 1), ("+0", 0), ("-.5", 1), (".0", 0), ("0x0", 0), ("2*0", 1)]
+)
+def test_a_parameter_is_a_number_a_boolean_or_said_to_be_text(tlctwin, value, level):
+    Path("flag.v").write_text("""
+        module flag #(parameter EN = 1) (input clk, output sdi, sck, le, oe);
+          reg [7:0] tick = 0;
+          always @(posedge clk) tick <= tick + 1;
+          assign {sdi, sck, le, oe} = {EN != 0, tick < 64 && tick[1], tick[7:1] == 34, 1'b1};
+        endmodule""")
+    run = tlctwin(f"verify flag.v --chip tlc5926 --chips 1 --time 3us --param EN={value}")
+    assert run.latched("on_off") == [[[level] * 16]]
+    assert ('EN is given the text "' in run.output) == (value == "2*0")

@@ -8,7 +8,7 @@ import msgspec
 from tlctwin.models.circuit import Circuit, FaultKind, Scan
 from tlctwin.models.datasheet import Corner
 
-from .values import Amperes, Celsius, Farads, Fraction, Hertz, Many, Ohms, Picoseconds, Text, Volts
+from .values import Amperes, Celsius, Farads, Fraction, Hertz, Many, Ohms, Parameter, Picoseconds, Text, Volts
 
 
 class Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -90,7 +90,7 @@ class DesignTable(Table, frozen=True):
     top: str | None = None
     includes: Many[Path] = Many()
     defines: dict[str, Text] = {}
-    parameters: dict[str, Text] = {}
+    parameters: dict[str, Parameter] = {}
     clocks: dict[str, Hertz] = {}
     resets: Many[str] = Many()
     constants: dict[str, Text] = {}

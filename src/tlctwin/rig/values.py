@@ -1,10 +1,12 @@
 """The kinds of value in a rig, and how each is read from TOML."""
 
+import os
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar, get_args, get_origin
 
 import msgspec
 
+from tlctwin.files import with_home
 from tlctwin.models.errors import InputError
 from tlctwin.units import parse_frequency, parse_quantity, parse_time
 
@@ -51,6 +53,10 @@ class Text(str):
     """Text that may also be written as a number or a boolean, as an HDL value is."""
 
 
+class Parameter(str):
+    """Likewise, but a boolean stays one, as a VHDL generic needs."""
+
+
 class Many(tuple[Item, ...]):
     """A list, of which a single item needs no brackets."""
 
@@ -67,12 +73,18 @@ def _decode(kind: Any, value: Any, folder: Path) -> object:
             return Many(convert(item, get_args(kind)[0], folder) for item in items)
         except msgspec.ValidationError as error:
             raise InputError(str(error)) from None  # so that msgspec adds the key
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
     if not isinstance(value, str | int | float):
         raise InputError("it takes a single value.")
     if kind is Path:
-        return folder / Path(str(value).replace("\\", "/")).expanduser()
+        if "\0" in str(value):
+            raise InputError("a path cannot hold a null character.")
+        return folder / with_home(str(value).replace("\\", "/"))
     if kind is Text:
         return Text(int(value) if isinstance(value, bool) else value)
+    if kind is Parameter:
+        return Parameter(str(value).lower() if isinstance(value, bool) else value)
     if kind is Picoseconds:
         return Picoseconds(parse_time(value))
     if kind is Hertz:

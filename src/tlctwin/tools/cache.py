@@ -7,6 +7,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from tlctwin.files import with_home
 from tlctwin.models.errors import InputError
 
 READY = ".ready"
@@ -14,7 +15,7 @@ READY = ".ready"
 
 def cache_dir() -> Path:
     chosen = os.environ.get("TLCTWIN_CACHE")
-    return Path(chosen).expanduser().absolute() if chosen else user_cache_path("tlctwin")
+    return with_home(chosen).absolute() if chosen else user_cache_path("tlctwin")
 
 
 def cached(name: str, make: Callable[[Path], None]) -> Path:
