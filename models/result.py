@@ -38,6 +38,12 @@ class Finding:
     def message(self) -> str:
         return f"{self.what} {self.effect} {self.cure}"
 
+    def fails(self, strict: bool) -> bool:
+        return self.severity in (("error", "warning") if strict else ("error",)) and self.waiver is None
+
+    def waived(self, reasons: Mapping[str, str]) -> "Finding":
+        return replace(self, waiver=reasons.get(self.rule, self.waiver))
+
 
 @dataclass(frozen=True)
 class Margin:
@@ -90,15 +96,13 @@ class Result:
     strict: bool = False
 
     def fails(self, finding: Finding) -> bool:
-        failing = ("error", "warning") if self.strict else ("error",)
-        return finding.severity in failing and finding.waiver is None
+        return finding.fails(self.strict)
 
     @property
     def passed(self) -> bool:
         return not any(map(self.fails, self.findings))
 
-    def judged(self, *, strict: bool = False, waivers: Mapping[str, str] | None = None) -> "Result":
+    def judged(self, *, strict: bool | None = None, waivers: Mapping[str, str] | None = None) -> "Result":
         """The same result under a policy: `strict` fails on warnings, and `waivers` adds reasons by rule."""
-        reasons = waivers or {}
-        findings = [replace(found, waiver=reasons.get(found.rule, found.waiver)) for found in self.findings]
-        return replace(self, findings=findings, strict=strict)
+        findings = [found.waived(waivers or {}) for found in self.findings]
+        return replace(self, findings=findings, strict=self.strict if strict is None else strict)

@@ -297,14 +297,16 @@ def test_a_design_that_starts_before_the_lock_fails_the_verification(monkeypatch
 
 
 @pytest.mark.full
-def test_a_dead_tx_pin_fails_the_verification(monkeypatch):
+def test_a_dead_tx_pin_fails_the_verification_even_beside_a_waived_error(monkeypatch):
     add_output = Ice40.add_output
 
     def mute(self, m, port, level, parked):
         add_output(self, m, port, Const(1) if port.name == "pin_tx" else level, parked)
 
     monkeypatch.setattr(Ice40, "add_output", mute)
-    text, _ = build(*SMALL, "--verify", "--sim", "icarus", status=1)
+    rig = "[chain]\nr_ref = 100\n[waivers]\ncurrent-range = 'Pulsed.'\nover-temperature = 'Cooled.'"
+    text, built = build(*SMALL, "--verify", "--sim", "icarus", rig=rig, status=1)
+    assert ("error", "Pulsed.") in [(it["severity"], it["waiver"]) for it in built["verification"]["findings"]]
     assert "The serial port sent b'' after reset" in text
 
 

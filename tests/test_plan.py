@@ -79,7 +79,11 @@ def test_a_tlc5926_gets_one_gain_a_chip(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["1.5,2,3\n", "lux\r\n1.5\r\n\r\n2\r\n3", "\ufeff1,5;2;3", '"1,5"\n"2"\n"3"', "# bench\n1.5 2\n3e0"]
+    "text",
+    [
+        *("1.5,2,3\n", "lux\r\n1.5\r\n\r\n2\r\n3", "\ufeff1,5;2;3", '"1,5"\n"2"\n"3"', "# bench\n1.5 2\n3e0"),
+        *("led,lux\n0,1.5\n1,2\n2,3", "1;1,5\n2;2\n3;3", '1,"1,5"\n2,"2"\n3,"3"'),
+    ],
 )
 def test_measurements_as_people_save_them(text, tmp_path):
     (tmp_path / "m.csv").write_text(text, encoding="utf-8")
@@ -87,7 +91,11 @@ def test_measurements_as_people_save_them(text, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"), [("", "0 numbers"), ("1\n2", "2 numbers"), ("1\n-2\n3", "line 2"), ("0 0 0", "zeros")]
+    ("text", "words"),
+    [
+        *(("", "0 numbers"), ("1\n2", "2 numbers"), ("1\n-2\n3", "line 2"), ("0 0 0", "zeros")),
+        ("chip,lux\n7,800\n7,800\n8,800", "several columns"),
+    ],
 )
 def test_bad_measurements_are_refused(text, words, tmp_path):
     (tmp_path / "m.csv").write_text(text)
@@ -109,3 +117,16 @@ def test_the_printed_table_is_toml(tmp_path):
     np.save(tmp_path / "m.npy", np.linspace(1, 2, 64))
     output = CliRunner().invoke(main, ["plan", "--chips", "4", "--measured", str(tmp_path / "m.npy")]).output
     assert len(tomllib.loads(output[output.index("[core]") :])["core"]["trim"]) == 64
+
+
+@pytest.mark.parametrize("name", ["none.npy", "none.csv"])
+def test_missing_measurements_are_bad_input(name, tmp_path):
+    with pytest.raises(InputError, match="Cannot read"):
+        plan(Rig.load(), measured=tmp_path / name)
+
+
+def test_a_waived_finding_is_listed_with_its_reason(tmp_path):
+    rig = Rig.load(chain={"r_ref": 400}, waivers={"current-range": "Pulsed."})
+    assert [found.waiver for found in plan(rig).findings if found.rule == "current-range"] == ["Pulsed."]
+    done = CliRunner().invoke(main, ["plan", "--r-ref", "400", "--waive", "current-range"])
+    assert done.exit_code == 0 and "by --waive" in done.output

@@ -50,7 +50,7 @@ def build(
         if not outcome.failure:
             packed = flow.pack(toolbox, family)
             if simulator:
-                outcome = _verified(outcome, verification.verify(toolbox, project, packed, simulator), rig)
+                outcome = _verified(outcome, verification.verify(toolbox, project, packed, simulator, rig.waivers))
         if not outcome.failure:
             with atomic(path) as temporary:
                 shutil.copyfile(packed, temporary)
@@ -80,8 +80,7 @@ def _fit(toolbox: Toolbox, project: Project) -> Outcome:
     return Outcome(project, fit, failure=shortfall(project, fit))
 
 
-def _verified(outcome: Outcome, found: verification.Verification, rig: Rig) -> Outcome:
-    found = replace(found, result=found.result.judged(waivers=rig.waivers))
+def _verified(outcome: Outcome, found: verification.Verification) -> Outcome:
     failure = None if found.result.passed else f"The {found.checked} failed its verification."
     return replace(outcome, verification=found, failure=failure)
 

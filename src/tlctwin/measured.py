@@ -1,6 +1,7 @@
 """The measured brightness of each LED, from a file."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from tlctwin.models.errors import InputError
 from tlctwin.models.result import Floats
 
 _NUMBER = re.compile(r"\+?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_GAP = re.compile(r"[,;\s]+")
 
 
 def read_measured(path: Path, leds: int) -> Floats:
@@ -27,21 +29,32 @@ def _array(path: Path) -> Floats:
         return np.asarray(np.load(path, mmap_mode="r"), float)
     except (ValueError, EOFError, TypeError):
         raise InputError(f"{path} is not an array of numbers. Save it with numpy.save.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
 
 
 def _text(path: Path, leds: int) -> Floats:
-    lines = [
-        (number, line.replace('"', "").strip(" ,;\t")) for number, line in enumerate(read_text(path).split("\n"), 1)
-    ]
-    lines = [(number, line) for number, line in lines if line and not line.startswith("#")]
-    while lines and not _NUMBER.fullmatch(re.split(r"[,;\s]", lines[0][1])[0].lstrip("-")):
-        del lines[0]
+    lines = {number: line.replace('"', "").strip(" ,;\t") for number, line in enumerate(read_text(path).split("\n"), 1)}
+    lines, header = {number: line for number, line in lines.items() if line and not line.startswith("#")}, ""
+    while lines and not _NUMBER.fullmatch(_GAP.split(lines[min(lines)])[0].lstrip("-")):
+        header = lines.pop(min(lines))
+    if len(lines) == leds and _is_numbered(lines.values()):
+        lines = {number: _GAP.split(line, 1)[1] for number, line in lines.items()}
+    elif len(lines) == leds and "," in header and all("," in line for line in lines.values()):
+        raise InputError(f"{path} has several columns. Keep the brightness alone, or after the LED's number.")
+
     # A comma is a decimal mark where something else parts the cells, or where each LED has a line of its own.
-    decimal_comma = len(lines) == leds or any(";" in line or "\t" in line for _, line in lines)
+    decimal_comma = len(lines) == leds or any(";" in line or "\t" in line for line in lines.values())
     values = []
-    for number, line in lines:
-        for cell in re.split(r"[,;\s]+", line.replace(",", ".") if decimal_comma else line):
+    for number, line in lines.items():
+        for cell in _GAP.split(line.replace(",", ".") if decimal_comma else line):
             if not _NUMBER.fullmatch(cell):
                 raise InputError(f"{path}, line {number}: '{cell}' is no brightness. Give only numbers of 0 or more.")
             values.append(float(cell))
     return np.array(values)
+
+
+def _is_numbered(lines: Iterable[str]) -> bool:
+    """Whether a first column counts the lines, from 0 or 1."""
+    rows = [_GAP.split(line) for line in lines]
+    return any(all(row[1:] and row[0] == str(n) for n, row in enumerate(rows, first)) for first in (0, 1))

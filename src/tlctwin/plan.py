@@ -83,7 +83,7 @@ def plan(rig: Rig, *, current: float | None = None, measured: str | Path | None 
         logic_current=power.logic_current(circuit) * circuit.chips * circuit.chains,
         dissipation=float(watts.max()),
         junction=float(junctions.max()),
-        findings=by_severity(power.limits_passed(circuit, junctions)),
+        findings=[found.waived(rig.waivers) for found in by_severity(power.limits_passed(circuit, junctions))],
         calibration=calibration,
     )
 

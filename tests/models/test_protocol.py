@@ -100,6 +100,7 @@ def test_waivers_and_strictness_decide_the_verdict(chip):
     warned = Script(chip).light(2000).picture(0).result()
     assert warned.passed
     assert not warned.judged(strict=True).passed
+    assert not warned.judged(strict=True).judged(waivers={"th3": "known"}).passed
     waived = warned.judged(strict=True, waivers={"lit-before-write": "known"})
     assert waived.passed
     assert finding(waived, "lit-before-write").waiver == "known"

@@ -1,6 +1,7 @@
 """Runs what was built against the golden models: first its own show, then frames sent over the serial port."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import accumulate, cycle, takewhile
 from pathlib import Path
@@ -43,7 +44,9 @@ class Verification:
     notes: tuple[str, ...]  # exactly what ran
 
 
-def verify(toolbox: Toolbox, project: Project, bitstream: Path, simulator: str) -> Verification:
+def verify(
+    toolbox: Toolbox, project: Project, bitstream: Path, simulator: str, waivers: Mapping[str, str]
+) -> Verification:
     recovered, script = recover(toolbox, project, bitstream), _script(project)
     models = toolbox.yosys_file(project.target.family.cell_models)
     build = Build(
@@ -65,7 +68,7 @@ def verify(toolbox: Toolbox, project: Project, bitstream: Path, simulator: str) 
         _clock_note(project.settings),
         f"{tools.SIMULATORS[simulator].title} ran it with no delays. {_frames_note(project.settings, script)}",
     )
-    return Verification(_with_own_findings(observed, project.settings), recovered.checked, notes)
+    return Verification(_with_own_findings(observed, project.settings, waivers), recovered.checked, notes)
 
 
 def _script(project: Project) -> Script:
@@ -127,14 +130,14 @@ module tlctwin_board;
 """
 
 
-def _with_own_findings(observed: Observed, settings: BoardSettings) -> Result:
+def _with_own_findings(observed: Observed, settings: BoardSettings, waivers: Mapping[str, str]) -> Result:
     """A board must stay dark until its chips are written, and must greet the host."""
-    result = observed.result
+    result = observed.result.judged(waivers=waivers)
     findings = [replace(f, severity="error") if f.rule == "lit-before-write" else f for f in result.findings]
     if settings.has_uart and result.passed and observed.greeting != wire.GREETING:
         what = f"The serial port sent {observed.greeting!r} after reset, not {wire.GREETING!r}."
         effect, cure = "A host gets no answers.", "Report it as a bug."
-        findings.insert(0, Finding("time-out", "error", 1, result.duration, what, effect, cure))
+        findings.insert(0, Finding("time-out", "error", 1, result.duration, what, effect, cure).waived(waivers))
     return replace(result, findings=findings)
 
 

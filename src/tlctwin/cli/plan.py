@@ -12,6 +12,7 @@ from tlctwin.models.datasheet import mA
 from tlctwin.report.console import say
 from tlctwin.units import format_quantity, parse_quantity
 
+from .judging import waiving
 from .options import INPUT, OUTPUT, Quantity, core_options, rig_options
 
 if TYPE_CHECKING:
@@ -28,14 +29,16 @@ _amperes = partial(parse_quantity, unit="A")
 @click.option("--measured", type=INPUT, help="Each LED's brightness at full trim; gives the trim that evens them out.")
 @click.option("--json", "json_file", type=OUTPUT, help="Write the figures as JSON.")
 @click.option("--strict", is_flag=True, help="Fail on warnings too.")
-def command(rig: Rig, current: str | None, measured: Path | None, json_file: Path | None, strict: bool) -> None:
+@click.option("--waive", multiple=True, metavar="RULE", help="List this rule's findings, but do not fail on them.")
+def command(
+    rig: Rig, current: str | None, measured: Path | None, json_file: Path | None, strict: bool, waive: tuple[str, ...]
+) -> None:
     """Work out the resistor, refresh rate, currents and heat, with no simulation."""
     from tlctwin.plan import plan
 
     check_outputs([json_file], [*rig.inputs, measured])
-    planned = plan(rig, current=None if current is None else _amperes(current), measured=measured)
-    failing = ("error", "warning") if strict else ("error",)
-    passed = not any(found.severity in failing and found.rule not in rig.waivers for found in planned.findings)
+    planned = plan(waiving(rig, waive), current=None if current is None else _amperes(current), measured=measured)
+    passed = not any(found.fails(strict) for found in planned.findings)
     _show(planned)
     if json_file:
         write_json(json_file, _fields(planned, passed))
