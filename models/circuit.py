@@ -11,6 +11,7 @@ MAX_CHAINS = 64
 MAX_ROWS = 64
 MAX_LEDS = 1 << 20
 
+Encoding = Literal["one-hot", "binary"]
 FaultKind = Literal["open", "short", "hot", "broken-chain"]
 
 _KIN = {"tlc5940": "tlc5941"} | dict.fromkeys(("tlc5916", "tlc5917", "tlc5925", "mbi5024", "mbi5026"), "tlc5926")
@@ -23,6 +24,11 @@ def find_part(name: str) -> Part:
         kin = f" The nearest is {_KIN[key]}, whose limits and features differ." if key in _KIN else ""
         raise InputError(f"There is no chip '{name}'. Choose from {', '.join(PARTS)}.{kin}")
     return PARTS[key]
+
+
+def _check_choice(what: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"There is no {what} '{value}'. {suggestion(str(value), choices)}")
 
 
 @dataclass(frozen=True)
@@ -46,10 +52,13 @@ class Scan:
     """Row scanning. Capacitances are farads, of one row line and one column line."""
 
     rows: int = 1
-    encoding: Literal["one-hot", "binary"] = "one-hot"
+    encoding: Encoding = "one-hot"
     active_low: bool = False
     row_capacitance: float = 0.0  # 0: the row driver discharges its line
     column_capacitance: float = 100e-12
+
+    def __post_init__(self) -> None:
+        _check_choice("row encoding", self.encoding, get_args(Encoding))
 
     @property
     def pins(self) -> int:
@@ -82,6 +91,11 @@ class Circuit:
     faults: tuple[Fault, ...] = ()
 
     def __post_init__(self) -> None:
+        if not isinstance(self.part, Part):
+            raise InputError(f"The part is {self.part!r}; give find_part({self.part!r}).")
+        _check_choice("corner", self.corner, get_args(Corner))
+        if self.spread_seed is not None and self.spread_seed < 0:
+            raise InputError(f"The spread seed is {self.spread_seed}; give 0 or more.")
         for name, count, most in (
             ("chips", self.chips, MAX_CHIPS),
             ("chains", self.chains, MAX_CHAINS),
@@ -104,8 +118,7 @@ class Circuit:
 
     def validate(self, fault: Fault) -> None:
         """Refuse a fault that has no place on this board."""
-        if fault.kind not in get_args(FaultKind):
-            raise InputError(f"There is no fault '{fault.kind}'. {suggestion(fault.kind, get_args(FaultKind))}")
+        _check_choice("fault", fault.kind, get_args(FaultKind))
         if fault.channel is None and fault.kind in ("open", "short"):
             raise InputError(f"The '{fault.kind}' fault on chip {fault.chip} needs a channel, 0 to {OUTPUTS - 1}.")
         for name, index, count in (

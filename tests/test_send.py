@@ -35,6 +35,15 @@ def test_adalight_needs_no_answer_and_pads_to_whole_pixels(line):
     assert b"".join(os.read(near, 1) for _ in range(48)) == 2 * (b"Ada\x00\x05\x50" + bytes(range(16)) + b"\0\0")
 
 
+@pytest.mark.parametrize(("loops", "status"), [(0, 0), (2, 130)])
+def test_ctrl_c_is_a_good_end_only_to_an_endless_show(line, monkeypatch, loops, status):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("tlctwin.send.play", interrupt)
+    assert send(f"--port {line[1]} --chips 1 --frames ramp.png --protocol adalight --loops {loops}").exit_code == status
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -128,6 +128,7 @@ def test_a_display_puts_gamma_and_the_map_in_the_controller():
         ("[chain]\nchips = 0", "The number of chips is 0"),
         ("[chain]\nchip = 'tlc5940'", "no chip 'tlc5940'"),
         ("[chain]\ncorner = 'Worst'", "Did you mean 'worst'?"),
+        ("[chain]\nspread_seed = -1", "give 0 or more"),
         ("[core]\nclock = '5V'", "line 2: core.clock: '5V' is not a frequency"),
         ("[core]\ntrim = [1, 'x']", "line 2: core.trim must be a whole number"),
         ("[core]\nclock = 50MHz", "go in quotes"),
@@ -187,3 +188,17 @@ def test_the_manual_has_every_key():
         linked = [(docs / page).read_text("utf-8") for page in re.findall(r"\]\(([\w-]+\.md)", section)]
         documented[section.split("\n")[0]] = "".join([section, *linked])
     assert [(table, key) for table, key in KEYS if f"`{key}`" not in documented.get(f"`[{table}]`", "")] == []
+
+
+@pytest.mark.parametrize(
+    ("tables", "gamma"),
+    [({}, None), ({"display": {"colour": "red"}}, None), ({"picture": {"gamma": 2.2}}, 2.2)],
+)
+def test_a_tint_leaves_the_port_alone_and_a_given_gamma_counts(tables, gamma):
+    assert Rig.load(**tables).controller_settings().picture.gamma == gamma
+
+
+@pytest.mark.parametrize("name", [Path("a.v"), "~a.v"])
+def test_a_path_may_be_a_path_or_start_with_a_tilde(name):
+    rig = Rig.load(design={"sources": [name]}, display={"map": name})
+    assert [path.name for path in rig.inputs] == [str(name)] * 2

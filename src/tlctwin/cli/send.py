@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -73,7 +73,8 @@ def command(
             client.write(regmap.BRIGHTNESS, gain(brightness))
         if frames:
             check_outputs([json_path], frames.files)
-            with suppress(KeyboardInterrupt), progress("Sending", total=loops * len(frames) or None) as advance:
+            ending = nullcontext() if loops else suppress(KeyboardInterrupt)  # the only end of an endless show
+            with ending, progress("Sending", total=loops * len(frames) or None) as advance:
                 for sent in send.play(client, frames, protocol=protocol, loops=loops or None, fps=fps):
                     advance(sent)
             say(f"Sent {counted(sent, 'frame')} of {frames.layout.width} × {frames.layout.height} pixels to {port}")

@@ -64,7 +64,9 @@ def _takes_levels(rig: "Rig") -> bool:
     """Unless the rig says, a controller takes pixels only when something is said about them."""
     if rig.picture.input:
         return rig.picture.input == "levels"
-    return rig.picture == PictureTable() and rig.display == Wiring() and rig.ports.pixels != "uart"
+    shaded = rig.picture != PictureTable() or "picture.gamma" in rig.given
+    mapped = rig.display != Wiring(colour=rig.display.colour)  # the colour only tints pictures
+    return not (shaded or mapped or rig.ports.pixels == "uart")
 
 
 def _share(budget: float | None, circuit: Circuit) -> float | None:
