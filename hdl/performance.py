@@ -8,6 +8,8 @@ from .waveform import length
 
 _PIPELINE = 16  # cycles, at most, that a request spends in registers on its way to the pins and back
 
+CLOCKS_A_SAMPLE = 40  # at most, through the pixel pipeline
+
 
 @dataclass(frozen=True)
 class Performance:

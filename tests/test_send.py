@@ -83,6 +83,7 @@ class Registers(Client):
 
 
 def test_every_kind_of_fault_is_read_from_the_map():
+    assert Registers().diagnose()[3].as_json() == {"kind": "wrong-count", "chain": 1, "chips_found": 5}
     assert [str(found) for found in Registers().diagnose()] == [
         "hot-somewhere",
         "broken-chain at chain 0",

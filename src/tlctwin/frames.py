@@ -3,11 +3,12 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tlctwin.gamma import Gamma, linear_light
 from tlctwin.layout import Layout
 from tlctwin.models.errors import InputError
 
@@ -15,8 +16,6 @@ MAX_DEPTH = 16
 MAX_FRAMES = 100_000
 MAX_LEVELS = 1 << 28  # frames times LEDs
 STILL_SECONDS = 0.1  # for a frame that has no duration of its own
-
-Gamma = float | Literal["cie1931"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +36,8 @@ class Frames:
             raise InputError(f"The depth is {depth} bits; give 1 to {MAX_DEPTH}.")
         full = (1 << depth) - 1
         if self.pixels is not None:
-            return self.layout.to_levels(np.floor(_light(gamma) * full + 0.5).astype(np.uint16)[self.pixels])
+            light = linear_light(gamma, np.arange(256) / 255)
+            return self.layout.to_levels(np.floor(light * full + 0.5).astype(np.uint16)[self.pixels])
         assert self.raw is not None
         if self.raw.min() < 0 or self.raw.max() > full:
             frame, channel = np.argwhere((self.raw < 0) | (self.raw > full))[0]
@@ -105,14 +105,3 @@ def _read_levels(path: Path, leds: int, most: int) -> NDArray[Any]:
 
 def _too_many(path: Path, most: int) -> InputError:
     return InputError(f"{path} has more than {most:,} frames, the limit for this display. Split it.")
-
-
-def _light(gamma: Gamma) -> NDArray[np.float64]:
-    """Linear light, 0 to 1, for each 8-bit sample."""
-    samples = np.arange(256) / 255
-    if gamma == "cie1931":
-        lightness = 100 * samples
-        return np.where(lightness <= 8, lightness / 903.3, ((lightness + 16) / 116) ** 3)
-    if not 0 < gamma < np.inf:
-        raise InputError(f"The gamma is {gamma}; give a power above 0, such as 2.2, or 'cie1931'.")
-    return samples**gamma

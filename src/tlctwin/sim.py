@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tlctwin import tools
+from tlctwin.faults import describe
 from tlctwin.files import atomic, check_outputs
 from tlctwin.frames import load_frames
 from tlctwin.hdl.options import ControllerSettings
@@ -15,7 +16,6 @@ from tlctwin.models.errors import InputError
 from tlctwin.models.result import Result
 from tlctwin.progress import Progress, quietly
 from tlctwin.rig import Rig
-from tlctwin.tb.core.diagnosis import describe
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Diagnose, Scenario, Send, Step, Wait
 from tlctwin.units import format_quantity

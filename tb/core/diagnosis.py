@@ -2,56 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
+from tlctwin.faults import Report, describe
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.circuit import Circuit, Fault
 from tlctwin.models.findings import finding
 from tlctwin.models.result import Finding
-
-# The faults that each code can stand for, and how many of chain, chip and channel it names.
-_MEANINGS = {
-    FaultCode.OPEN: (("open",), 3),
-    FaultCode.OPEN_OR_HOT: (("open", "hot"), 3),
-    FaultCode.OPEN_SHORT_OR_HOT: (("open", "short", "hot"), 3),
-    FaultCode.HOT: (("hot",), 2),
-    FaultCode.HOT_SOMEWHERE: (("hot",), 0),
-    FaultCode.BROKEN_CHAIN: (("broken-chain",), 1),
-    FaultCode.WRONG_COUNT: ((), 1),
-}
-_PLACES = ("chain", "chip", "channel")
-
-
-class Report(NamedTuple):
-    """One line of the diagnostics. Fields that the code does not name are 0."""
-
-    kind: FaultCode
-    chain: int = 0
-    chip: int = 0
-    channel: int = 0
-
-    @property
-    def place(self) -> dict[str, int]:
-        return dict(zip(_PLACES[: _MEANINGS[self.kind][1]], self[1:], strict=False))
-
-    def locates(self, fault: Fault) -> bool:
-        kinds, _ = _MEANINGS[self.kind]
-        return fault.kind in kinds and all(getattr(fault, name) in (n, None) for name, n in self.place.items())
-
-    def as_json(self) -> dict[str, int | str]:
-        return {"kind": self.kind.label, **self.place}
-
-    def __str__(self) -> str:
-        found = f" ({self.chip} chips found)" if self.kind == FaultCode.WRONG_COUNT else ""
-        return _placed(self.kind.label, self.place) + found
-
-
-def describe(fault: Fault) -> str:
-    return _placed(fault.kind, {name: getattr(fault, name) for name in _PLACES if getattr(fault, name) is not None})
-
-
-def _placed(kind: str, place: dict[str, int]) -> str:
-    return f"{kind} at {', '.join(f'{name} {n}' for name, n in place.items())}" if place else kind
 
 
 @dataclass(frozen=True)
@@ -113,7 +70,7 @@ class Diagnosis:
 
     def as_json(self, circuit: Circuit) -> dict[str, Any]:
         injected = [
-            {name: getattr(fault, name) for name in ("kind", *_PLACES)}
+            {name: getattr(fault, name) for name in ("kind", "chain", "chip", "channel")}
             | {"located": bool(self.reports_of(fault)), "detectable": self.excuse(fault, circuit) is None}
             for fault in self.injected
         ]

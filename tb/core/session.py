@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import numpy as np
 
+from tlctwin.faults import Report
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.errors import InputError
 from tlctwin.models.findings import finding
 from tlctwin.models.result import Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
+from tlctwin.shading import expected_levels
 
 from . import beats
-from .diagnosis import Diagnosis, Report
-from .picture import expected_levels
+from .diagnosis import Diagnosis
 from .scenario import Call, Diagnose, Inject, Reset, Scenario, Send, Step, Trim, Wait
 from .wrapper import BEATS, Event, Ports, clock_period
 
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from .cosimulation import Cosimulation
 
 _FRAMES_IN_FLIGHT = 4  # in the pipeline, the buffer and the chips
-_CLOCKS_A_SAMPLE = 40  # at most, through the pixel pipeline
 
 
 class Simulation(Protocol):
@@ -55,7 +55,7 @@ class Hang(Exception):
 
 class Session:
     def __init__(self, scenario: Scenario, ports: Ports, tell: Callable[[str, float], None]) -> None:
-        from tlctwin.hdl.performance import performance
+        from tlctwin.hdl.performance import CLOCKS_A_SAMPLE, performance
 
         self._scenario, self._ports, self._tell = scenario, ports, tell
         self._settings = settings = scenario.controller
@@ -65,7 +65,7 @@ class Session:
         self.closes_loop = core.diagnostics  # only they listen to the chips
         self._period = clock_period(core.clock_hz)
         pace = performance(core)
-        frame = (pace.frame_periods + 1) * pace.period + _CLOCKS_A_SAMPLE * settings.samples * (not settings.is_bare)
+        frame = (pace.frame_periods + 1) * pace.period + CLOCKS_A_SAMPLE * settings.samples * (not settings.is_bare)
         self._patience = pace.startup + pace.trim_time + pace.diagnostics_time + _FRAMES_IN_FLIGHT * frame
         self._trim = np.reshape(core.trim_table, (core.chains, core.trims))
         self._picture: Any = None  # the levels that show, once all that was sent has shown

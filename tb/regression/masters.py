@@ -6,11 +6,12 @@ from random import Random
 from typing import Any, Protocol
 
 import cocotb
-from cocotb.triggers import FallingEdge, Timer
 
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.ports import wire
 from tlctwin.models.datasheet import second
+
+from ..core.listener import next_byte
 
 _WHOLE = 0b1111  # byte enables
 
@@ -110,13 +111,7 @@ class Serial(Master):
     async def _listen(self) -> None:
         line, bit = self._wires.dut.uart_tx, round(second / self._settings.uart.baud)
         while True:
-            await FallingEdge(line)
-            await Timer(bit // 2, "ps")
-            bits = []
-            for _ in range(9):
-                await Timer(bit, "ps")
-                bits.append(line.value == 1)
-            self._heard.append(sum(high << place for place, high in enumerate(bits[:8])))
+            self._heard.append(await next_byte(line, bit))
 
 
 def masters_of(wires: Wires, settings: ControllerSettings) -> list[Master]:

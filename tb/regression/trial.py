@@ -8,10 +8,10 @@ from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import Any
 
+from tlctwin.faults import Report
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.result import Result
 
-from ..core.diagnosis import Report
 from ..core.harness import cocotb_build, cosimulate
 from ..core.scenario import Scenario
 from ..core.wrapper import Ports, skew_plusargs

@@ -1,23 +1,23 @@
 """What tlctwin offers today, a line for each thing that a user can depend on. Some of the lines are internal."""
 
 import inspect
-import json
 from importlib import import_module
 from typing import get_type_hints
 
 import click
-from click.testing import CliRunner
 
 import tlctwin
 import tlctwin.tb
-from tests.report.results import TH3, result
 from tlctwin import Controller, ControllerSettings, Core, CoreSettings, FaultCode, Picture, find_part
 from tlctwin.cli import main
 from tlctwin.hdl.ports.regmap import REGISTERS
 from tlctwin.hdl.verilog import convert
+from tlctwin.models.coverage import points
+from tlctwin.models.datasheet import PARTS
 from tlctwin.models.rules import RULES
-from tlctwin.report.json import write_json
 from tlctwin.tb.core.wrapper import Ports
+
+from .documents import documents
 
 JOBS = ("sim", "verify", "check", "plan", "export", "build", "regress")
 
@@ -84,13 +84,12 @@ def rules():
 
 
 def json_fields(folder):
-    write_json(folder / "result.json", result(findings=[TH3]))
-    CliRunner().invoke(main, ["plan", "--json", str(folder / "plan.json")])
-    for name in ("result", "plan"):
-        for field, value in json.loads((folder / f"{name}.json").read_text(encoding="utf-8")).items():
+    for name, document in documents(folder).items():
+        for field, value in document.items():
             yield f"json {name} {field}"
             for inner in value[0] if value and isinstance(value, list) and isinstance(value[0], dict) else ():
                 yield f"json {name} {field}[].{inner}"
+    yield from (f"json result coverage.{point}" for part in PARTS.values() for point in points(part))
 
 
 def hardware():

@@ -1,9 +1,10 @@
 import pytest
 
+from tlctwin.faults import Report
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.circuit import Circuit, Fault
 from tlctwin.models.datasheet import TLC5926, TLC5927
-from tlctwin.tb.core.diagnosis import Diagnosis, Report
+from tlctwin.tb.core.diagnosis import Diagnosis
 
 OPEN = Fault("open", chip=1, channel=5)
 SHORT = Fault("short", chip=1, channel=5)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import cocotb
-from cocotb.triggers import FallingEdge, Timer
+from cocotb.triggers import Timer
 
 from tlctwin.hdl.ports.wire import GREETING
 from tlctwin.models.circuit import Circuit
@@ -13,6 +13,7 @@ from tlctwin.models.datasheet import us
 from tlctwin.models.result import Period, Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
+from tlctwin.tb.core.listener import next_byte
 from tlctwin.tb.core.uart import line_levels
 from tlctwin.tb.launch.job import tell
 from tlctwin.tb.taps.tap import Tap
@@ -78,10 +79,4 @@ async def _send(line: Any, bit_time: int, byte: int) -> None:
 async def _listen(line: Any, bit_time: int, heard: bytearray) -> None:
     await Timer(1, "ps")  # the initial values settle
     for _ in GREETING:
-        await FallingEdge(line)
-        await Timer(bit_time * 3 // 2, "ps")
-        byte = 0
-        for bit in range(8):
-            byte |= (line.value == 1) << bit
-            await Timer(bit_time, "ps")
-        heard.append(byte)
+        heard.append(await next_byte(line, bit_time))

@@ -14,7 +14,7 @@ from tlctwin.hdl.options import ControllerSettings
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
 from tlctwin.rig import Rig
-from tlctwin.tb.core.picture import expected_levels
+from tlctwin.shading import expected_levels
 
 from .boards import BOARDS, Board, find_board
 from .families import Pad

@@ -12,13 +12,13 @@ from tlctwin import tools
 from tlctwin.hdl.board.fabric import pin_name
 from tlctwin.hdl.board.top import SETTLING, BoardSettings
 from tlctwin.hdl.options import ControllerSettings
-from tlctwin.hdl.performance import performance
+from tlctwin.hdl.performance import CLOCKS_A_SAMPLE, performance
 from tlctwin.hdl.ports import wire
 from tlctwin.models.datasheet import ms, second
 from tlctwin.models.result import Finding, Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.trace import ROW
-from tlctwin.tb.core.picture import expected_levels
+from tlctwin.shading import expected_levels
 from tlctwin.tb.launch.build import Build
 from tlctwin.tb.launch.runner import run
 from tlctwin.tb.taps.tap import tap_instance, tap_source
@@ -32,7 +32,7 @@ from .recover import recover
 from .toolbox import Toolbox
 
 _PERIODS_IN_FLIGHT = 6  # a frame passes the pipeline, the buffer and the chips, and is judged once it has shown
-_CLOCKS_A_SAMPLE = 48  # at most, through the player and the pixel pipeline
+_CLOCKS_A_SAMPLE = CLOCKS_A_SAMPLE + 8  # with the player
 _HEADER_BITS = 70
 _MOST_STORED = 32  # the scoreboard looks only so far ahead
 

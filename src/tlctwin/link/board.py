@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from tlctwin.hdl.options import ControllerSettings, Uart
-from tlctwin.hdl.performance import performance
+from tlctwin.hdl.performance import CLOCKS_A_SAMPLE, performance
 from tlctwin.hdl.ports import regmap, wire
 from tlctwin.tb.core.batch import Machine
 from tlctwin.tb.core.uart import Receiver, line_levels
 
 _FASTEST_BAUD = 3_000_000
-_CLOCKS_A_SAMPLE = 30  # at most, through the pixel pipeline
 _DIAGNOSE = wire.COMMAND_HEADER + bytes([wire.WRITE | regmap.DIAGNOSE.index])
 _COMMAND_BYTES = len(wire.COMMAND_HEADER) + wire.COMMAND_LENGTH
 
@@ -24,7 +23,7 @@ def for_simulation(settings: ControllerSettings) -> ControllerSettings:
     core = settings.core
     baud = min(_FASTEST_BAUD, int(core.clock_hz) // 8)
     pace = performance(core)
-    clocks = 3 * pace.frame_periods * pace.period + _CLOCKS_A_SAMPLE * settings.samples
+    clocks = 3 * pace.frame_periods * pace.period + CLOCKS_A_SAMPLE * settings.samples
     gap = 2 * (clocks / core.clock_hz + 100 / baud)
     return replace(settings, uart=Uart(baud=baud, gap=gap, greeting=3 * gap, silence=45 * gap))
 

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 import serial
 
+from tlctwin.faults import Report
 from tlctwin.hdl.drivers import driver_for
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.hdl.ports import regmap, wire
@@ -16,7 +17,6 @@ from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import find_part
 from tlctwin.models.datasheet import OUTPUTS
 from tlctwin.models.errors import InputError
-from tlctwin.tb.core.diagnosis import Report
 
 Protocol = Literal["tpm2", "adalight"]
 

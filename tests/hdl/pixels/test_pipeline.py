@@ -10,7 +10,7 @@ from tlctwin.hdl.options import ControllerSettings, Picture, gain
 from tlctwin.hdl.pixels.pipeline import Pipeline
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.datasheet import TLC5941
-from tlctwin.tb.core.picture import expected_levels
+from tlctwin.shading import expected_levels
 
 SHUFFLED = (3, None, 15, 0, 7, None, 9, 1, 12)
 

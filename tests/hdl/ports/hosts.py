@@ -15,7 +15,7 @@ from cocotbext.uart import UartSink, UartSource
 from cocotbext.wishbone.driver import WBOp, WishboneMaster
 
 from tlctwin.models.circuit import Fault
-from tlctwin.tb.core.picture import expected_levels
+from tlctwin.shading import expected_levels
 
 PART, CHIPS, SHAPE, FEATURES, SAMPLES, FRAMES, BUSY, BRIGHTNESS, WHITE0, WHITE1, WHITE2 = range(11)
 EVENTS, INTERRUPTS, CHANNEL, CHAIN, TRIM, DIAGNOSE, VERDICT, LED_FAULTS, CHIP_FAULTS, CHIPS_FOUND = range(12, 22)

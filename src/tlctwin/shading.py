@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tlctwin.hdl.options import ControllerSettings, Curve
+from tlctwin.gamma import linear_light
+from tlctwin.hdl.options import ControllerSettings
 
 Floats = NDArray[np.float64]
 
@@ -22,9 +23,9 @@ def expected_levels(
     """
     picture = settings.picture
     top = 2**settings.core.bits - 1
-    samples = np.asarray(frames, np.float64) % 2**settings.sample_bits  # AXI4-Stream pads them to whole bytes
-    levels = samples if picture.gamma is None else _down(top * _linear(picture.gamma, samples / 255) + 1e-8, 1 / 16)
-
+    levels = np.asarray(frames, np.float64) % 2**settings.sample_bits  # AXI4-Stream pads them to whole bytes
+    if picture.gamma is not None:
+        levels = _down(top * linear_light(picture.gamma, levels / 255) + 1e-8, 1 / 16)
     if factors := white_balance or picture.white_balance:
         levels = _down(levels * np.resize(_in_256ths(factors), settings.samples), 1 / 16)
     if (factor := picture.brightness if brightness is None else brightness) is not None:
@@ -39,13 +40,6 @@ def expected_levels(
         drawn = np.maximum(levels.sum(axis=-1, keepdims=True), step)
         levels = _down(levels * np.minimum(1, 256 * allowed // drawn / 256), step)
     return levels
-
-
-def _linear(curve: Curve, values: Floats) -> Floats:
-    if isinstance(curve, str):
-        cube_root = (values + 0.16) / 1.16
-        return np.where(cube_root > 6 / 29, cube_root**3, 3 * (6 / 29) ** 2 * (cube_root - 4 / 29)).clip(0, 1)
-    return np.power(values, curve)
 
 
 def _in_led_order(levels: Floats, order: Sequence[int | None], count: int) -> Floats:
