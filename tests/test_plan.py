@@ -95,6 +95,8 @@ def test_measurements_as_people_save_them(text, tmp_path):
     [
         *(("", "0 numbers"), ("1\n2", "2 numbers"), ("1\n-2\n3", "line 2"), ("0 0 0", "zeros")),
         ("chip,lux\n7,800\n7,800\n8,800", "several columns"),
+        ("980\n1,020\n990", "thousands"),
+        ("led,lux\n0,\n1,\n2,", "only counts"),
     ],
 )
 def test_bad_measurements_are_refused(text, words, tmp_path):

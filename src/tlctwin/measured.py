@@ -12,6 +12,7 @@ from tlctwin.models.result import Floats
 
 _NUMBER = re.compile(r"\+?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GAP = re.compile(r"[,;\s]+")
+_GAP_BUT_COMMA = re.compile(r"[;\s]+")
 
 
 def read_measured(path: Path, leds: int) -> Floats:
@@ -21,6 +22,8 @@ def read_measured(path: Path, leds: int) -> Floats:
         raise InputError(f"{path} has {values.size} numbers; give one for each of the {leds} LEDs, in their order.")
     if not (np.isfinite(values).all() and values.min() >= 0 and values.any()):
         raise InputError(f"{path} must hold brightnesses of 0 or more, and not only zeros.")
+    if values.flat[0] in (0, 1) and (np.diff(values.ravel()) == 1).all():
+        raise InputError(f"{path} only counts the LEDs. Give each one's brightness.")
     return values.ravel()
 
 
@@ -34,10 +37,7 @@ def _array(path: Path) -> Floats:
 
 
 def _text(path: Path, leds: int) -> Floats:
-    lines = {number: line.replace('"', "").strip(" ,;\t") for number, line in enumerate(read_text(path).split("\n"), 1)}
-    lines, header = {number: line for number, line in lines.items() if line and not line.startswith("#")}, ""
-    while lines and not _NUMBER.fullmatch(_GAP.split(lines[min(lines)])[0].lstrip("-")):
-        header = lines.pop(min(lines))
+    header, lines = _lines(path)
     if len(lines) == leds and _is_numbered(lines.values()):
         lines = {number: _GAP.split(line, 1)[1] for number, line in lines.items()}
     elif len(lines) == leds and "," in header and all("," in line for line in lines.values()):
@@ -45,13 +45,32 @@ def _text(path: Path, leds: int) -> Floats:
 
     # A comma is a decimal mark where something else parts the cells, or where each LED has a line of its own.
     decimal_comma = len(lines) == leds or any(";" in line or "\t" in line for line in lines.values())
-    values = []
-    for number, line in lines.items():
-        for cell in _GAP.split(line.replace(",", ".") if decimal_comma else line):
-            if not _NUMBER.fullmatch(cell):
-                raise InputError(f"{path}, line {number}: '{cell}' is no brightness. Give only numbers of 0 or more.")
-            values.append(float(cell))
-    return np.array(values)
+    gap = _GAP_BUT_COMMA if decimal_comma else _GAP
+    cells = [(number, cell) for number, line in lines.items() for cell in gap.split(line)]
+    for number, cell in cells:
+        if not _NUMBER.fullmatch(cell.replace(",", ".")):
+            raise InputError(f"{path}, line {number}: '{cell}' is no brightness. Give only numbers of 0 or more.")
+    if _may_group_thousands([cell for _, cell in cells]):
+        raise InputError(f"The commas in {path} may mark thousands or decimals. Use none, and a decimal point.")
+    return np.array([float(cell.replace(",", ".")) for _, cell in cells])
+
+
+def _lines(path: Path) -> tuple[str, dict[int, str]]:
+    """The last line of any header, and the lines after it by their numbers."""
+    header, lines = "", dict[int, str]()
+    for number, raw in enumerate(read_text(path).split("\n"), 1):
+        if not (line := raw.replace('"', "").strip(" ,;\t")) or line.startswith("#"):
+            continue
+        if lines or _NUMBER.fullmatch(_GAP.split(line)[0].lstrip("-")):
+            lines[number] = line
+        else:
+            header = line
+    return header, lines
+
+
+def _may_group_thousands(cells: list[str]) -> bool:
+    """As in 1,020 beside 980. Where all have the comma, either reading gives the same trim."""
+    return any(re.fullmatch(r"\d+,\d{3}", it) for it in cells) and any(re.fullmatch(r"\d{3}", it) for it in cells)
 
 
 def _is_numbered(lines: Iterable[str]) -> bool:
