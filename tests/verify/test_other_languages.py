@@ -13,9 +13,10 @@ def bits(word):
 
 
 @pytest.mark.system
-def test_vhdl_with_a_generic_and_a_closed_loop(tlctwin):
+@pytest.mark.parametrize("generic", ["--param invert=true", "--rig rig.toml"])
+def test_vhdl_with_a_generic_and_a_closed_loop(tlctwin, generic):
     Path("rig.toml").write_text("[design]\nparameters = {invert = true}")
-    line = "--top STRIP --set pattern=0x8003 --clock clk=10MHz --time 20us --rig rig.toml"
+    line = f"--top STRIP --set pattern=0x8003 --clock clk=10MHz --time 20us {generic}"
     run = tlctwin(f"verify strip --chip tlc5926 {line}")
     assert (run.status, run.rules(), run.report["chains"]) == (0, set(), 2)
     first, second, _ = run.latched("on_off")
