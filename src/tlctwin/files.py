@@ -4,7 +4,7 @@ import codecs
 import json
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 from tlctwin.models.errors import InputError
@@ -63,6 +63,10 @@ def atomic(path: Path) -> Iterator[Path]:
         raise
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def atomic_if_given(path: str | Path | None) -> AbstractContextManager[Path | None]:
+    return atomic(Path(path)) if path else nullcontext()
 
 
 def write_text(path: Path, text: str) -> None:

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from tlctwin.gamma import linear_light
 from tlctwin.hdl.options import ControllerSettings
-
-Floats = NDArray[np.float64]
+from tlctwin.models.result import Floats
 
 
 def expected_levels(

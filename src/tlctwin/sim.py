@@ -1,13 +1,12 @@
 """Streams frames through our controller into the models, and judges the light."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from tlctwin import tools
 from tlctwin.faults import describe
-from tlctwin.files import atomic, check_outputs
+from tlctwin.files import atomic_if_given, check_outputs
 from tlctwin.frames import load_frames
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.performance import performance
@@ -49,7 +48,7 @@ def sim(
         steps.append(Diagnose())
 
     simulator = _simulator(rig, settings, len(shown), last_fault, batch)
-    with atomic(Path(vcd)) if vcd else nullcontext() as dump:
+    with atomic_if_given(vcd) as dump:
         scenario = Scenario(circuit=circuit, settings=settings, steps=steps)
         outcome = simulate(scenario, simulator, vcd=dump, progress=progress)
 

@@ -1,12 +1,11 @@
 """Run somebody's RTL against the models."""
 
 import tempfile
-from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
 from tlctwin.expected import expecting, length_note
-from tlctwin.files import atomic, check_outputs
+from tlctwin.files import atomic_if_given, check_outputs
 from tlctwin.models.errors import InputError
 from tlctwin.models.result import Result
 from tlctwin.progress import Progress, quietly
@@ -53,7 +52,7 @@ def verify(
             notes.append(length_note(chips or least[0], known=bool(chips)))
         circuit = rig.circuit(chips or least[0], bench.chains)
         scoreboard = expecting(frames, rig, circuit) if frames else None
-        with atomic(Path(vcd)) if vcd else nullcontext() as dump:
+        with atomic_if_given(vcd) as dump:
             outcome = bench.judge(
                 circuit, scoreboard, dump and dump.absolute(), progress, coverage and coverage.absolute()
             )

@@ -100,12 +100,16 @@ def _gather(command: Command) -> Command:
     return with_reports
 
 
+policy_options = stacked(
+    click.option("--strict", is_flag=True, help="Fail on warnings too."),
+    click.option("--waive", multiple=True, metavar="RULE", help="List this rule's findings, but do not fail on them."),
+)
+
 judging_options = stacked(
     click.option("--json", type=OUTPUT, help="Write the result as JSON."),
     click.option("--junit", type=OUTPUT, help="Write the result as JUnit XML."),
     click.option("--html", type=OUTPUT, help="Write a report as one HTML page."),
     click.option("--picture", type=OUTPUT, help="Draw the LEDs' light, as a .png or .gif."),
-    click.option("--strict", is_flag=True, help="Fail on warnings too."),
-    click.option("--waive", multiple=True, metavar="RULE", help="List this rule's findings, but do not fail on them."),
+    policy_options,
     _gather,
 )

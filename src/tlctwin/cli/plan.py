@@ -12,7 +12,7 @@ from tlctwin.models.datasheet import mA
 from tlctwin.report.console import say
 from tlctwin.units import format_quantity, parse_quantity
 
-from .judging import waiving
+from .judging import policy_options, waiving
 from .options import INPUT, OUTPUT, Quantity, core_options, rig_options
 
 if TYPE_CHECKING:
@@ -28,8 +28,7 @@ _amperes = partial(parse_quantity, unit="A")
 @click.option("--current", type=Quantity("current", _amperes), help="Choose the resistor for this, such as 20mA.")
 @click.option("--measured", type=INPUT, help="Each LED's brightness at full trim; gives the trim that evens them out.")
 @click.option("--json", "json_file", type=OUTPUT, help="Write the figures as JSON.")
-@click.option("--strict", is_flag=True, help="Fail on warnings too.")
-@click.option("--waive", multiple=True, metavar="RULE", help="List this rule's findings, but do not fail on them.")
+@policy_options
 def command(
     rig: Rig, current: str | None, measured: Path | None, json_file: Path | None, strict: bool, waive: tuple[str, ...]
 ) -> None:

@@ -5,14 +5,13 @@ import time
 import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import msgspec
 
 from tlctwin import tools
-from tlctwin.files import atomic
+from tlctwin.files import atomic_if_given
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.models.datasheet import PARTS
@@ -74,7 +73,7 @@ class Job(ABC):
         problems: list[Problem] = []
         for simulator in self.simulators:
             try:
-                with self._waves(simulator) as vcd:
+                with atomic_if_given(self._waves(simulator)) as vcd:
                     how = Run(simulator=simulator, timeout=self.timeout, coverage=self.coverage, vcd=vcd)
                     trials[simulator] = self._try(rig, how)
             except InputError as error:
@@ -109,8 +108,8 @@ class Job(ABC):
         difference = disagreement(trials) if trials else None
         return [*found.values(), *([Problem(DISAGREEMENT, difference, tuple(trials))] if difference else [])]
 
-    def _waves(self, simulator: str) -> AbstractContextManager[Path | None]:
-        return atomic(waves_of(self.vcd, self.simulators)[simulator]) if self.vcd else nullcontext()
+    def _waves(self, simulator: str) -> Path | None:
+        return self.vcd and waves_of(self.vcd, self.simulators)[simulator]
 
 
 def waves_of(vcd: Path, simulators: tuple[str, ...]) -> dict[str, Path]:

@@ -49,7 +49,9 @@ def regress(
 ) -> Summary:
     """Run the rig's design if it has one, else our core. `command` is the start of each replay command."""
     started, parcel = time.monotonic(), Parcel.of(rig)
-    vcd, figures = Path(vcd) if vcd else None, figures and not (vcd and seeds)
+    vcd = Path(vcd) if vcd else None
+    if vcd and seeds:
+        figures = False  # the waves are of the seed
     simulators = _simulators(parcel.rig, coverage)
     common = {"parcel": parcel, "simulators": simulators, "timeout": timeout, "strict": strict, "coverage": coverage}
     planned = list(_jobs(parcel.rig, seeds, figures, common | {"vcd": vcd and vcd.absolute()}))

@@ -5,7 +5,8 @@ from typing import Literal
 
 import msgspec
 
-from tlctwin.models.circuit import Circuit, FaultKind, Scan
+from tlctwin.gamma import Gamma
+from tlctwin.models.circuit import Circuit, Encoding, FaultKind, Scan
 from tlctwin.models.datasheet import Corner
 
 from .values import Amperes, Celsius, Farads, Fraction, Hertz, Many, Ohms, Parameter, Picoseconds, Text, Volts
@@ -39,7 +40,7 @@ class LedsTable(Table, frozen=True):
 
 class ScanTable(Table, frozen=True):
     rows: int = 1
-    encoding: Literal["one-hot", "binary"] = "one-hot"
+    encoding: Encoding = "one-hot"
     active_low: bool = False
     row_capacitance: Farads = Farads(Scan.row_capacitance)
     column_capacitance: Farads = Farads(Scan.column_capacitance)
@@ -68,7 +69,7 @@ class CoreTable(Table, frozen=True):
 
 class PictureTable(Table, frozen=True):
     input: Literal["pixels", "levels"] | None = None
-    gamma: float | Literal["cie1931"] = 2.2
+    gamma: Gamma = 2.2
     white_balance: Many[Fraction] | None = None
     brightness: Fraction | None = None
     dither: bool = False
