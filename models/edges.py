@@ -38,13 +38,17 @@ class Line:
         self.driven_at = int(self.times[0]) if driven_at == NEVER and len(self.times) else driven_at
         self.all_known = self.before != UNKNOWN and (not len(self.levels) or self.levels.max() < UNKNOWN)
 
+    @property
+    def after(self) -> int:
+        return int(self.levels[-1]) if len(self.levels) else self.before
+
     def followed_by(self, wave: Wave) -> "Line":
         past = _joined(self.past, Wave(self.times[-_REMEMBERED:], self.levels[-_REMEMBERED:]))
         past = Wave(past.times[-_REMEMBERED:].copy(), past.levels[-_REMEMBERED:].copy())
         times, levels = wave
         if len(times):
             fresh = np.empty(len(levels), bool)
-            fresh[0] = levels[0] != (past.levels[-1] if len(past.levels) else UNKNOWN)
+            fresh[0] = levels[0] != self.after
             np.not_equal(levels[1:], levels[:-1], out=fresh[1:])
             if not fresh.all():
                 wave = Wave(times[fresh], levels[fresh])
@@ -100,6 +104,7 @@ class Window:
 
     lines: Mapping[str, Sequence[Line]]
     end: int
+    runts: dict[str, list[int]] = field(default_factory=dict)  # by pin, when it pulsed for no time at all
     marks: dict[str, list[int]] = field(default_factory=dict)  # times that only the model can pick out
     _changes: dict[str, Times] = field(default_factory=dict)
     _ranks: dict[tuple[int, int], tuple[Times, Times, Times]] = field(default_factory=dict)
@@ -144,28 +149,34 @@ class Splicer:
                 raise InputError(f"This chip has no pin '{pin}'. {suggestion(pin, self._held)}")
             if pin in self._held and len(waves) != len(self._held[pin]):
                 raise InputError(f"{pin} has {len(waves)} wires in the trace; the rig needs {len(self._held[pin])}.")
-        self.window = Window({pin: list(self._lines(pin, trace)) for pin in self._held}, trace.end)
+        runts: dict[str, list[int]] = {}
+        self.window = Window({pin: list(self._lines(pin, trace, runts)) for pin in self._held}, trace.end, runts)
         return self.window
 
-    def _lines(self, pin: str, trace: Trace) -> Iterator[Line]:
+    def _lines(self, pin: str, trace: Trace, runts: dict[str, list[int]]) -> Iterator[Line]:
         held = self._held[pin]
         for wire, line in enumerate(self.window.lines[pin]):
             wave = _joined(held[wire], trace.pins[pin][wire]) if pin in trace.pins else held[wire]
             if not len(wave.times):
                 yield line.followed_by(wave) if len(line.times) else line
                 continue
-            times, levels = self._last_of_each_instant(pin, wave, trace.end)
-            ready = len(times) - int(times[-1] == trace.end)
-            held[wire] = Wave(times[ready:], levels[ready:])
-            yield line.followed_by(Wave(times[:ready], levels[:ready]))
+            times, levels = wave
+            distinct = bool((times[1:] > times[:-1]).all())
+            if times[0] < self.window.end or times[-1] > trace.end or not (distinct or (np.diff(times) >= 0).all()):
+                span = f"from {self.window.end} to {trace.end} ps"
+                raise InputError(f"The changes of {pin} must be in order of time, {span}.")
+            ready = times.searchsorted(trace.end)
+            wave, held[wire] = Wave(times[:ready], levels[:ready]), Wave(times[ready:], levels[ready:])
+            if not distinct:
+                runts.setdefault(pin, []).extend(_runts(wave, line.after).tolist())
+                last = np.diff(wave.times, append=NEVER) > 0
+                wave = Wave(wave.times[last], wave.levels[last])
+            yield line.followed_by(wave)
 
-    def _last_of_each_instant(self, pin: str, wave: Wave, end: int) -> Wave:
-        times, levels = wave
-        distinct = times[1:] > times[:-1]
-        tidy = distinct.all()
-        if times[0] < self.window.end or times[-1] > end or not (tidy or (times[1:] >= times[:-1]).all()):
-            raise InputError(f"The changes of {pin} must be in order of time, from {self.window.end} to {end} ps.")
-        if tidy:
-            return wave
-        last = np.append(distinct, True)
-        return Wave(times[last], levels[last])
+
+def _runts(wave: Wave, before: int) -> Times:
+    """The instants in which a wire both rises and falls. At time 0 a simulator is only settling."""
+    timeline = np.append(np.uint8(before), wave.levels)
+    rises, falls = (wave.times[(timeline[:-1] == old) & (timeline[1:] == 1 - old)] for old in (LOW, HIGH))
+    both: Times = np.intersect1d(rises, falls)
+    return both[both > 0]

@@ -101,6 +101,9 @@ class Model(ABC):
                 self._data_out.follow(time, self.serial)
         if done < len(rises):
             self._clock(rises[done:], data[done:])
+        for pin in filter(None, (self.pins.clock, self.pins.pwm_clock, self.pins.latch)):
+            if runts := window.runts.get(pin):
+                self.findings.report("runt-pulse", runts[0], f"{pin} pulsed for no time at all", count=len(runts))
 
     def finish(self, time: int) -> None:
         if self.blank != HIGH:

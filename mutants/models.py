@@ -13,7 +13,7 @@ from tlctwin.models.rules import PROTOCOL_RULES
 from tlctwin.models.twin import Twin
 
 _OTHER_VERBS = {"rose": ("fell", "changed"), "fell": ("rose", "changed"), "changed": ("rose", "fell")}
-OF_THE_BENCH = {"time-out", "fault-missed", "false-fault"}  # no model reports these
+OF_THE_BENCH = {"design-assertion", "time-out", "fault-missed", "false-fault"}  # no model reports these
 _OTHER_SEVERITY = {"error": "warning", "warning": "note", "note": "warning"}
 
 

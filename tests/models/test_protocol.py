@@ -70,6 +70,25 @@ def test_a_floating_pin_is_an_error_and_leaves_unknowns(chip, role):
     )
 
 
+@pytest.mark.parametrize("role", ["clock", "latch"])
+def test_a_pulse_of_no_width_is_a_runt_and_no_edge(chip, role):
+    script = Script(chip).ready().picture(0)
+    pin, at = getattr(script.pins, role), script.now
+    result = script.set(0, **{pin: 1}).set(**{pin: 0}).result()
+    assert found(result) == {("runt-pulse", "warning")}
+    assert (finding(result, "runt-pulse").time, finding(result, "runt-pulse").count) == (at * 1000, 1)
+
+
+def test_settling_and_glitches_on_data_are_no_runts(chip):
+    script = Script(chip)
+    clock, data = script.pins.clock, script.pins.data
+    script.changes[:0] = [(0, clock, 0), (0, clock, 1)]
+    script.set(0, **{data: 1, clock: 0}).set(**{data: 0, clock: 0}).ready().picture(0)
+    assert found(script.result()) == set()
+    script.set(0.001, **{clock: 1}).set(**{clock: 0})
+    assert ("runt-pulse", "warning") not in found(script.result())
+
+
 def test_x_on_the_data_pin_matters_only_at_a_clock(chip):
     script = Script(chip)
     assert found(script.set(**{script.pins.data: X}).picture(1).result()) == set()
