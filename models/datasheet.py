@@ -41,6 +41,7 @@ class Pins:
     mode: str | None = None
     pwm_clock: str | None = None
     error: str | None = None
+    pulls: Mapping[str, int] = field(default_factory=dict, hash=False)  # the level of each resistor inside the chip
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -229,7 +230,7 @@ _TLC5926_TIMING = Timing(
 TLC5926 = Part(
     name="tlc5926",
     family="tlc5926",
-    pins=Pins("SDI", "CLK", "LE", "OE", "SDO"),
+    pins=Pins("SDI", "CLK", "LE", "OE", "SDO", pulls={"OE": 1, "LE": 0}),
     level_bits=1,
     trim_bits=8,
     trim_per_chip=True,

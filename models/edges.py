@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .errors import InputError, suggestion
-from .trace import HIGH, LOW, UNKNOWN, Levels, Times, Trace, Wave
+from .trace import FLOATING, HIGH, LOW, UNKNOWN, Levels, Times, Trace, Wave
 
 NEVER = 1 << 62
 NO_TIMES: Times = np.empty(0, np.int64)
@@ -136,10 +136,10 @@ def merged(times: Sequence[Times]) -> Times:
 class Splicer:
     """Holds back the changes at a chunk's very end, since the next chunk may have more at that instant."""
 
-    def __init__(self, wires: Mapping[str, int], ignored: Sequence[str]) -> None:
+    def __init__(self, wires: Mapping[str, int], ignored: Sequence[str], pulls: Mapping[str, int]) -> None:
         self.window = Window({pin: [Line()] * count for pin, count in wires.items()}, 0)
         self._held = {pin: [_NO_WAVE] * count for pin, count in wires.items()}
-        self._ignored = ignored
+        self._ignored, self._pulls = ignored, pulls
 
     def push(self, trace: Trace) -> Window:
         if trace.end < self.window.end:
@@ -165,6 +165,8 @@ class Splicer:
             if times[0] < self.window.end or times[-1] > trace.end or not (distinct or (np.diff(times) >= 0).all()):
                 span = f"from {self.window.end} to {trace.end} ps"
                 raise InputError(f"The changes of {pin} must be in order of time, {span}.")
+            if levels.max() == FLOATING:
+                levels = np.where(levels == FLOATING, np.uint8(self._pulls.get(pin, UNKNOWN)), levels)
             ready = times.searchsorted(trace.end)
             wave, held[wire] = Wave(times[:ready], levels[:ready]), Wave(times[ready:], levels[ready:])
             if not distinct:

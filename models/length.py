@@ -29,7 +29,7 @@ def _frames(part: Part, traces: Iterable[Trace]) -> list[tuple[int, int]]:
     """The clocks before each latch, and the stages that one chip has for it."""
     pins = part.pins
     wanted = [pin for pin in (pins.clock, pins.latch, pins.mode) if pin]
-    splicer, frames, clocks = Splicer(dict.fromkeys(wanted, 1), ()), [], 0
+    splicer, frames, clocks = Splicer(dict.fromkeys(wanted, 1), (), pins.pulls), [], 0
     for trace in traces:
         window = splicer.push(Trace({pin: trace.pins[pin] for pin in wanted if pin in trace.pins}, trace.end))
         rises, latch = window[pins.clock].rises, window[pins.latch]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 LOW, HIGH, UNKNOWN = 0, 1, 2
+FLOATING = 3  # Z: unknown, unless the chip has a pull resistor on that pin
 
 ROW = "ROW"  # the row pins of a scanned display
 SYNC = "SYNC"  # optional: the first light after each rise begins a display period

@@ -60,7 +60,8 @@ class Twin:
         if scoreboard:
             scoreboard.may_start_anywhere = start == "running"
         wires = dict.fromkeys((*pins.inputs, SYNC), 1) | {pins.data: circuit.chains}
-        self._splicer = Splicer(wires | ({ROW: circuit.scan.pins} if circuit.scan.pins else {}), (*pins.outputs, ROW))
+        wires |= {ROW: circuit.scan.pins} if circuit.scan.pins else {}
+        self._splicer = Splicer(wires, (*pins.outputs, ROW), pins.pulls)
         self._findings = Findings(circuit.part, self._splicer)
         self._timing = TimingChecks(circuit, resolution, self._findings)
         self._loads = Loads(circuit)

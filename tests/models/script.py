@@ -4,7 +4,7 @@ from tlctwin.models.circuit import Circuit, find_part
 from tlctwin.models.trace import Trace, Wave
 from tlctwin.models.twin import Twin
 
-X = 2
+X, Z = 2, 3
 
 
 def bits_of(words, width):

@@ -10,7 +10,7 @@ from tlctwin.models.length import guess_chips
 from tlctwin.models.trace import Trace, Wave
 from tlctwin.models.twin import Twin
 
-from .script import Script, X, finding, found
+from .script import Script, X, Z, finding, found
 
 pytestmark = pytest.mark.parametrize("chip", PARTS)
 
@@ -87,6 +87,14 @@ def test_settling_and_glitches_on_data_are_no_runts(chip):
     assert found(script.result()) == set()
     script.set(0.001, **{clock: 1}).set(**{clock: 0})
     assert ("runt-pulse", "warning") not in found(script.result())
+
+
+@pytest.mark.parametrize("role", ["clock", "latch", "blank"])
+def test_z_is_an_error_unless_the_chip_pulls_that_pin(chip, role):
+    script = Script(chip).ready().picture(0)
+    pulled = chip in ("tlc5926", "tlc5927") and role != "clock"
+    result = script.set(**{getattr(script.pins, role): Z}).result()
+    assert found(result) == (set() if pulled else {("unknown-level", "error")})
 
 
 def test_x_on_the_data_pin_matters_only_at_a_clock(chip):

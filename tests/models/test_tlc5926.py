@@ -2,7 +2,7 @@ import pytest
 
 from tlctwin.models.circuit import Fault
 
-from .script import Script, X, bits_of, finding, found, latched
+from .script import Script, X, Z, bits_of, finding, found, latched
 
 PATTERN = [1, 1, 0, 1] + [0] * 11 + [1]
 SWITCHED = {("mode-switch", "note")}
@@ -98,3 +98,10 @@ def test_heat_shuts_down_restarts_and_sticks_until_normal_mode(channel, dark):
     assert lit_for == pytest.approx([4e6 if output in dark else 5e6 for output in range(16)])
     assert read_status(script) == [int(output not in dark) for output in range(16)]
     assert read_status(script.switch(special=False)) == [1] * 16
+
+
+def test_the_inner_resistors_pull_oe_high_and_le_low():
+    script = Script("tlc5926").shift([1] * 16).set(LE=1).set(LE=Z).shift([0] * 16)
+    result = script.set(2000, OE=0).set(5000, OE=Z).result()
+    assert found(result) == set()
+    assert (result.on_time == (2000 - 235) * 1000).all()
