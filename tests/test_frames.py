@@ -81,12 +81,34 @@ def test_animations_keep_their_durations(saved, name):
     assert loaded.durations == (0.04, 0.25)
 
 
-def test_a_folder_plays_in_natural_order(tmp_path, saved):
+def test_a_folder_plays_in_natural_order(tmp_path, saved, caplog):
     for number in (10, 2, 1):
         saved(plain(number, "L"), f"frame{number}.PNG")
     (tmp_path / "._frame1.png").write_text("left by macOS")
-    (tmp_path / "notes.txt").touch()
+    (tmp_path / "Thumbs.db").touch()
     assert load_frames(tmp_path, MONO).pixels[:, 0, 0, 0].tolist() == [1, 2, 10]
+    assert not caplog.messages
+
+
+def test_what_a_folder_skips_is_said(tmp_path, saved, caplog):
+    saved(plain("red"), "frame1.png")
+    saved(plain("red"), "frame2", format="PNG")
+    saved(plain("red"), "frame3.pcx")
+    np.save(tmp_path / "frame4.npy", np.zeros((1, 16), int))
+    (tmp_path / "more").mkdir()
+    assert len(load_frames(tmp_path, MONO)) == 1
+    (record,) = caplog.records
+    assert record.levelname == "WARNING"
+    assert f"4 entries of the folder {tmp_path}: frame2, frame3.pcx, frame4.npy, more/." in record.message
+
+
+def test_many_skipped_files_are_counted(tmp_path, caplog):
+    for number in range(12):
+        (tmp_path / f"{number}.npy").touch()
+    with pytest.raises(InputError, match="holds no image"):
+        load_frames(tmp_path, MONO)
+    assert "12 entries" in caplog.text
+    assert "8.npy, 9.npy and more." in caplog.text
 
 
 @pytest.mark.parametrize("dtype", ["i8", ">u2", "u1"])

@@ -1,5 +1,6 @@
 """Frames from images, animations, folders of them, or a `.npy` file of raw levels."""
 
+import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,11 +12,15 @@ from numpy.typing import NDArray
 from tlctwin.gamma import Gamma, linear_light
 from tlctwin.layout import Layout
 from tlctwin.models.errors import InputError
+from tlctwin.units import counted
 
 MAX_DEPTH = 16
 MAX_FRAMES = 100_000
 MAX_LEVELS = 1 << 28  # frames times LEDs
 STILL_SECONDS = 0.1  # for a frame that has no duration of its own
+_MOST_NAMED = 10  # of the skipped files
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +72,11 @@ def load_frames(path: str | Path, layout: Layout) -> Frames:
 def _read_pixels(path: Path, layout: Layout, most: int) -> Frames:
     from tlctwin import images  # Pillow is slow to import
 
-    files = sorted(images.in_folder(path), key=_natural) if path.is_dir() else [path]
+    files = [path]
+    if path.is_dir():
+        files = sorted(images.in_folder(path), key=_natural)
+        if skipped := sorted(images.others_in(path), key=_natural):
+            log.warning(_skipping(path, skipped))
     if not files:
         raise InputError(f"The folder {path} holds no image.")
     pixels, durations = [], []
@@ -78,6 +87,15 @@ def _read_pixels(path: Path, layout: Layout, most: int) -> Frames:
             if len(pixels) > most:
                 raise _too_many(path, most)
     return Frames(path, layout, tuple(durations), pixels=np.stack(pixels), files=tuple(files))
+
+
+def _skipping(folder: Path, skipped: list[Path]) -> str:
+    names = ", ".join(path.name + "/" * path.is_dir() for path in skipped[:_MOST_NAMED])
+    more = " and more" if len(skipped) > _MOST_NAMED else ""
+    return (
+        f"Skipped {counted(len(skipped), 'entry', 'entries')} of the folder {folder}: {names}{more}. "
+        "Only its own images count, by a suffix such as .png. Raw levels go in one .npy file, given by its name."
+    )
 
 
 def _natural(path: Path) -> list[str | int]:

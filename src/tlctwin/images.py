@@ -14,12 +14,22 @@ MAX_PIXELS = 64_000_000  # of one image
 MAX_ANIMATION_PIXELS = 4_000_000_000  # of all its frames
 
 _FORMATS = ("PNG", "GIF", "JPEG", "BMP", "WEBP", "TIFF", "PPM", "ICO", "AVIF", "QOI", "TGA")
+_LITTER = ("thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "icon\r")  # that file managers leave
 
 
 def in_folder(folder: Path) -> list[Path]:
     """The images, without hidden files such as macOS's `._frame.png`."""
     suffixes = {suffix for suffix, name in Image.registered_extensions().items() if name in _FORMATS}
-    return [path for path in folder.iterdir() if path.suffix.lower() in suffixes and not path.name.startswith(".")]
+    return [path for path in folder.iterdir() if path.suffix.lower() in suffixes and not _is_litter(path)]
+
+
+def others_in(folder: Path) -> list[Path]:
+    """What else the user has put there."""
+    return [path for path in set(folder.iterdir()) - set(in_folder(folder)) if not _is_litter(path)]
+
+
+def _is_litter(path: Path) -> bool:
+    return path.name.startswith(".") or path.name.lower() in _LITTER
 
 
 def read(path: Path, width: int, height: int, mono: bool) -> Iterator[tuple[NDArray[np.uint8], float]]:
