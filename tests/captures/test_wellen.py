@@ -35,6 +35,17 @@ begin
   later <= '1' after 30 ns;
 end;
 """
+PAUSED = """`timescale 1ns/1ps
+module tb;
+  reg a = 0; reg [8*40:1] name;
+  initial begin
+    if ($value$plusargs("to=%s", name)) $dumpfile(name);
+    $dumpvars(0, tb);
+    {}
+    #10 $finish;
+  end
+endmodule
+"""
 A = [(10_000, 0), (20_000, 1)]
 V = [[(10_000, 0), (20_000, 1)], [(20_000, 0)], [(10_000, 1), (20_000, 0)]]
 
@@ -79,6 +90,37 @@ def test_a_cut_off_file_is_one_plain_error(dumps, tmp_path, capfd, name, kept):
     with pytest.raises(InputError, match=f"cannot be read as {name[-3:].upper()}"):
         Read(saved(tmp_path, whole[: int(kept * len(whole))]))
     assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("option", ["-vcd", "-fst", "-fst-space"])
+@pytest.mark.parametrize(
+    ("script", "edges", "end", "paused"),
+    [
+        ("#10 a = 1; #10 $dumpoff;", [(0, 0), (10_000, 1)], 20_000, True),
+        ("#10 a = 1; #10 $dumpoff; #10 $dumpon; #10 a = 0; #10 $dumpoff;", [(0, 0), (10_000, 1)], 20_000, True),
+        ("$dumpoff; #10 $dumpon; #10 a = 1;", [(10_000, 0), (20_000, 1)], 30_000, False),
+        ("$dumpoff; #10 $dumpon; #10 a = 1; #5 $dumpoff;", [(10_000, 0), (20_000, 1)], 25_000, True),
+    ],
+)
+def test_reading_stops_at_the_first_pause_in_mid_run(tmp_path, option, script, edges, end, paused):
+    saved(tmp_path, PAUSED.format(script), "tb.v")
+    icarus = tools.require("icarus")
+    for command in ([icarus.program, "tb.v"], [icarus.program.with_name("vvp"), "a.out", option, "+to=waves.dat"]):
+        subprocess.run(command, cwd=tmp_path, env=icarus.environment(), check=True, timeout=60)
+    read = Read(tmp_path / "waves.dat")
+    assert (read.wires["tb.a"], read.end, "$dumpoff" in (read.cut_off or "")) == (edges, end, paused)
+
+
+@pytest.mark.system
+def test_a_matrix_in_a_ghw_file_is_named_and_the_cure_works(tmp_path):
+    matrix = "type grid is array (0 to 1, 0 to 1) of std_logic; signal pixels : grid;\nbegin"
+    saved(tmp_path, VHDL.replace("begin", matrix), "tb.vhd")
+    ghdl = tools.require("ghdl")
+    command = [ghdl.program, "-c", "tb.vhd", "-r", "tb", "--wave=tb.ghw", "--fst=tb.fst"]
+    subprocess.run(command, cwd=tmp_path, env=ghdl.environment(), check=True, timeout=60)
+    with pytest.raises(InputError, match=r"multi-dimensional array.*--fst=FILE"):
+        Read(tmp_path / "tb.ghw")
+    assert Read(tmp_path / "tb.fst").wires["a"] == A
 
 
 def test_lz4_with_a_long_literal_and_a_copy_that_overlaps_itself():

@@ -38,10 +38,19 @@ class Converted(Vcd):
                 child.kill()
             if child.returncode:
                 log.seek(0)
-                reason = re.search(rb"(?m)^(?:tlctwin: (.+)|(memory allocation .*))", log.read())
-                why = decoded(reason[1] or reason[2])[:200] if reason else "the reader gave up"
-                raise refusal(
-                    self._path,
-                    f"cannot be read as {self.kind} ({why}). It may be cut off or damaged: "
-                    "let the simulator finish, or dump a VCD.",
-                )
+                raise refusal(self._path, self._explain(log.read()))
+
+    def _explain(self, log: bytes) -> str:
+        reason = re.search(rb"(?m)^(?:tlctwin: (.+)|(memory allocation .*))", log)
+        why = decoded(reason[1] or reason[2])[:200] if reason else "the reader gave up"
+        if self.kind == "GHW" and why.startswith("not yet implemented"):
+            matrix = "multi-dimensional" in why
+            signal = "that is a multi-dimensional array (a matrix)" if matrix else f"of an unusual type ({why})"
+            return (
+                f"has a signal {signal}, which pywellen cannot read from a GHW file. "
+                "Run GHDL with --fst=FILE or --vcd=FILE in place of --wave."
+            )
+        return (
+            f"cannot be read as {self.kind} ({why}). It may be cut off or damaged: "
+            "let the simulator finish, or dump a VCD."
+        )

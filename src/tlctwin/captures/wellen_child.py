@@ -1,7 +1,7 @@
 """A script: print an FST or GHW file as a VCD, with the changes of only the given identifier codes.
 
-It stands alone, so that it starts without numpy. pywellen tells neither a vector's declared range nor the end of the
-run, so both are taken from an FST file's own blocks here.
+It stands alone, so that it starts without numpy. pywellen tells neither a vector's declared range, nor the end of the
+run, nor a `$dumpoff`, so these are taken from an FST file's own blocks here.
 """
 
 import gzip
@@ -13,15 +13,22 @@ import struct
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 MAX_MEMORY = 8 << 30
 HEADER_SECONDS = 30  # of processor time; on some damaged files the library never returns
 _BATCH = 1 << 14
-_HEADER, _HIERARCHY, _HIERARCHY_LZ4, _HIERARCHY_LZ4_TWICE, _PACKED = 0, 4, 6, 7, 254  # FST block types
+_HEADER, _BLACKOUT, _HIERARCHY, _HIERARCHY_LZ4, _HIERARCHY_LZ4_TWICE, _PACKED = 0, 2, 4, 6, 7, 254  # FST block types
 _VECTOR = re.compile(rb"(?<=[\0-\x05])([!-~]+?) ?(\[-?\d+(?::-?\d+)?\])\0")  # a direction, then the name
+_VARINT = re.compile(rb"[\x80-\xff]*[\0-\x7f]")
+
+
+class _Facts(NamedTuple):
+    end: int = 0
+    pause: int | None = None  # the first `$dumpoff` in mid-run
+    hierarchy: bytes = b""  # unpacked
 
 
 def convert(path: str, codes: list[str]) -> Iterator[str]:
@@ -29,10 +36,10 @@ def convert(path: str, codes: list[str]) -> Iterator[str]:
 
     waveform = pywellen.Waveform(path, multi_threaded=False)
     variables = [variable for variable in waveform.all_vars() if variable.is_bit_vector]
-    end, hierarchy = 0, b""
+    end, pause, hierarchy = _Facts()
     if waveform.file_format.upper() == "FST":
         with Path(path).open("rb") as file:
-            end, hierarchy = _fst_facts(file)
+            end, pause, hierarchy = _fst_facts(file)
     ranges = _ranges(hierarchy)
 
     exponent = waveform.timescale.unit.to_exponent()
@@ -47,10 +54,12 @@ def convert(path: str, codes: list[str]) -> Iterator[str]:
         changes = heapq.merge(*map(_changes, wanted.values()), key=lambda change: change[0])
         last = 0
         for last, change in changes:
+            if pause and last >= pause:
+                break
             yield f"#{last}\n{change}\n"
         if not hierarchy:
             end = max(signal[-1][0] for variable in variables if len(signal := variable.signal))
-        yield f"#{max(end, last)}\n"
+        yield f"#{pause}\n$dumpoff $end\n" if pause else f"#{max(end, last)}\n"
 
 
 def _code(variable: Any) -> str:
@@ -73,24 +82,33 @@ def _ranges(hierarchy: bytes) -> dict[tuple[str, int], list[str]]:
     return ranges
 
 
-def _fst_facts(file: BinaryIO | gzip.GzipFile) -> tuple[int, bytes]:
-    """The last time, and the unpacked hierarchy. A block is its type, its length, and a number."""
-    end = 0
-    while len(head := file.read(17)) == 17:
-        kind, length, _ = struct.unpack(">BQQ", head)
+def _fst_facts(file: BinaryIO | gzip.GzipFile) -> _Facts:
+    """A block is its type, its length, and a body. That of most types begins with a number of eight bytes."""
+    end, pause = 0, None
+    while len(head := file.read(9)) == 9:
+        kind, length = struct.unpack(">BQ", head)
+        body = file.read(max(length - 8, 0))
         if kind == _PACKED:
-            return _fst_facts(gzip.GzipFile(fileobj=io.BytesIO(file.read())))
-        body = file.read(max(length - 16, 0))
+            return _fst_facts(gzip.GzipFile(fileobj=io.BytesIO(body[8:])))
         if kind == _HEADER:
-            end = int.from_bytes(body[:8], "big")
+            end = int.from_bytes(body[8:16], "big")
+        elif kind == _BLACKOUT:
+            pause = _first_pause(body)
         elif kind == _HIERARCHY:
-            return end, gzip.decompress(body)
+            return _Facts(end, pause, gzip.decompress(body[8:]))
         elif kind == _HIERARCHY_LZ4:
-            return end, _lz4(body)
+            return _Facts(end, pause, _lz4(body[8:]))
         elif kind == _HIERARCHY_LZ4_TWICE:
-            varint = next(index for index, byte in enumerate(body) if byte < 0x80) + 1
-            return end, _lz4(_lz4(body[varint:]))
+            return _Facts(end, pause, _lz4(_lz4(_VARINT.sub(b"", body[8:], count=1))))
     raise ValueError("it has no list of signals")
+
+
+def _first_pause(blackout: bytes) -> int | None:
+    """The block holds a count, then pairs: whether dumping goes on or off, and the time since the pair before."""
+    varints = _VARINT.findall(blackout)
+    numbers = [sum((byte & 0x7F) << 7 * place for place, byte in enumerate(varint)) for varint in varints]
+    switches = zip(numbers[1::2], accumulate(numbers[2::2]), strict=True)
+    return next((time for on, time in switches if time and not on), None)
 
 
 def _lz4(block: bytes) -> bytes:
