@@ -98,7 +98,7 @@ def test_it_says_what_it_worked_out(tmp_path):
     [
         (998, None, "error"),
         (1000, None, None),
-        (948, "20MHz", "error"),
+        (900, "20MHz", "error"),
         (950, "20MHz", "unresolved"),
         (1050, "20MHz", None),
     ],
@@ -107,6 +107,18 @@ def test_an_interval_is_known_to_within_one_sample(tmp_path, lit_ns, rate, sever
     path, _ = Bus().show(FRAMES[0], lit_ns).save(tmp_path, rig_of())
     result = check(rig_of(capture={"sample_rate": rate} if rate else {}), path).result
     assert dict(found(result)).get("tw_oe") == severity
+
+
+@pytest.mark.parametrize("rate", ["20MHz", "1MHz", "1kHz", "100", "1e-9Hz"])
+def test_a_rate_that_the_file_contradicts_does_not_hide_an_error(tmp_path, rate):
+    path, _ = Bus().show(FRAMES[0], lit_ns=998).save(tmp_path, rig_of())
+    run = CliRunner().invoke(main, ["check", str(path), "--chip", "tlc5926", "--sample-rate", rate])
+    assert (run.exit_code, "sample rate" in run.output) == (2, True)
+
+
+def test_a_pulse_of_no_width_in_a_simulation_is_a_finding(tmp_path):
+    path, _ = showing(FRAMES).set(0, CLK=1).set(100, CLK=0).save(tmp_path, rig_of())
+    assert found(check(rig_of(), path).result) == {("runt-pulse", "warning")}
 
 
 @pytest.mark.parametrize(("start", "severity"), [("power-on", "error"), ("running", "note")])

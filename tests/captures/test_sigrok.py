@@ -42,6 +42,12 @@ def test_a_missing_rate_is_asked_for(tmp_path):
     assert Read(path, rate=20e6).wires == EDGES
 
 
+def test_a_wrong_rate_is_corrected_and_that_is_said(tmp_path):
+    read = Read(session(tmp_path, METADATA.replace("20 MHz", "50 MHz"), {"logic-1-1": SAMPLES}), rate=20e6)
+    assert read.wires == EDGES
+    assert "50 MHz, which --sample-rate overrides" in read.recording.notes[0]
+
+
 @pytest.mark.parametrize(
     ("metadata", "members", "says"),
     [

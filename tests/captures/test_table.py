@@ -131,6 +131,8 @@ def test_a_cut_off_row_is_dropped_and_said(tmp_path, tail):
         (SALEAE.replace(".", ","), "decimal points"),
         (table("when,a,b", "{s:.9f},{a},{b}"), "seems to have times"),
         (table("; Samplerate: 20,000,000 Hz\na,b", "{a},{b}"), "--sample-rate"),
+        (table("; Samplerate: 250,000 Hz\na,b", "{a},{b}"), "--sample-rate"),
+        (table("; Samplerate: 250.000 Hz\na,b", "{a},{b}"), "--sample-rate"),
         (table("Time,a,b", "{ns},{a},{b}"), "unit of its times"),
         (table(ILA + "a", "{n},{n},0,{a}"), "--sample-rate"),
         ("Time [s],Packet ID,MOSI,MISO\n0.1,0,0x12,0x00\n", "protocol analyser"),

@@ -11,10 +11,12 @@ from tlctwin.models.errors import InputError
 from .recording import quoted, refusal
 
 MAX_CELL = 300
+PLAIN_NUMBERS = "Save its numbers with decimal points, and no thousands separators."
 
 Strings = NDArray[np.bytes_]
 
 _QUOTED = re.compile(rb'"[^"\n]*"')
+_HIDDEN = b"\x1f"  # stands for a delimiter inside quotes
 
 
 class Rows:
@@ -22,14 +24,14 @@ class Rows:
 
     def __init__(self, path: Path, text: bytes, line: int, delimiter: bytes, columns: int) -> None:
         self._path, self._line = path, line
-        if b'"' in text:  # a delimiter inside quotes is a decimal comma
-            text = _QUOTED.sub(lambda cell: cell[0][1:-1].replace(delimiter, b"."), text)
+        if b'"' in text:
+            text = _QUOTED.sub(lambda cell: cell[0][1:-1].replace(delimiter, _HIDDEN), text)
         if b" " in text or b"\t" in text or not text.isascii():
             text = text.replace("\N{NO-BREAK SPACE}".encode(), b"").translate(None, b" \t".replace(delimiter, b""))
-        if delimiter != b"," and b"," in text:
-            text = text.replace(b",", b".")
-        self._bytes = np.frombuffer(b"\n" + text + bytes(MAX_CELL), np.uint8)
-        self._borders = np.flatnonzero((self._bytes == delimiter[0]) | (self._bytes == ord("\n")))
+        text = b"\n" + text + bytes(MAX_CELL)
+        masked = np.frombuffer(text, np.uint8)
+        self._borders = np.flatnonzero((masked == delimiter[0]) | (masked == ord("\n")))
+        self._bytes = np.frombuffer(text.replace(_HIDDEN, delimiter), np.uint8)
 
         line_ends = np.flatnonzero(self._bytes.take(self._borders) == ord("\n"))
         cells, starts = np.diff(line_ends), self._borders.take(line_ends) + 1
@@ -43,7 +45,8 @@ class Rows:
             raise self.refusal(int(short.argmax()), f"it has {cells[short][0]} of the {columns} cells of a row.")
         surplus = self._borders.take(self._first + cells) - self._borders.take(self._first + columns)
         if (long := surplus > cells - columns).any():
-            raise self.refusal(int(long.argmax()), f"it has more than the {columns} cells that the header names.")
+            problem = f"it has more than the {columns} cells that the header names. {PLAIN_NUMBERS}"
+            raise self.refusal(int(long.argmax()), problem)
 
     def __len__(self) -> int:
         return len(self._first)
@@ -60,8 +63,11 @@ class Rows:
             cells.view(np.uint8).reshape(-1, width)[np.arange(width) >= lengths[:, None]] = 0
         return cells
 
+    def line(self, row: int) -> int:
+        return self._line + int(self._lines[row])
+
     def refusal(self, row: int, problem: str) -> InputError:
-        return refusal(self._path, problem, self._line + int(self._lines[row]))
+        return refusal(self._path, problem, self.line(row))
 
     def bad_cell(self, cells: Strings, cell: bytes, problem: str) -> InputError:
         return self.refusal(int((cells == cell).argmax()), f"{quoted(cell)} {problem}")

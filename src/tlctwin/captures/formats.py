@@ -9,6 +9,7 @@ from tlctwin.models.errors import InputError
 from .recording import MAX_FILE, Recording, refusal
 from .text import read_blocks
 
+_LEAST_RATE = 1e3  # below this, the unit was forgotten, and every interval would seem long enough
 _HEAD = 1 << 16
 _READABLE = "Give a VCD, FST or GHW file, a sigrok .sr session, or a logic analyser's CSV export."
 _FST_HEADER = b"\0" + (329).to_bytes(8, "big")  # a block of type 0, and its length
@@ -20,6 +21,8 @@ def open_recording(path: Path, sample_rate: float | None = None) -> Recording:
     """`sample_rate` overrides the file's own."""
     if sample_rate and sample_rate > second:
         raise InputError(f"The sample rate is {sample_rate:g} Hz; give at most 1000 GHz.")
+    if sample_rate and sample_rate < _LEAST_RATE:
+        raise InputError(f"The sample rate is {sample_rate:g} Hz; give at least 1 kHz, with its unit, as in 100MHz.")
     try:
         return _open(path, sample_rate)
     except OSError as error:

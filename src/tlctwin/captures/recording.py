@@ -1,5 +1,6 @@
 """What every reader gives, and the limits that they share."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
 from tlctwin.models.trace import Levels, Times, Wave
 from tlctwin.pins import Signal
-from tlctwin.units import parse_frequency
+from tlctwin.units import format_quantity, parse_frequency
 
 MAX_FILE = 64 << 30
 MAX_UNPACKED = 8 << 30
@@ -68,12 +69,20 @@ def decoded(text: bytes) -> str:
 
 
 def stated_rate(text: str) -> float | None:
-    """A file's own word on its sample rate, if that makes sense."""
+    """A file's own word on its sample rate, if that makes sense, and has no mark that may group thousands."""
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3}\D*|\.\d{3} *(Hz)?)", text):
+        return None
     try:
         rate = parse_frequency(text.replace(",", "."))
     except InputError:
         return None
     return rate if 1e-3 <= rate <= second else None
+
+
+def override_notes(stated: float | None, given: float | None) -> list[str]:
+    if not stated or not given or stated == given:
+        return []
+    return [f"The file gives its sample rate as {format_quantity(stated, 'Hz')}, which --sample-rate overrides."]
 
 
 def sample_times(path: Path, samples: NDArray[np.integer], rate: float) -> Times:

@@ -21,6 +21,7 @@ from .recording import (
     Stretch,
     changes,
     decoded,
+    override_notes,
     refusal,
     sample_times,
     stated_rate,
@@ -59,7 +60,9 @@ class Session(Recording):
         if not (re.fullmatch(r"\d{1,3}", unit) and 1 <= int(unit) <= MAX_UNIT):
             raise refusal(path, f"gives the unitsize '{unit[:20]}', not 1 to {MAX_UNIT}. Save the session again.")
         self._unit = int(unit)
-        if not (rate := rate or stated_rate(settings.get("samplerate", ""))):
+        stated = stated_rate(settings.get("samplerate", ""))
+        self.notes = override_notes(stated, rate)
+        if not (rate := rate or stated):
             raise refusal(path, "does not give its sample rate. Give it, as in --sample-rate 24MHz.")
         self.rate = self._rate = rate
 

@@ -9,13 +9,16 @@ from pathlib import Path
 import numpy as np
 
 from tlctwin.models.datasheet import second
+from tlctwin.models.errors import InputError
 from tlctwin.models.trace import HIGH, LOW, UNKNOWN, Levels, Times
 from tlctwin.pins import Signal
 from tlctwin.units import format_quantity
 
 from .cells import MAX_CELL, Rows, Strings
-from .recording import Bit, Recording, Stretch, changes, refusal, told_apart
+from .recording import Bit, Recording, Stretch, changes, override_notes, quoted, refusal, told_apart
+from .sampling import SampleGrid
 from .table_header import read_header
+from .table_rounding import Rounding, Written, a_row_a_sample
 from .table_times import Timeline, apparent_rate
 from .text import Block, read_blocks
 
@@ -35,7 +38,7 @@ class _Column:
 
     def level(self, cell: bytes, place: int) -> int:
         """Raises ValueError for a cell that holds no level."""
-        cell = re.sub(rb"(\.0*)?(e\+0+)?$", b"", cell.lower())  # a spreadsheet's 1.00 and 1E+00
+        cell = re.sub(rb"([.,]0*)?(e\+0+)?$", b"", cell.lower())  # a spreadsheet's 1.00 and 1E+00
         if self.radix is None:
             if cell not in _WORDS:
                 raise ValueError
@@ -66,18 +69,56 @@ class Table(Recording):
         }
         self._columns: dict[int, _Column] = {}
         self.signals: list[Signal] = []
-        self.notes: list[str] = []
+        self.notes: list[str] = override_notes(self._header.rate, rate) + self._timeline.notes
         for index, name in told_apart(names, "column").items():
             self._declare(index, name, np.unique(head.column(index)))
 
-        if self.rate is None and (rate := apparent_rate(times for _, times, _ in self._timed_rows() if len(times))):
-            self.rate = rate
-            self.notes.append(
-                f"The file does not give its sample rate, and its times fit {format_quantity(rate, 'Hz')}. "
-                "If it was higher, give --sample-rate for a sharper verdict."
-            )
+        self._stated_rate = self.rate
+        self._rounding = Rounding()
+        if self._timeline.unit:
+            self._settle_times()
 
     def read(self, bits: Collection[Bit]) -> Iterator[Stretch]:
+        if self._timeline.counts_rows:
+            return self._stretches(bits)
+        return SampleGrid(self._stated_rate, self._rounding.step, self._refusal_at).checked(self._stretches(bits))
+
+    def _settle_times(self) -> None:
+        """Find the rate if none is given. Times that are too coarse for it are replaced if they can be, or refused."""
+        apparent = apparent_rate(self._surveyed_times())
+        self.rate = self.rate or apparent
+        if not self.rate:
+            return
+        fault, rate = self._rounding.fault(self.rate), format_quantity(self.rate, "Hz")
+        rounded = fault or self._rounding.repeats
+        if rounded and self._stated_rate and a_row_a_sample(self._written(), self.rate):
+            self._timeline.count_rows()
+            self.notes.append(f"The times are rounded, but they fit a row a sample at {rate}, and are read so.")
+        elif fault:
+            raise refusal(self._path, *fault)
+        elif not self._stated_rate:
+            self.notes.append(
+                f"The file does not give its sample rate, and its times fit {rate}. "
+                "If it was another, give --sample-rate for a truer verdict."
+            )
+
+    def _surveyed_times(self) -> Iterator[Times]:
+        """The times of all the rows, whose rounding is gathered on the way."""
+        for rows, times, _ in self._timed_rows():
+            if len(rows):
+                if self._timeline.decimal:
+                    self._rounding.add(rows, self._timeline.cells(rows), self._timeline.written(rows, times))
+                yield times
+
+    def _written(self) -> Iterator[Written]:
+        return (self._timeline.written(rows, times) for rows, times, _ in self._timed_rows() if len(rows))
+
+    def _refusal_at(self, time: int, problem: str) -> InputError:
+        rows, times = next((rows, times) for rows, times, _ in self._timed_rows() if time in times)
+        row = int(times.searchsorted(time))
+        return rows.refusal(row, f"at {quoted(self._timeline.cells(rows)[row])}, {problem}")
+
+    def _stretches(self, bits: Collection[Bit]) -> Iterator[Stretch]:
         end = 0
         for rows, times, block in self._timed_rows():
             waves = {}
@@ -87,7 +128,7 @@ class Table(Recording):
                     places = [bit.place for bit in bits if bit.net == index]
                     for place, levels in zip(places, self._levels(rows, index, places), strict=True):
                         waves[Bit(index, place)] = changes(times, levels)
-            if block.last and self.rate and self._timeline.column is None:
+            if block.last and self.rate and self._timeline.counts_rows:
                 end += round(second / self.rate)  # the last sample lasts too
             yield Stretch(waves, end, block.done, "The file is cut off" if block.broken else None)
 

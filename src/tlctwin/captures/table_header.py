@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from unicodedata import normalize
 
+from .cells import PLAIN_NUMBERS
 from .recording import MAX_NAME, decoded, refusal, stated_rate
 from .text import Block
 
@@ -14,7 +15,7 @@ MAX_LINES_ABOVE = 1000
 MAX_COLUMNS = 4096
 RAW_DATA = "Export the raw digital channels as CSV, not an analyser's table."
 
-_SAMPLE = re.compile(r"[-+]?[.,]?\d[\d.,]*(e[-+]?\d+)?|\d{4}-\d\d-\d\d[T ]\d.*|[xz]", re.IGNORECASE)
+_SAMPLE = re.compile(r"[-+]?[.,]?\d[\d.,'\u2019 ]*(e[-+]?\d+)?|\d{4}-\d\d-\d\d[T ]\d.*|[xz]", re.IGNORECASE)
 _RATE = re.compile(r"sampl(?:e|ing) ?(?:rate|frequency)\W*(\d(?:[\d., ]*\d)?(?:e[-+]?\d+)? *[a-z/]*)", re.IGNORECASE)
 _CHANNELS = re.compile(r"Channels \(\d+/\d+\): *(.*)")
 _UNIT = re.compile(r"\W*([munpμ]?s|m?V)?\W*")
@@ -71,7 +72,7 @@ def _header(path: Path, above: list[str], row: str, delimiter: str) -> Header:
         unnamed = ["Time"] * (columns > channels[1].count(",") + 1) + ["logic"] * columns
         names = [next(listed, name) if _SIGROK_UNIT.fullmatch(name) else name for name in names or unnamed[:columns]]
     if len(names) < columns and names:
-        problem = f"this row has {columns} cells, but the header has {len(names)}. Save it with decimal points."
+        problem = f"this row has {columns} cells, but the header has {len(names)}. {PLAIN_NUMBERS}"
         raise refusal(path, problem, len(above) + 1)
     names = [name if name != "logic" else f"D{index}" for index, name in enumerate(names or ["logic"] * columns)]
 

@@ -6,9 +6,25 @@ from fractions import Fraction
 from itertools import chain
 from pathlib import Path
 
+from tlctwin.models.datasheet import second
+from tlctwin.models.errors import InputError
 from tlctwin.pins import Signal
 
-from .recording import MAX_LINE, MAX_NAME, MAX_SIGNALS, Bit, Recording, Stretch, decoded, quoted, refusal, stated_rate
+from .ila import ila_markers, unbroken
+from .recording import (
+    MAX_LINE,
+    MAX_NAME,
+    MAX_SIGNALS,
+    Bit,
+    Recording,
+    Stretch,
+    decoded,
+    override_notes,
+    quoted,
+    refusal,
+    stated_rate,
+)
+from .sampling import SampleGrid
 from .text import Block, read_blocks
 from .vcd_changes import ChangeReader
 
@@ -36,11 +52,33 @@ class Vcd(Recording):
         self._codes: set[bytes] = set()
         self.signals: list[Signal] = []
         self._body_line, self._body_column = self._read_header()
+        self.notes = override_notes(self.rate, rate)
         self.rate = rate or self.rate
+        self._markers = ila_markers(self.signals)
+        if self._markers:
+            if not rate:
+                raise refusal(
+                    path,
+                    "is from Vivado's ILA, so its times count samples, whatever its $timescale says. "
+                    "Give the rate of the ILA's clock, as in --sample-rate 100MHz.",
+                )
+            self.kind, self.sampled = f"{self.kind} from Vivado's ILA", True
+            self._tick = Fraction(second / rate).limit_denominator()
         if not self._tick:
             raise refusal(path, "does not give its unit of time. Add a first line such as: $timescale 1 ns $end")
 
     def read(self, bits: Collection[Bit]) -> Iterator[Stretch]:
+        stretches = self._changes({*bits, *self._markers})
+        if self._markers:
+            stretches = unbroken(self._path, stretches, self._markers)
+        if self.sampled or self.rate:
+            stretches = SampleGrid(self.rate, float(self._tick), self._refusal_at).checked(stretches)
+        return stretches
+
+    def _refusal_at(self, time: int, problem: str) -> InputError:
+        return InputError(f"{self._path}, at #{round(time / self._tick)}: {problem}")
+
+    def _changes(self, bits: Collection[Bit]) -> Iterator[Stretch]:
         blocks = self._blocks(bits)
         block = next(block for block in blocks if block.last or block.line + block.text.count(b"\n") > self._body_line)
         text = block.text.split(b"\n", self._body_line - block.line)[-1][self._body_column :]
