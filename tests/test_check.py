@@ -18,7 +18,7 @@ from tlctwin.check import check
 from tlctwin.cli import main
 from tlctwin.dump import VcdWriter
 from tlctwin.models.datasheet import ns
-from tlctwin.models.trace import Trace, Wave
+from tlctwin.models.trace import FLOATING, Trace, Wave
 from tlctwin.models.twin import Twin
 from tlctwin.rig import Rig
 
@@ -119,6 +119,17 @@ def test_a_rate_that_the_file_contradicts_does_not_hide_an_error(tmp_path, rate)
 def test_a_pulse_of_no_width_in_a_simulation_is_a_finding(tmp_path):
     path, _ = showing(FRAMES).set(0, CLK=1).set(100, CLK=0).save(tmp_path, rig_of())
     assert found(check(rig_of(), path).result) == {("runt-pulse", "warning")}
+
+
+@pytest.mark.parametrize("capture", [{}, {"glitch": "10ns"}])
+@pytest.mark.parametrize(("source", "unknown"), [("LE", False), ("not:LE", True)])
+def test_a_floating_pin_follows_its_pull_resistor_but_not_through_an_inverter(tmp_path, capture, source, unknown):
+    bus = showing(FRAMES[:1]).set(1000, LE=FLOATING).set(1000, LE=0).show(FRAMES[1])
+    if unknown:
+        bus.changes["LE"] = [(time, {0: 1, 1: 0}.get(level, level)) for time, level in bus.changes["LE"]]
+    path, _ = bus.save(tmp_path, rig_of())
+    result = check(rig_of(pins={"LE": source}, capture=capture), path).result
+    assert ("unknown-level" in dict(found(result))) == unknown
 
 
 @pytest.mark.parametrize(("start", "severity"), [("power-on", "error"), ("running", "note")])

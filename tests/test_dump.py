@@ -32,7 +32,7 @@ def test_the_text():
 steps = st.tuples(
     st.sampled_from([0, 1, 999, 10**13]),
     st.sampled_from([wire for wires in WIRES.values() for wire in wires]),
-    st.integers(0, 2),
+    st.integers(0, 3),
     st.booleans(),
 )
 

@@ -14,7 +14,7 @@ from tlctwin.pins.binding import DUMP_SCOPE
 
 Text = NDArray[np.uint8]  # a line a row; a zero stands for no character
 
-_SYMBOLS = np.frombuffer(b"01x", np.uint8)
+_SYMBOLS = np.frombuffer(b"01xz", np.uint8)
 
 
 @contextmanager

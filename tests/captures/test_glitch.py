@@ -32,7 +32,7 @@ def test_a_ringing_edge_counts_from_where_it_settles():
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=200)
 @given(
-    st.lists(st.tuples(st.integers(0, 8), st.integers(0, 2), st.booleans()), min_size=1, max_size=30), st.integers(1, 9)
+    st.lists(st.tuples(st.integers(0, 8), st.integers(0, 3), st.booleans()), min_size=1, max_size=30), st.integers(1, 9)
 )
 def test_agrees_with_a_plain_filter_however_the_trace_is_cut(steps, width):
     gaps, levels, cut_here = zip(*steps, strict=True)

@@ -98,6 +98,13 @@ def test_unknown_levels(tmp_path):
     assert (wires["a"], wires["bus[0]"], wires["bus[4]"]) == ([(0, 1), (1000, 2)], [(0, 1)], [(0, 0), (1000, 2)])
 
 
+def test_floating_levels(tmp_path):
+    wires = Read(saved(tmp_path, "Time [ns],a,bus[7:0]\n0,1,01\n1,Z,XZ\n2,z,Z1\n3,0,Z\n")).wires
+    assert wires["a"] == [(0, 1), (1000, 3), (3000, 0)]
+    assert wires["bus[0]"] == [(0, 1), (1000, 3), (2000, 1), (3000, 3)]
+    assert wires["bus[4]"] == [(0, 0), (1000, 2), (2000, 3)]
+
+
 def test_sigrok_times_with_a_period_that_it_rounded_down(tmp_path):
     content = SIGROK.replace("20 MHz", "24 MHz") + "\nnanoseconds,logic,logic\n41,0,0\n1025,1,0\n"
     assert Read(saved(tmp_path, content)).wires["a"] == [(0, 0), (1_000_000, 1)]  # 24 samples later

@@ -12,7 +12,7 @@ from tlctwin.models.errors import InputError
 
 from .reading import Read, saved
 
-X = 2
+X, Z = 2, 3
 HEADER = """$timescale 1 ns $end
 $scope module tb $end
 $var wire 1 ! a $end
@@ -74,7 +74,15 @@ def test_timescales(tmp_path, scale, stamp, picoseconds):
 
 @pytest.mark.parametrize(
     ("value", "levels"),
-    [("1", [0, 0, 1]), ("10", [0, 1, 0]), ("x", [X, X, X]), ("z1", [X, X, 1]), ("HLU", [1, 0, X]), ("0-W", [0, X, X])],
+    [
+        ("1", [0, 0, 1]),
+        ("10", [0, 1, 0]),
+        ("x", [X, X, X]),
+        ("z1", [Z, Z, 1]),
+        ("xZ", [X, X, Z]),
+        ("HLU", [1, 0, X]),
+        ("0-W", [0, X, X]),
+    ],
 )
 def test_vector_values(tmp_path, value, levels):
     wires = Read(saved(tmp_path, HEADER + f'#0\nb111 "\n#1\nb{value} "\n')).wires
@@ -130,7 +138,7 @@ def test_refusals(tmp_path, content, says):
 def dumps(draw):
     codes = draw(st.lists(st.text("b#$01rx!", min_size=1, max_size=3), min_size=1, max_size=5, unique=True))
     change = st.tuples(
-        st.sampled_from([0, 1, 9, 10**7, 10**15]), st.sampled_from(codes), st.text("01x", min_size=1, max_size=2)
+        st.sampled_from([0, 1, 9, 10**7, 10**15]), st.sampled_from(codes), st.text("01xz", min_size=1, max_size=2)
     )
     return codes, draw(st.lists(change, max_size=25)), draw(st.sampled_from([" ", "\n", "\r\n"]))
 
@@ -145,11 +153,11 @@ def test_agrees_with_the_changes_that_were_written(tmp_path_factory, dump, block
     for step, code, value in changes:
         now += step
         words += [f"#{now}"] * bool(step) + ([value + code] if len(value) == 1 else ["b" + value, code])
-        values[code][now] = value.rjust(2, "x" if value == "x" else "0")
+        values[code][now] = value.rjust(2, value if value in ("x", "z") else "0")
     wires = Read(saved(tmp_path_factory.getbasetemp(), gap.join([*words, ""])), block=block).wires
     for n, code in enumerate(codes):
         for bit in range(2):
-            levels = [(0, X)] + [(time, "01x".index(value[1 - bit])) for time, value in values[code].items()]
+            levels = [(0, X)] + [(time, "01xz".index(value[1 - bit])) for time, value in values[code].items()]
             assert wires[f"s{n}[{bit}]"] == [new for old, new in pairwise(levels) if new[1] != old[1]]
 
 

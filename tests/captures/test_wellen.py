@@ -7,6 +7,7 @@ import pytest
 from tlctwin import tools
 from tlctwin.captures import wellen_child
 from tlctwin.models.errors import InputError
+from tlctwin.models.trace import FLOATING
 
 from .reading import Read, saved
 
@@ -47,7 +48,7 @@ module tb;
 endmodule
 """
 A = [(10_000, 0), (20_000, 1)]
-V = [[(10_000, 0), (20_000, 1)], [(20_000, 0)], [(10_000, 1), (20_000, 0)]]
+V = [[(10_000, 0), (20_000, 1)], [(10_000, FLOATING), (20_000, 0)], [(10_000, 1), (20_000, 0)]]
 
 
 @pytest.fixture(scope="module")

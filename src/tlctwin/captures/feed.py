@@ -11,7 +11,7 @@ from tlctwin.pins import Binding, Wire
 from .glitch import GlitchFilter
 from .recording import Bit, Recording, Stretch
 
-_INVERSE = np.array([HIGH, LOW, UNKNOWN], np.uint8)
+_INVERSE = np.array([HIGH, LOW, UNKNOWN, UNKNOWN], np.uint8)  # an inverter drives its output, though its input floats
 _STILL = Wave.of([])
 
 

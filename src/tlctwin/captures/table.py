@@ -10,7 +10,7 @@ import numpy as np
 
 from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
-from tlctwin.models.trace import HIGH, LOW, UNKNOWN, Levels, Times
+from tlctwin.models.trace import FLOATING, HIGH, LOW, UNKNOWN, Levels, Times
 from tlctwin.pins import Signal
 from tlctwin.units import format_quantity
 
@@ -25,8 +25,8 @@ from .text import Block, read_blocks
 _HEAD_ROWS = 2000  # what a column holds is judged from these
 _OPEN_WIDTH = 64  # of a bus whose name has no range
 _WORDS = {b"l": LOW, b"low": LOW, b"false": LOW, b"h": HIGH, b"high": HIGH, b"true": HIGH}
-_WORDS |= {b"0": LOW, b"1": HIGH} | dict.fromkeys((b"x", b"z", b"u"), UNKNOWN)
-_CURE = "It should be 0, 1 or X; export the digital channels, not analog or decoded ones."
+_WORDS |= {b"0": LOW, b"1": HIGH, b"x": UNKNOWN, b"u": UNKNOWN, b"z": FLOATING}
+_CURE = "It should be 0, 1, X or Z; export the digital channels, not analog or decoded ones."
 _RADIXES = {"hex": 16, "bin": 2, "oct": 8, "dec": 10, "uns": 10, "sig": 10}
 _PREFIXES = {b"0x": 16, b"h": 16, b"0b": 2, b"b": 2}
 
@@ -48,10 +48,12 @@ class _Column:
             if cell.startswith(prefix) and (radix != 16 or meant == 16):
                 cell, radix = cell.removeprefix(prefix), meant
                 break
-        as_zeros, as_ones = (int(re.sub(rb"[xzu]", digit, cell), radix) for digit in (b"0", b"%x" % (radix - 1)))
-        if as_zeros != as_ones and (radix == 10 or len(cell) == 1 or (as_zeros ^ as_ones) >> place & 1):
-            return UNKNOWN
-        return as_zeros >> place & 1
+        known = int(re.sub(rb"[xzu]", b"0", cell), radix)
+        for letters, level in ((rb"[xu]", UNKNOWN), (rb"z", FLOATING)):
+            filled = int(re.sub(rb"[xzu]", b"0", re.sub(letters, b"%x" % (radix - 1), cell)), radix)
+            if filled != known and (radix == 10 or len(cell) == 1 or (filled ^ known) >> place & 1):
+                return level
+        return known >> place & 1
 
 
 class Table(Recording):

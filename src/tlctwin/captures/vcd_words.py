@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from tlctwin.models.trace import HIGH, LOW, UNKNOWN, Levels
+from tlctwin.models.trace import FLOATING, HIGH, LOW, UNKNOWN, Levels
 
 Bytes = NDArray[np.uint8]
 Indices = NDArray[np.intp]
@@ -19,7 +19,8 @@ _KIND_OF = np.full(256, _OTHER, np.uint8)  # a word, by its first character
 _KIND_OF[list(b"01xXzZuUwWhHlL-")] = _LEVEL
 _KIND_OF[list(b"bBrRsS")] = _VALUE
 _KIND_OF[ord("$")] = _KEYWORD
-_LEVEL_OF = bytes(LOW if c in b"0lL" else HIGH if c in b"1hH" else UNKNOWN for c in range(256))  # weak is driven
+_LEVELS = dict.fromkeys(b"0lL", LOW) | dict.fromkeys(b"1hH", HIGH) | dict.fromkeys(b"zZ", FLOATING)  # weak is driven
+_LEVEL_OF = bytes(_LEVELS.get(character, UNKNOWN) for character in range(256))
 
 
 class Words:
@@ -128,4 +129,4 @@ def _levels_of(characters: Bytes) -> Levels:
 
 def _extension(leftmost: Levels) -> Levels:
     """The level of the bits that a value leaves out on its left."""
-    return np.where(leftmost == UNKNOWN, np.uint8(UNKNOWN), np.uint8(LOW))
+    return np.where(leftmost == HIGH, np.uint8(LOW), leftmost)
