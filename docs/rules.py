@@ -28,7 +28,8 @@ FAMILIES = {
     "TLC5923 and TLC5924": (TLC5923, "With MODE low, XLAT acts on its rising edge; with MODE high, on its level."),
     "TLC5926 and TLC5927": (
         TLC5926,
-        "The second figure holds at a VCC of 4.5 V or more. `tsu_ed2` and `th_ed2` apply during a mode switch and in\n"
+        "The second figure holds at a VCC of 5.5 V only. `tw_clk` is the high phase, since 30 MHz leaves no room for\n"
+        "20 ns of both; a shorter low phase is a warning. `tsu_ed2` and `th_ed2` apply during a mode switch and in\n"
         "Special mode. `tw_oe` leaves out the one-clock pulse of a switch. `tw_ed2` ends at the last status load.",
     ),
 }
@@ -44,7 +45,9 @@ def edge(it: Edge) -> str:
 def timing_table(part: Part) -> list[str]:
     rows = ["| rule | from | to | least, ns | cure |", "|---|---|---|---|---|"]
     for rule in sorted(INTERVALS[part.family], key=lambda rule: rule.name):
-        limits = dict.fromkeys(f"{timing.limits[rule.name] / ns:g}" for timing in (part.timing_3v, part.timing_5v))
+        if rule.severity != "error":
+            continue
+        limits = dict.fromkeys(f"{timing.limits[rule.name] / ns:g}" for timing in (part.timing_3v, part.timing_5v5))
         rows.append(f"| `{rule.name}` | {edge(rule.start)} | {edge(rule.end)} | {', '.join(limits)} | {rule.cure} |")
     return rows
 

@@ -138,6 +138,11 @@ class Circuit:
         return self.part.usual_r_ref if self.r_ref is None else self.r_ref
 
     @property
+    def precharge(self) -> float:
+        """The voltage on VUP; 0 when that pin is open."""
+        return self.v_led if self.v_up is None else self.v_up
+
+    @property
     def timing(self) -> Timing:
         return self.part.timing(self.vcc)
 

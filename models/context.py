@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from .circuit import Circuit
 from .findings import Findings
+from .framing import Framing
 from .light import Lightmeter
 from .loads import Loads, Mask
 from .result import Register
@@ -19,6 +20,7 @@ class Context:
     running: bool  # the trace does not begin at power-on
     findings: Findings
     timing: TimingChecks
+    framing: Framing
     loads: Loads
     meter: Lightmeter
     on_latch: Callable[[int, Register, Values], None]

@@ -18,6 +18,7 @@ OUTPUTS = 16  # of one chip
 
 Corner = Literal["typical", "worst"]
 Family = Literal["tlc5923", "tlc5926", "tlc5941"]
+Curve = tuple[tuple[float, float], ...]  # points, with straight lines between
 
 
 @dataclass(frozen=True)
@@ -75,22 +76,24 @@ class Analog:
     reference: float  # the full current times the reference resistor
     current_range: tuple[float, float]
     current_absolute: float
-    headroom: tuple[tuple[float, float], ...]  # (current, the least voltage on OUTn that holds it)
-    supply_current: tuple[tuple[float, float], ...]  # (reference resistor, the most drawn from VCC)
+    knee: Curve  # (current, the least voltage on OUTn that holds it), read off the typical curves
+    headroom: Curve  # (current, the voltage on OUTn at which it is specified)
+    supply_current: Curve  # (reference resistor, the most drawn from VCC)
     thermal_resistance: Mapping[str, float] = field(hash=False)  # junction to air, by package; the first is the default
-    junction_max: float
+    junction_max: float  # at which the power is rated
     ambient_range: tuple[float, float]
     channel_spread: float
     chip_spread: float
     vcc_range: tuple[float, float] = (3.0, 5.5)
     vcc_absolute: float = 6.0
-    output_max: float = 17.0
-    output_absolute: float = 18.0
+    led_supply_max: float = 17.0
+    led_supply_absolute: float = 18.0
     thermal_shutdown: bool = False  # else the chip only reports heat
     open_threshold: float | None = 0.3  # a lit output below this reads as open. None: below half its current
-    short_threshold: float | None = None  # the voltage on a lit output that reads as a shorted LED
+    short_threshold: tuple[float, float] | None = None  # a lit output reads as shorted: maybe, and surely
     precharge_resistance: float | None = None
     precharge_range: tuple[float, float] | None = None
+    precharge_absolute: float | None = None
 
 
 @dataclass(frozen=True)
@@ -102,13 +105,13 @@ class Part:
     trim_bits: int  # of a channel's dot correction, or of a chip's gain code
     trim_per_chip: bool
     timing_3v: Timing
-    timing_5v: Timing
+    timing_5v5: Timing  # holds at 5.5 V only
     timing_section: str
     analog: Analog
     usual_r_ref: float  # near 20 mA
 
     def timing(self, vcc: float) -> Timing:
-        return self.timing_5v if vcc >= 4.5 else self.timing_3v
+        return self.timing_5v5 if vcc >= 5.5 else self.timing_3v
 
     @property
     def full_trim(self) -> int:
@@ -136,6 +139,8 @@ _TLC5941_TIMING = Timing(
     cascade_period=35 * ns,
 )
 
+_TLC5941_KNEE = ((5 * mA, 0.1), (20 * mA, 0.25), (40 * mA, 0.45), (60 * mA, 0.6), (80 * mA, 0.8))
+
 TLC5941 = Part(
     name="tlc5941",
     family="tlc5941",
@@ -144,12 +149,13 @@ TLC5941 = Part(
     trim_bits=6,
     trim_per_chip=False,
     timing_3v=_TLC5941_TIMING,
-    timing_5v=_TLC5941_TIMING,
+    timing_5v5=_TLC5941_TIMING,
     timing_section="6.3",
     analog=Analog(
         reference=31.5 * 1.24,
         current_range=(5 * mA, 60 * mA),
         current_absolute=90 * mA,
+        knee=_TLC5941_KNEE,
         headroom=((5 * mA, 0.4), (60 * mA, 1.0)),
         supply_current=((640, 60 * mA), (1300, 25 * mA)),
         thermal_resistance={"pwp": 36.7},
@@ -183,12 +189,13 @@ TLC5923 = Part(
     trim_bits=7,
     trim_per_chip=False,
     timing_3v=_TLC5923_TIMING,
-    timing_5v=_TLC5923_TIMING,
+    timing_5v5=_TLC5923_TIMING,
     timing_section="AC Characteristics",
     analog=Analog(
         reference=40 * 1.24,
         current_range=(0, 80 * mA),
         current_absolute=90 * mA,
+        knee=_TLC5941_KNEE,  # deduced: the same output stage
         headroom=((5 * mA, 0.4), (80 * mA, 1.0)),
         supply_current=((600, 65 * mA), (1300, 32 * mA)),
         thermal_resistance={"dap": 1 / 0.04254, "dap-unsoldered": 1 / 0.02256, "rhb": 1 / 0.02786},
@@ -208,10 +215,8 @@ TLC5924 = replace(
     TLC5923,
     name="tlc5924",
     timing_3v=_TLC5924_TIMING,
-    timing_5v=_TLC5924_TIMING,
-    analog=replace(
-        TLC5923.analog, output_max=15, output_absolute=16, precharge_resistance=10e3, precharge_range=(3, 15)
-    ),
+    timing_5v5=_TLC5924_TIMING,
+    analog=replace(TLC5923.analog, precharge_resistance=10e3, precharge_range=(3, 15), precharge_absolute=16),
 )
 
 _TLC5926_LIMITS = {"f_clk": _30_MHZ} | _limits(tw_clk=20, tw_l=20, tw_oe=1000, tw_ed2=2000, th_ed1=10, th_ed2=10)
@@ -235,7 +240,7 @@ TLC5926 = Part(
     trim_bits=8,
     trim_per_chip=True,
     timing_3v=_TLC5926_TIMING,
-    timing_5v=replace(
+    timing_5v5=replace(
         _TLC5926_TIMING,
         limits=_TLC5926_LIMITS | _limits(tsu_d=4, th_d=3, tsu_l=15, th_l=15, tsu_ed1=4, tsu_ed2=4),
         data_out=Delay(20 * ns, 30 * ns),
@@ -248,21 +253,22 @@ TLC5926 = Part(
         reference=15 * 1.26,
         current_range=(5 * mA, 120 * mA),
         current_absolute=120 * mA,
+        knee=((5 * mA, 0.15), (20 * mA, 0.3), (60 * mA, 0.45), (120 * mA, 0.6)),
         headroom=((26 * mA, 0.6), (52 * mA, 0.8), (120 * mA, 1.0)),
         supply_current=((180, 25 * mA), (360, 18 * mA), (720, 17 * mA)),
         thermal_resistance={"pwp": 34.5, "pwp-no-vias": 42.7, "pwp-one-layer": 63.9},
-        junction_max=150,
+        junction_max=125,
         ambient_range=(-40, 125),
         channel_spread=0.06,
         chip_spread=0.06,
         vcc_absolute=7,
-        output_absolute=20,
+        led_supply_absolute=20,
         thermal_shutdown=True,
         open_threshold=None,
     ),
     usual_r_ref=910,
 )
 
-TLC5927 = replace(TLC5926, name="tlc5927", analog=replace(TLC5926.analog, short_threshold=2.6))
+TLC5927 = replace(TLC5926, name="tlc5927", analog=replace(TLC5926.analog, short_threshold=(2.3, 3.2)))
 
 PARTS = {part.name: part for part in (TLC5923, TLC5924, TLC5926, TLC5927, TLC5941)}

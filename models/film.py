@@ -54,7 +54,7 @@ class Film:
     def add(self, tally: Tally, frame: int | None) -> None:
         """Keep the period if it shows something new. When the film is full, every second picture goes."""
         if self.ghosting is not None and tally.ghosts is not None and not tally.cut:
-            self.ghosting = max(self.ghosting, float((self._scale(tally) * tally.ghosts).max()))
+            self.ghosting = max(self.ghosting, float((self._scale(tally) * (tally.ghosts + tally.leak)).max()))
         if self._last and frame == self._last[0] and _shows_the_same(tally, self._last[1], frame is not None):
             return
         self._last = frame, tally

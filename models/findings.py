@@ -64,6 +64,10 @@ class Findings:
         self._found[rule, new] = replace(finding(self._part, rule, what, new, found.time), excerpt=found.excerpt)
         self._counts[rule, new] = self._counts.pop((rule, old))
 
+    def drop_advice(self, rule: str, severity: Severity) -> None:
+        if self.has(rule, severity):
+            self._found[rule, severity] = replace(self._found[rule, severity], effect="", cure="")
+
     def _excerpt(self, pins: Iterable[str], span: tuple[int, int], around: int) -> Trace:
         window = self._splicer.window
         start, end = max(span[0] - around, 0), max(min(span[1] + around, window.end), span[1])

@@ -7,6 +7,7 @@ import numpy as np
 
 from .datasheet import Family
 from .edges import Window
+from .result import Severity
 from .trace import HIGH, LOW, Times
 
 
@@ -58,6 +59,7 @@ class Interval:
     end: Edge
     effect: str
     cure: str
+    severity: Severity = "error"
     by_model: bool = False  # whether it counts shows only at a later clock, so the model pairs the edges
 
     @property
@@ -131,8 +133,12 @@ _TLC5923 = (
 
 LATCHING, SWITCHING = "outside a mode switch", "inside a mode switch"
 
+_F_CLK, _CLK_HIGH, _CLK_LOW = _clock("CLK", "f_clk", "tw_clk", "tw_clk", _MISSED_CLOCK)
+
 _TLC5926 = (
-    *_clock("CLK", "f_clk", "tw_clk", "tw_clk", _MISSED_CLOCK),
+    _F_CLK,
+    _CLK_HIGH,
+    replace(_CLK_LOW, severity="warning"),  # 30 MHz leaves no room for 20 ns of both phases
     *_data("SDI", "CLK", "tsu_d", "th_d"),
     Interval("tw_l", rise("LE"), fall("LE").marked(LATCHING), _NO_LATCH, "Hold LE high for longer."),
     Interval("tsu_l", fall("LE").marked(LATCHING), rise("CLK"), _WRONG_LATCH, "Wait one more clock after LE falls."),
@@ -169,4 +175,5 @@ def cascade_interval(clock: str) -> Interval:
         rise(clock),
         "At the worst corner one chip's data reaches the next too late, though the datasheet allows 30 MHz.",
         f"Slow {clock} down.",
+        severity="warning",
     )

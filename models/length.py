@@ -3,44 +3,59 @@
 from collections import Counter
 from collections.abc import Iterable
 
-import numpy as np
-
+from .circuit import Circuit
 from .datasheet import OUTPUTS, Part
-from .edges import Splicer
-from .trace import HIGH, Trace
+from .framing import SerialFrame, words_in_use
+from .result import PICTURE_REGISTERS
+from .trace import Trace
+from .twin import Twin
 
 _ENOUGH = 16  # frames
+_USUAL_BUS_WORD = 16
 
 
 def guess_chips(part: Part, traces: Iterable[Trace]) -> int | None:
-    """The count that most of the first frames fit, or None when nothing is latched. It reads only what it needs."""
-    frames = _frames(part, traces)
+    """The count that most of the first pictures fit, or None when nothing is latched. It reads only what it needs."""
+    frames = _first_frames(part, traces)
+    frames = [frame for frame in frames if frame.register in PICTURE_REGISTERS] or frames
     votes: Counter[int] = Counter()
-    for number, (clocks, stages) in enumerate(frames):
-        whole, spare = divmod(clocks + 1, stages)  # a frame that is one bit short should be called so
-        if number and whole and spare <= stages // 2 + 1:
-            votes[whole] += 3
-        else:  # a ragged frame, or the first, which may be partial
-            votes[max(round(clocks / stages), 1)] += 2 if number else 1
+    for number, frame in enumerate(frames):
+        chips, whole = _chips_for(frame)
+        if chips == 2 * _chips_for(frames[0])[0] and _begins_with_a_read(frame):
+            chips //= 2
+        votes[chips] += 1 if number == 0 else 3 if whole else 2  # the first may be partial
     return max(votes, key=lambda chips: (votes[chips], chips)) if votes else None
 
 
-def _frames(part: Part, traces: Iterable[Trace]) -> list[tuple[int, int]]:
-    """The clocks before each latch, and the stages that one chip has for it."""
-    pins = part.pins
-    wanted = [pin for pin in (pins.clock, pins.latch, pins.mode) if pin]
-    splicer, frames, clocks = Splicer(dict.fromkeys(wanted, 1), (), pins.pulls), [], 0
+def _first_frames(part: Part, traces: Iterable[Trace]) -> list[SerialFrame]:
+    """As one chip of the first chain sees them."""
+    frames: list[SerialFrame] = []
+    twin = Twin(Circuit(part=part), on_frame=frames.append)
+    wanted = set(part.pins.inputs) - {part.pins.pwm_clock}
     for trace in traces:
-        window = splicer.push(Trace({pin: trace.pins[pin] for pin in wanted if pin in trace.pins}, trace.end))
-        rises, latch = window[pins.clock].rises, window[pins.latch]
-        latches = latch.rises if pins.mode else latch.falls
-        modes = window[pins.mode].sampled(latches) if pins.mode else np.zeros_like(latches)
-        done = 0
-        for upto, mode in zip(rises.searchsorted(latches, "right").tolist(), modes.tolist(), strict=True):
-            if count := clocks + upto - done:
-                frames.append((count, OUTPUTS * (part.trim_bits if mode == HIGH else part.level_bits)))
-            clocks, done = 0, upto
-            if len(frames) == _ENOUGH:
-                return frames
-        clocks += len(rises) - done
+        twin.feed(Trace({pin: waves[:1] for pin, waves in trace.pins.items() if pin in wanted}, trace.end))
+        if len(frames) >= _ENOUGH:
+            return frames[:_ENOUGH]
+    twin.result()  # which may bring the last latch
     return frames
+
+
+def _chips_for(frame: SerialFrame) -> tuple[int, bool]:
+    """The chips that a frame fills, and whether it does so closely."""
+    clocks = frame.clocks.count
+    if clocks - frame.spare >= frame.stages:
+        clocks -= frame.spare
+    padded = clocks // (OUTPUTS * _USUAL_BUS_WORD)
+    words = frame.bus_words(OUTPUTS * padded) if padded and frame.word > 1 else None
+    if words is not None and frame.is_padded(words) and 2 * words_in_use(words) > len(words):
+        return padded, True
+    whole, left_over = divmod(clocks + 1 + (frame.spare == 1), frame.stages)  # one bit short should be called so
+    if whole and left_over <= frame.stages // 2 + 1:
+        return whole, True
+    return max(round(clocks / frame.stages), 1), False
+
+
+def _begins_with_a_read(frame: SerialFrame) -> bool:
+    """While a controller only reads the status, its data pin stands still."""
+    first_half = frame.clocks.data[frame.spare : frame.clocks.count // 2]
+    return frame.holds_status and bool((first_half == first_half[:1]).all())

@@ -7,12 +7,16 @@ from functools import lru_cache
 import numpy as np
 
 from .circuit import Circuit
+from .edges import NEVER
+from .findings import Findings
 from .loads import CHARGE_SUNK, Loads
 from .result import Floats
 from .scan import Rows
 from .trace import Times
 
 _MOST_PULSES = 16
+
+_Exposure = tuple[int, Sequence[tuple[Floats, Floats]]]  # how long it was, and its pulses
 
 
 @dataclass
@@ -27,6 +31,8 @@ class Tally:
     planes: dict[int, list[int]] = field(default_factory=dict)  # by row, the most light that each exposure could give
     ramps: dict[int, Times] = field(default_factory=dict)  # by row, the light of each level of a PWM cycle
     order: list[tuple[int, int]] = field(default_factory=list)  # the same exposures in order of time, with their rows
+    last_exposure: int = 0  # when it began
+    leak: Floats | float = 0.0  # charge that went to the wrong row, [chain][channel]
     synced: bool = False  # a SYNC pin began it
     lag: int = 0  # the light that an output may lose by turning on at a latch, not at the enable pin
     last: bool = False  # of the trace
@@ -75,15 +81,22 @@ def _as_one(pulses: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
 
 
 class Lightmeter:
-    def __init__(self, circuit: Circuit, loads: Loads, most_planes: int, on_period: Callable[[Tally], None]) -> None:
+    def __init__(
+        self, circuit: Circuit, loads: Loads, findings: Findings, most_planes: int, on_period: Callable[[Tally], None]
+    ) -> None:
         self.rows = Rows(circuit)
         self.total = np.zeros_like(loads.rates)
-        self._loads, self._most_planes, self._on_period = loads, most_planes, on_period
+        self._loads, self._findings, self._most_planes, self._on_period = loads, findings, most_planes, on_period
+        # The ends of the latest exposures: any, one that GSCLK started where there is one, and one with a row too.
+        self.last_enabled = self.last_clocked = self.last_in_a_row = 0
         self._tally: Tally | None = None
         self._pulses: list[tuple[Floats, Floats]] = []  # of this exposure: the loads' rates, and on-times
         self._rates = loads.rates
         self._on_time = np.zeros((circuit.scan.rows, circuit.chains, circuit.channels))  # not yet in the tally
         self._start = 0
+        self._exposure: _Exposure = 0, []  # the latest
+        self._before_change: _Exposure | None = None  # the one that a change of row ended
+        self._tail: Floats | int = 0  # the charge that the outputs' delay carried across the latest change
         self._loss = circuit.timing.pulse_loss(circuit.corner)
         self._syncs = self._exposure_syncs = self._period_syncs = 0
 
@@ -103,6 +116,11 @@ class Lightmeter:
         """End the exposure, in which an output could have been lit from `lit_from` on."""
         pulses, self._pulses = self._pulses, []
         most, rows, tally = time - max(self._start, lit_from), self.rows.selected, self._tally
+        self.last_enabled = time
+        if lit_from < NEVER:
+            self.last_clocked, self.last_in_a_row = time, time if rows else self.last_in_a_row
+        if len(self._on_time) > 1:
+            self._judge_rows(time, pulses)
         if most <= 0 or not rows:
             return
         leftover = ramp is not None and self._start > lit_from  # of a PWM cycle that began in another row
@@ -111,7 +129,7 @@ class Lightmeter:
             tally = self._tally = Tally(self._start, time, np.zeros((len(self._on_time), *self._rates.shape)))
             self._period_syncs = self._exposure_syncs
             tally.synced = self._period_syncs > 0
-        tally.end = time
+        tally.last_exposure, tally.end = self._start, time
         if ramp is None and self._start > lit_from:
             tally.lag += self._loss
         for row in () if leftover and tally.planes else rows:
@@ -128,6 +146,29 @@ class Lightmeter:
             if len(self._on_time) > 1:
                 tally.ghosts = np.zeros_like(self._on_time) if tally.ghosts is None else tally.ghosts
                 self.rows.expose(on_time * rates[CHARGE_SUNK] > 0, tally.ghosts)
+
+    def _judge_rows(self, time: int, pulses: Sequence[tuple[Floats, Floats]]) -> None:
+        rows = self.rows.selected
+        if len(rows) > 1 and any((on_time > 0).any() for _, on_time in pulses):
+            what = f"Rows {rows[0]} and {rows[1]} were both selected while outputs were sinking"
+            self._findings.report("rows-overlap", self._start, what)
+        exposure = time - self._start, pulses if rows else []
+        if self._before_change:
+            # The row changed between two exposures of one pattern. The shorter showed it in the wrong row.
+            _, stray = min(self._before_change, exposure, key=lambda each: each[0])
+            self._leak(sum(rates[CHARGE_SUNK] * on_time for rates, on_time in stray))
+        self._exposure, self._before_change = exposure, None
+
+    def change_row(self, rows: tuple[int, ...], enabled: bool, tail: Times, blanked_for: int) -> None:
+        """`tail` is how long each output goes on sinking, once it has been switched off."""
+        self.rows.select(rows, blanked_for)
+        self._before_change = self._exposure if enabled else None
+        self._tail = self._loads.rates[CHARGE_SUNK] * tail * bool(rows)
+        self._leak(0)
+
+    def _leak(self, charge: Floats | int) -> None:
+        if self._tally:
+            self._tally.leak = np.fmax(self._tally.leak, charge + self._tail)
 
     def _fold(self, tally: Tally) -> None:
         """Where there is no on-time there is no charge, even at an unknown current."""

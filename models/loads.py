@@ -9,7 +9,7 @@ from .circuit import Circuit, Fault, FaultKind
 from .current import spread
 from .datasheet import OUTPUTS
 from .edges import NEVER
-from .power import headroom_needed, output_voltage
+from .power import on_curve, output_voltage, short_flags
 from .result import Floats
 
 Mask = NDArray[np.bool_]
@@ -66,10 +66,11 @@ class Loads:
             self.cut_off[chain, (chip + 1) * OUTPUTS :] = True
 
         volts = np.where(open_, 0, np.where(short, circuit.v_led, output_voltage(circuit).clip(0)))
-        held = (volts / headroom_needed(circuit, np.nan_to_num(self.set))).clip(0, 1)  # a resistor below its knee
+        held = (volts / on_curve(analog.knee, np.nan_to_num(self.set))).clip(0, 1)  # a resistor below its knee
         dead = (held == 0) | (self.hot & analog.thermal_shutdown)
         sunk = np.where(dead, 0, self.set * self._spread * held)
         self.rates = np.stack((np.ones_like(sunk), self.set, sunk, np.where(short, 0, sunk), sunk * volts))
         self.has_unknown = bool(np.isnan(self.set).any())
         self.reads_open: Mask = volts < analog.open_threshold if analog.open_threshold else held < 0.5
-        self.reads_short: Mask = volts >= (analog.short_threshold or np.inf)
+        self.has_open = bool(self.reads_open.any())
+        self.may_read_short, self.reads_short = short_flags(circuit, volts)

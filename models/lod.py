@@ -1,23 +1,37 @@
 """LED open detection and the XERR pin, which the TLC5923, TLC5924 and TLC5941 share."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from .context import Context
 from .edges import NEVER
 from .findings import spoken
+from .loads import Mask
 from .outputs import Outputs
 from .trace import HIGH, LOW, UNKNOWN, Levels, Times
 
 
 class OpenDetector:
+    """The flag of an open LED follows its output after the detection time, on both edges."""
+
     def __init__(self, context: Context, outputs: Outputs) -> None:
         self._context, self._outputs = context, outputs
         self._none = np.zeros(outputs.on.shape, np.uint8)
 
     def capture(self, time: int, blank: int) -> Levels:
         """LOD as XLAT takes it, [chain][channel]: high where an output is lit and open."""
+        flags = self._none if blank == HIGH else self._of_lit_outputs(time)
+        for flagged, _, ends in self._flags() if self._context.loads.has_open else ():
+            if (falling := flagged & ~self._outputs.lit & (time < ends)).any():
+                what = "XLAT captured LOD while the flag of an open LED that had just turned off was still falling"
+                self._context.findings.report("status-too-early", time, what)
+                flags = np.where(falling, np.uint8(UNKNOWN), flags)
+        return flags
+
+    def _of_lit_outputs(self, time: int) -> Levels:
         context, outputs = self._context, self._outputs
-        if blank == HIGH or not (lit := outputs.lit).any():
+        if not (lit := outputs.lit).any():
             return self._none
         waited, needed = np.where(lit, time - outputs.since, NEVER), context.circuit.timing.status_valid
         flags = (lit & context.reads_open).astype(np.uint8)
@@ -31,24 +45,32 @@ class OpenDetector:
             context.coverage["status-hot"] += bool(context.loads.hot.any())
         return flags
 
+    def _flags(self) -> Iterator[tuple[Mask, Times, Times]]:
+        """For the latest pulses and those before: which outputs raise their flag, from when, and until when."""
+        delay = self._context.circuit.timing.detection
+        for pulsed, starts, ends in self._outputs.recent_pulses():
+            yield pulsed & self._context.loads.reads_open & (starts + delay < ends), starts + delay, ends + delay
+
     def error_changes(self, now: int) -> list[tuple[int, int]]:
-        """XERR is low for heat, and for an open LED once its output has been on for the detection time."""
-        context = self._context
-        if context.loads.hot.any():
+        """XERR is low for heat, and while any flag is up."""
+        loads = self._context.loads
+        if loads.hot.any():
             return [(now, LOW)]
-        starts, ends = self._outputs.sinking(context.loads.reads_open)
-        return _pulled_low(now, starts + context.circuit.timing.detection, ends)
+        spans: list[tuple[int, int]] = []
+        for flagged, starts, ends in self._flags() if loads.has_open else ():
+            spans += zip(starts[flagged].tolist(), ends[flagged].tolist(), strict=True)
+        return _pulled_low(now, spans)
 
     @property
     def wake_on(self) -> set[str]:
         """The pins that move SOUT or XERR other than by a plain shift."""
-        return {"XLAT", "MODE", "BLANK"} if self._context.loads.reads_open.any() else {"XLAT", "MODE"}
+        return {"XLAT", "MODE", "BLANK"} if self._context.loads.has_open else {"XLAT", "MODE"}
 
 
-def _pulled_low(now: int, starts: Times, ends: Times) -> list[tuple[int, int]]:
+def _pulled_low(now: int, spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
     """The changes from now on of an open-drain line that is pulled low in each of these spans."""
     changes = [(now, HIGH)]
-    for start, end in sorted(zip(starts.tolist(), ends.tolist(), strict=True)):
+    for start, end in sorted(spans):
         if end <= max(start, changes[-1][0]):
             continue
         if start > changes[-1][0]:

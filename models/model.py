@@ -12,16 +12,18 @@ import numpy as np
 from . import events
 from .context import Context
 from .current import currents
+from .datasheet import us
 from .edges import NEVER, Window
 from .findings import spoken
 from .forecast import DataOut, Forecast
-from .framing import Framing
+from .framing import ClockLog, SerialFrame
 from .outputs import Outputs
 from .result import Floats, Register
 from .shift import Values, shifted, unknown_bits
 from .trace import HIGH, LOW, ROW, UNKNOWN, Levels, Times
 
 _ON = np.array([0, 1, np.nan])  # by register value, where -1 is unknown
+_FIRST_RESET_CLOCK = 1 * us  # at the latest
 
 
 class Model(ABC):
@@ -34,7 +36,7 @@ class Model(ABC):
         self.context, self.circuit, self.findings = context, context.circuit, context.findings
         self.loads, self.meter, self.pins = context.loads, context.meter, context.circuit.part.pins
         self.outputs = Outputs(self.circuit, self.meter)
-        self.framing = Framing(self.circuit, context.running, self.findings)
+        self.framing = context.framing
         self.coverage = context.coverage
         self.levels: Values = np.full((self.circuit.chains, self.circuit.channels), -1, np.int16)
         self.trim: Values = self.levels
@@ -109,7 +111,6 @@ class Model(ABC):
         if self.blank != HIGH:
             self.disable(time, cut=True)
         self.meter.finish(cut=self.blank != HIGH)
-        self.framing.finish(time)
         never_trimmed = self.trim.max() < 0 and self.coverage["picture"] and not self.coverage["dot-correction"]
         if never_trimmed and self.findings.has("lit-before-write", "warning"):
             what = f"{self.pins.blank} enabled the outputs, and dot correction was never written"
@@ -182,12 +183,14 @@ class Model(ABC):
         if (selected := rows.decode(levels)) == rows.selected:
             return
         self.next_exposure(time)
-        starts, ends = self.outputs.sinking(self.outputs.on > 0)
-        if sinking := int(((starts < time) & (time < ends)).sum()):
-            what = f"The row changed while {sinking} outputs were sinking"
+        sinking, ends = self.outputs.sinking(time)
+        if sinking.any():
+            what = f"The row changed while {sinking.sum()} outputs were sinking"
             late = f", {spoken(ends.max() - time)} too early" if ends.max() < NEVER else ""
             self.findings.report("row-change-while-lit", time, what + late)
-        rows.select(selected, max(time - int(ends.max(initial=0)), 0) if self.blank == HIGH else 0)
+        blanked_for = max(time - int(ends.max()), 0) if self.blank == HIGH else 0
+        tail = np.where(ends < NEVER, ends - time, ends - NEVER) * sinking
+        self.meter.change_row(selected, self.blank != HIGH, tail, blanked_for)
         self.coverage["row-scan"] += 1
 
     # Light.
@@ -203,9 +206,13 @@ class Model(ABC):
         self.outputs.stop(time)
         self.end_exposure(time)
         self.coverage["light"] += 1
-        if self._unknown_since is not None:
+        if self._unknown_since is not None and (cut or not self._is_before_reset(time)):
             self.lit_unknown(self._unknown_since, cut)
-            self._unknown_since = None
+        self._unknown_since = None
+
+    def _is_before_reset(self, time: int) -> bool:
+        """A simulator with no X starts the pin at 0, until the first clock of a synchronous reset."""
+        return self._unknown_since == 0 and time <= _FIRST_RESET_CLOCK
 
     def settle(self, time: int) -> None:
         if self.blank != HIGH:
@@ -271,6 +278,17 @@ class Model(ABC):
             self.write_levels(time, np.full_like(self.levels, -1))
         if self.mode != LOW:
             self.write_trim(time, np.full_like(self.trim, -1))
+
+    def judge_frame(self, frame: SerialFrame) -> None:
+        self.framing.judge(frame)
+        self.judge_data_driven(frame.clocks, frame.stages * self.circuit.chips)
+
+    def judge_data_driven(self, clocks: ClockLog, length: int) -> None:
+        """A pin may be X until it is first driven, but not in the last `length` bits, which are latched."""
+        driven_at = max(line.driven_at for line in self.window.lines[self.pins.data])
+        if clocks.count and clocks.first <= driven_at and (first := int(clocks.times[-length:][0])) <= driven_at:
+            what = f"{self.pins.data} had never been driven when {self.pins.clock} rose, and those bits were latched"
+            self.findings.report("unknown-level", first, what)
 
     def list_latch(self, time: int, trim: bool) -> None:
         self.framing.may_be_partial = False

@@ -1,5 +1,7 @@
 """The constant-current outputs: the latest pulse of each, and the light that they hand to the meter."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .circuit import Circuit
@@ -20,17 +22,20 @@ class Outputs:
         self.since: int | Times = 0
         self.until: int | Times = 0
         self.loss = timing.pulse_loss(corner)
-        stagger = np.arange(circuit.channels) % OUTPUTS * timing.stagger.at(corner)
+        stagger = np.arange(self.on.size).reshape(self.on.shape) % OUTPUTS * timing.stagger.at(corner)
         self._turn_on, self._turn_off = timing.turn_on.at(corner) + stagger, timing.turn_off.at(corner) + stagger
         self._meter = meter
         self._settled = 0
+        self._earlier: tuple[Floats, int | Times, int | Times] = self.on, 0, 0
 
     def start(self, time: int, on: Floats) -> None:
+        self._earlier = self.on, self.since, self.until
         self.on, self.since, self.until = on, time, NEVER
 
     def change(self, time: int, on: Floats) -> None:
         """A new pattern on enabled outputs. Those that stay on lose no light."""
         self.settle(time)
+        self._earlier = self.on, self.since, self.until
         wanted = on != 0
         self.since = np.where(wanted & ~self.lit, time, self.since)
         self.until = np.where(wanted, NEVER, np.minimum(self.until, time))
@@ -56,9 +61,18 @@ class Outputs:
         lit: Mask = (self.on != 0) & (self.until == NEVER)
         return lit
 
-    def sinking(self, among: Mask | bool = True) -> tuple[Times, Times]:
-        """When the current starts and stops in each pulse, with the output's delay and stagger."""
-        start, end = (np.broadcast_to(times, self.on.shape) for times in (self.since, self.until))
-        start, end = start + self._turn_on, end + self._turn_off
-        real = (self.on != 0) & among & (start < end)
-        return start[real], end[real]
+    def recent_pulses(self) -> Iterator[tuple[Mask, Times, Times]]:
+        """The latest pulses, then those that had ended before: which outputs have one, and its `_edges`."""
+        yield self.on != 0, *self._edges(self.since, self.until)
+        on, since, until = self._earlier
+        yield (on != 0) & (until < NEVER), *self._edges(since, until)
+
+    def sinking(self, time: int) -> tuple[Mask, Times]:
+        """The outputs that surely carry current at this time, and when each output's current stops; 0 for none."""
+        starts, ends = self._edges(self.since, self.until)
+        real = (self.on > 0) & (starts < ends)
+        return real & (starts < time) & (time < ends), np.where(real, ends, 0)
+
+    def _edges(self, since: int | Times, until: int | Times) -> tuple[Times, Times]:
+        """When the current starts and stops, with each output's delay and stagger."""
+        return since + self._turn_on, until + self._turn_off

@@ -36,7 +36,7 @@ class Finding:
 
     @property
     def message(self) -> str:
-        return f"{self.what} {self.effect} {self.cure}"
+        return f"{self.what} {self.effect} {self.cure}".strip()
 
     def fails(self, strict: bool) -> bool:
         return self.severity in (("error", "warning") if strict else ("error",)) and self.waiver is None
@@ -84,7 +84,7 @@ class Result:
     latches: Sequence[Latch]  # a long list lives on disk: iterate it or slice it
     on_time: Floats  # [chain][channel], over the whole trace
     mean_current: Floats  # [chain][channel]
-    dissipation: Floats  # [chain][chip], mean watts
+    dissipation: Floats  # [chain][chip], watts in the steady state
     junction: Floats  # [chain][chip], °C
     film: Sequence[Period]  # one period for each picture shown; a long run is thinned evenly
     periods: int
@@ -93,6 +93,9 @@ class Result:
     frames_expected: int | None
     ghosting: float | None  # the brightest ghost on a scanned display, as a `brightness`
     coverage: Mapping[str, int]  # hits of each of the part's coverage points
+    not_checked: Sequence[
+        str
+    ] = ()  # of `picture`, `trim`, `light` and `heat`; then timing rules whose edges never came
     strict: bool = False
 
     def fails(self, finding: Finding) -> bool:

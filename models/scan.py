@@ -36,7 +36,7 @@ class Rows:
         circuit, resistance = self._circuit, self._circuit.part.analog.precharge_resistance
         self.selected = rows
         if resistance:
-            supply = circuit.v_led if circuit.v_up is None else circuit.v_up
+            supply = circuit.precharge
             time_constant = resistance * circuit.scan.column_capacitance * 1e12
             self._precharged = supply * (1 - exp(-blanked_for / time_constant)) if time_constant else supply
 

@@ -39,6 +39,7 @@ class Scoreboard:
     ) -> None:
         self.circuit, self.depth = circuit, depth
         self.matched = self.expected = 0
+        self.judges_current = False
         self._slack, self._may_skip, self._may_loop = slack, may_skip, may_loop
         self._frames: dict[int, _Frame] = {}
         self.may_start_anywhere = False  # as a capture does; the twin sets it
@@ -63,6 +64,7 @@ class Scoreboard:
         self._frames[self.expected] = _Frame(shaped, None if trim is None else currents(circuit, trim))
         self._unseen.add(self.expected)
         self.expected += 1
+        self.judges_current |= trim is not None
 
     def excuse(self, start: int, end: int | None = None) -> None:
         """Do not judge the periods that overlap this time. With no end, it lasts until `resume`."""
@@ -165,6 +167,8 @@ class Scoreboard:
         if frame.current is not None:
             due = on_time * frame.current
             right &= np.abs(tally.light[:, CHARGE_SET] - due) <= 1e-6 * due
+        else:
+            right &= (on_time == 0) | (tally.light[:, CHARGE_SET] != 0)
         return ~right
 
     def _is_start_up(self, tally: Tally) -> bool:
@@ -188,8 +192,10 @@ class Scoreboard:
         what += f"At {place}chip {channel // OUTPUTS}, OUT{channel % OUTPUTS} "
         if np.isnan(on_time[at]):
             return what + "the light is unknown"
+        sunk = tally.light[row, CHARGE_SET, chain, channel] / (on_time[at] or np.nan)
+        if sunk == 0 and frame.levels[at]:
+            return what + "sinks nothing, since its dot correction is 0"
         if frame.current is not None and not self._wrong(tally, _Frame(frame.levels, None))[at]:
-            sunk = tally.light[row, CHARGE_SET, chain, channel] / on_time[at]
             return what + f"sinks {sunk / mA:.2f} mA, not {frame.current[chain, channel] / mA:.2f} mA"
         what += f"shows level {shown[at]}, not {frame.levels[at]:g}"
         if (steps := len(tally.curve(row))) <= frame.levels.max():

@@ -18,6 +18,7 @@ class ModeSwitch:
         self._findings, self._timing = findings, timing
         self._samples = (UNKNOWN, UNKNOWN)  # of OE
         self._next_special = False
+        self._in_pairs = True  # each switch has changed the mode
         self._last_clock: int | None = None
         self._oe_changed: int | None = None  # since the last clock
         self._timed_until = 0  # the last clock of the latest switch
@@ -51,6 +52,7 @@ class ModeSwitch:
         if self.rise == 3:
             self.rise, self._next_special = 4, le == HIGH
         elif self.rise == 4:
+            self._in_pairs &= self._next_special != self.special
             self.rise, self.special = 0, self._next_special
             what = (
                 f"OE was 1, 0, 1 at three CLK rises, so the chip entered {'Special' if self.special else 'Normal'} mode"
@@ -63,6 +65,11 @@ class ModeSwitch:
                     self._timing.measure(*interval)  # type: ignore[arg-type]
             self._untimed.clear()
         self.skip(time, time, 1, oe)
+
+    def finish(self) -> None:
+        """Visits to Special mode that all came back were meant, and need no advice."""
+        if self._in_pairs and not self.special:
+            self._findings.drop_advice("mode-switch", "note")
 
     def oe_changed(self, time: int) -> None:
         if self._oe_changed is None and self._last_clock is not None:

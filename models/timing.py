@@ -16,8 +16,12 @@ from .trace import Times
 class _Gauge:
     interval: Interval
     limit: int
-    severity: Severity = "error"
     waiting: int | None = None  # a start edge whose end is still to come
+
+    @property
+    def has_margin(self) -> bool:
+        """A warning under an error's name leaves the margin to that error."""
+        return self.interval.severity == "error" or self.interval.is_period
 
     @property
     def least(self) -> int:
@@ -53,7 +57,7 @@ class TimingChecks:
         part, timing = circuit.part, circuit.timing
         gauges = [_Gauge(interval, timing.limits[interval.name]) for interval in INTERVALS[part.family]]
         if circuit.chips > 1:
-            gauges.append(_Gauge(cascade_interval(part.pins.clock), timing.cascade_period, "warning"))
+            gauges.append(_Gauge(cascade_interval(part.pins.clock), timing.cascade_period))
         self._gauges = [gauge for gauge in gauges if not gauge.interval.by_model]
         self._by_model = {gauge.interval.name: gauge for gauge in gauges if gauge.interval.by_model}
         self._measured: dict[str, list[tuple[int, int]]] = {name: [] for name in self._by_model}
@@ -63,6 +67,13 @@ class TimingChecks:
     @property
     def margins(self) -> list[Margin]:
         return sorted(self._margins.values(), key=lambda margin: margin.rule)
+
+    @property
+    def unmeasured(self) -> list[str]:
+        """The rules whose edges never came."""
+        return sorted(
+            {gauge.interval.name for gauge in (*self._gauges, *self._by_model.values())} - self._margins.keys()
+        )
 
     def measure(self, name: str, start: int, end: int) -> None:
         """An interval whose edges the model paired."""
@@ -101,12 +112,12 @@ class TimingChecks:
         at = gaps.argmin()
         name, tightest, time = gauge.interval.name, int(gaps[at]), int(ends[at])
         known = self._margins.get(name)
-        if known is None or (tightest, time) < (known.tightest, known.time):
+        if gauge.has_margin and (known is None or (tightest, time) < (known.tightest, known.time)):
             self._margins[name] = Margin(name, gauge.limit, tightest, time)
         if tightest - self._resolution >= gauge.least:
             return
         broken = gaps + self._resolution < gauge.least
-        self._report(gauge, gauge.severity, starts[broken], ends[broken])
+        self._report(gauge, gauge.interval.severity, starts[broken], ends[broken])
         unsure = ~broken & (gaps - self._resolution < gauge.least)
         self._report(gauge, "unresolved", starts[unsure], ends[unsure])
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .context import Context
-from .datasheet import OUTPUTS
 from .forecast import Forecast
+from .framing import ClockLog, SerialFrame
 from .lod import OpenDetector
 from .model import Model
 from .shift import unknown_bits, values
@@ -15,7 +15,7 @@ class Tlc5923(Model):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._widths = {LOW: 1, HIGH: self.circuit.part.trim_bits}  # all three by the level of MODE
-        self._clocks = {LOW: 0, HIGH: 0}
+        self._clocks = {LOW: ClockLog(), HIGH: ClockLog()}
         self.forget_shifted()
         self._detector = OpenDetector(context, self.outputs)
         self._trim_opened: int | None = None
@@ -33,7 +33,7 @@ class Tlc5923(Model):
             self.findings.report("clock-during-latch", int(times[0]), what, severity="warning")
         else:
             self._registers[self.mode] = self.shift(self._registers[self.mode], data)
-            self._clocks[self.mode] += len(times)
+            self._clocks[self.mode].add(times, data)
             if self.latch == HIGH:
                 self.findings.report("clock-during-latch", int(times[0]), "SCLK rose while XLAT was high")
                 self._pass_trim(int(times[0]))
@@ -61,15 +61,16 @@ class Tlc5923(Model):
 
     def _latch_on_off(self, time: int) -> None:
         """The one edge takes the pattern, and leaves LOD of the pattern before it in the shift register."""
-        if self._clocks[LOW]:
-            self.framing.judge(time, "on_off", self._clocks[LOW], OUTPUTS)
-        elif self.coverage["picture"]:
+        holds_status = self.coverage["picture"] > 0
+        if self._clocks[LOW].count:
+            self.judge_frame(SerialFrame(time, "on_off", self._clocks[LOW], 1, holds_status=holds_status))
+        elif holds_status:
             self.findings.report("empty-latch", time, "XLAT rose with no clock since the last on/off latch")
         flags = self._detector.capture(time, self.blank)
         self.next_exposure(time)
         self.write_levels(time, values(self._registers[LOW], 1))
         self.list_latch(time, trim=False)
-        self._registers[LOW], self._clocks[LOW] = flags.T[::-1], 0
+        self._registers[LOW], self._clocks[LOW] = flags.T[::-1], ClockLog()
 
     def _pass_trim(self, time: int) -> None:
         self.write_trim(time, values(self._registers[HIGH], self._widths[HIGH]))
@@ -78,12 +79,12 @@ class Tlc5923(Model):
 
     def _close_trim(self, time: int) -> None:
         if self._trim_opened is not None:
-            if self._clocks[HIGH]:
-                self.framing.judge(
-                    self._trim_opened, "dot_correction", self._clocks[HIGH], OUTPUTS * self._widths[HIGH]
+            if self._clocks[HIGH].count:
+                self.judge_frame(
+                    SerialFrame(self._trim_opened, "dot_correction", self._clocks[HIGH], self._widths[HIGH])
                 )
             self.list_latch(self._trim_opened, trim=True)
-            self._trim_opened, self._clocks[HIGH] = None, 0
+            self._trim_opened, self._clocks[HIGH] = None, ClockLog()
 
     @property
     def serial(self) -> Levels:

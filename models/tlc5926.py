@@ -4,16 +4,14 @@ import numpy as np
 
 from .context import Context
 from .current import currents
-from .datasheet import OUTPUTS
 from .findings import spoken
 from .forecast import Forecast
+from .framing import ClockLog, SerialFrame
 from .intervals import LATCHING, SWITCHING
 from .model import Model
 from .shift import unknown_bits, values
 from .switch import ModeSwitch
 from .trace import HIGH, LOW, UNKNOWN, Levels, Times
-
-_SWITCH_CLOCKS = 5
 
 
 class Tlc5926(Model):
@@ -28,7 +26,7 @@ class Tlc5926(Model):
         self.loads.set_current(currents(self.circuit, self.trim))
         self.forget_shifted()
         self._switch = ModeSwitch(self.findings, context.timing)
-        self._clocks = self._spare = 0  # since the last latch
+        self._begin_frame()
         self._writing = self._picks_mode = False  # what this LE pulse has done
         self._overheated = self.loads.hot  # sticks until a switch to Normal mode
         self._last_load: int | None = None  # of the status, in this OE pulse
@@ -38,6 +36,10 @@ class Tlc5926(Model):
 
     def forget_shifted(self) -> None:
         self._register = unknown_bits(self.circuit.channels, self.circuit.chains)
+
+    def _begin_frame(self, holds_status: bool = False) -> None:
+        self._clocks, self._holds_status = ClockLog(), holds_status
+        self._spare = 0  # the clocks up to the end of a mode switch, which may have read the status too
 
     def clock(self, times: Times, data: Levels) -> None:
         switch, oe = self._switch, self.blank
@@ -51,11 +53,11 @@ class Tlc5926(Model):
                 self._load_status(int(times[-1]))
                 return
             self._step(int(times[0]), oe)
-            self._shift(int(times[0]), data[:1])
+            self._shift(times[:1], data[:1])
             times, data = times[1:], data[1:]
         if len(times):
             switch.skip(int(times[0]), int(times[-1]), len(times), oe)
-            self._shift(int(times[-1]), data)
+            self._shift(times, data)
 
     def _step(self, time: int, oe: int) -> None:
         switch, rise = self._switch, self._switch.rise
@@ -63,15 +65,15 @@ class Tlc5926(Model):
         self._picks_mode |= rise == 3 and self.latch == HIGH
         self.mode, self.closes_before_clock = HIGH if switch.special else LOW, not switch.rise
         if rise == 4:
-            self._spare += _SWITCH_CLOCKS
+            self._spare = self._clocks.count + 1
             self.coverage["special-mode" if switch.special else "normal-mode"] += 1
             self._overheated = self._overheated if switch.special else self.loads.hot
 
-    def _shift(self, time: int, data: Levels) -> None:
+    def _shift(self, times: Times, data: Levels) -> None:
         self._register = self.shift(self._register, data)
-        self._clocks += len(data)
+        self._clocks.add(times, data)
         if self.latch == HIGH and not self._switch.rise:
-            self._pass_through(time)
+            self._pass_through(int(times[-1]))
 
     # The latch.
 
@@ -87,18 +89,20 @@ class Tlc5926(Model):
         if edge and switching and not self._picks_mode:
             self.findings.report("latch-ignored", time, "LE pulsed between the third and fifth clock of a mode switch")
         elif edge and not switching and self._writing:
-            if self._clocks:
+            if self._clocks.count:
                 register = self.trim_register if self._switch.special else self.level_register
-                self.framing.judge(time, register, self._clocks, OUTPUTS, self._spare)
+                self.judge_frame(SerialFrame(time, register, self._clocks, 1, self._spare, 0, self._holds_status))
             self.list_latch(time, trim=self._switch.special)
-            self._clocks = self._spare = 0
+            self._begin_frame()
         self._writing = self._picks_mode = False
 
     def finish(self, time: int) -> None:
         """LE may idle high, or be tied so. More clocks might have come, so their count is not judged."""
         if self._writing:
-            self.framing.saw_frame |= self._clocks >= self.circuit.channels
+            self.framing.saw_frame |= self._clocks.count >= self.circuit.channels
+            self.judge_data_driven(self._clocks, self.circuit.channels)
             self.list_latch(time, trim=self._switch.special)
+        self._switch.finish()
         super().finish(time)
 
     def _pass_through(self, time: int) -> None:
@@ -151,11 +155,12 @@ class Tlc5926(Model):
         if time - self.enabled_at < self.circuit.timing.status_valid:
             return unknown_bits(*self._register.shape)
         faulty = self.context.reads_open | self.loads.reads_short | self._overheated
-        return np.where(faulty, LOW, np.where(self.levels < 0, UNKNOWN, self.levels)).astype(np.uint8).T[::-1]
+        uncertain = (self.levels < 0) | (self.levels > 0) & self.loads.may_read_short
+        return np.where(faulty, LOW, np.where(uncertain, UNKNOWN, self.levels)).astype(np.uint8).T[::-1]
 
     def _load_status(self, time: int) -> None:
         self._register, self._last_load = self._status(time), time
-        self._clocks = self._spare = 0
+        self._begin_frame(holds_status=True)
         if self.latch == HIGH:
             self._pass_through(time)
 

@@ -6,6 +6,7 @@ from .context import Context
 from .datasheet import OUTPUTS
 from .edges import Window
 from .forecast import Forecast
+from .framing import ClockLog, SerialFrame
 from .lod import OpenDetector
 from .model import Model
 from .pwm import CYCLE, Counter
@@ -29,7 +30,7 @@ class Tlc5941(Model):
         self._trim_bits = self._register[:, :_TRIM_STAGES]
         self._status: Levels | None = None  # what the next clock will load
         self._loaded_in: int | None = None  # the level of MODE at that clock
-        self._clocks = {LOW: 0, HIGH: 0}  # since the last latch, by the level of MODE
+        self._clocks = {LOW: ClockLog(), HIGH: ClockLog()}  # since the last latch, by the level of MODE
         self._opened: dict[int, int] = {}  # when this XLAT pulse began to write, by the level of MODE
         self._trim_is_latest = False
         self._owes_extra_clock: int | None = None  # the time of the latch that needs it
@@ -81,7 +82,7 @@ class Tlc5941(Model):
             self.forget_shifted()
             self._status = None
             return
-        self._clocks[self.mode] += len(times)
+        self._clocks[self.mode].add(times, data)
         if self._status is not None:
             self._register, data = self._after_one_clock(data[:1]), data[1:]
             self._status, self._loaded_in = None, self.mode
@@ -127,7 +128,7 @@ class Tlc5941(Model):
 
     def _close(self, time: int) -> None:
         mode, opened = next(iter(self._opened.items()))
-        if any(self._clocks.values()):
+        if any(log.count for log in self._clocks.values()):
             self._judge_frame(opened, mode)
         for mode, opened in self._opened.items():
             self.list_latch(opened, trim=mode == HIGH)
@@ -135,16 +136,24 @@ class Tlc5941(Model):
                 self._capture_status(time)
                 self._owes_extra_clock = opened if self._trim_is_latest else self._owes_extra_clock
             self._trim_is_latest = mode == HIGH
-        self._opened, self._clocks, self._loaded_in = {}, {LOW: 0, HIGH: 0}, None
+        self._opened, self._clocks, self._loaded_in = {}, {LOW: ClockLog(), HIGH: ClockLog()}, None
 
     def _judge_frame(self, time: int, mode: int) -> None:
-        stages = _TRIM_STAGES if mode == HIGH else _STAGES
-        clocks, length, loaded = self._clocks[mode], stages * self.circuit.chips, self._loaded_in == mode
-        spare = loaded or self.framing.may_be_partial  # a capture may begin before a 193rd clock
-        astray = sum(self._clocks.values()) - clocks
-        self.framing.judge(time, "dot_correction" if mode == HIGH else "grayscale", clocks, stages, spare, astray)
+        part, loaded = self.circuit.part, self._loaded_in == mode
+        frame = SerialFrame(
+            time,
+            "dot_correction" if mode == HIGH else "grayscale",
+            self._clocks[mode],
+            part.trim_bits if mode == HIGH else part.level_bits,
+            spare=int(loaded or self.framing.may_be_partial),  # a capture may begin before a 193rd clock
+            other_mode=self._clocks[LOW if mode == HIGH else HIGH].count,
+            holds_status=loaded,
+        )
+        self.judge_frame(frame)
+        clocks, length = frame.clocks.count, frame.stages * self.circuit.chips
         if loaded and mode == HIGH and clocks <= length:
             what = "The first clock after a grayscale latch loaded the status over the first dot-correction bit"
+            what += " (deduced from field reports)"
             self.findings.report("dc-bit-lost", time, what)
         elif loaded and clocks == length and self._owes_extra_clock is not None:
             what = "No 193rd clock followed the first grayscale latch after dot correction"

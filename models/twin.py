@@ -1,13 +1,15 @@
 """The way into the models: feed it a trace, and it gives the result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import power
 from .circuit import Circuit, Fault
+from .clock_phase import ClockPhase
 from .context import Context
 from .coverage import points
 from .datasheet import Family
@@ -16,18 +18,22 @@ from .errors import InputError
 from .film import Film
 from .findings import Findings, by_severity
 from .forecast import Forecast
+from .framing import Framing, SerialFrame
+from .heat import SteadyPower
 from .latches import LatchLog
 from .light import Lightmeter, Tally
+from .liveness import Liveness
 from .loads import CHARGE_SUNK, HEAT, ON_TIME, Loads
 from .model import Model
-from .result import Latch, Period, Register, Result
+from .result import PICTURE_REGISTERS, Floats, Latch, Period, Register, Result
 from .scoreboard import Scoreboard
 from .shift import Values
 from .timing import TimingChecks
 from .tlc5923 import Tlc5923
 from .tlc5926 import Tlc5926
 from .tlc5941 import Tlc5941
-from .trace import ROW, SYNC, Trace
+from .trace import HIGH, ROW, SYNC, Trace
+from .trim import TrimCheck
 
 Start = Literal["power-on", "running"]
 
@@ -40,7 +46,8 @@ np.empty(30 << 20, np.uint8)
 class Twin:
     """The chips and LEDs of one display. The result is the same however the trace is cut into chunks.
 
-    `resolution` is the picoseconds between the samples of a capture.
+    `resolution` is the picoseconds between the samples of a capture. `trim` is the dot correction or gain that must be
+    written, and `tied` has the pins that no signal drives.
     """
 
     def __init__(
@@ -52,6 +59,9 @@ class Twin:
         scoreboard: Scoreboard | None = None,
         on_latch: Callable[[Latch], None] | None = None,
         on_period: Callable[[Period], None] | None = None,
+        trim: ArrayLike | None = None,
+        tied: Collection[str] = (),
+        on_frame: Callable[[SerialFrame], None] | None = None,
     ) -> None:
         if start not in ("power-on", "running"):
             raise InputError(f"A trace cannot start at '{start}'. Choose power-on or running.")
@@ -65,10 +75,18 @@ class Twin:
         self._findings = Findings(circuit.part, self._splicer)
         self._timing = TimingChecks(circuit, resolution, self._findings)
         self._loads = Loads(circuit)
-        self._meter = Lightmeter(circuit, self._loads, scoreboard.depth if scoreboard else 12, self._period_ended)
-        self._model = _MODELS[circuit.part.family](
-            Context(circuit, start == "running", self._findings, self._timing, self._loads, self._meter, self._latched)
+        findings, running = self._findings, start == "running"
+        self._framing = Framing(circuit, running, findings, on_frame)
+        self._clock_phase = ClockPhase(pins, findings)
+        self._meter = Lightmeter(
+            circuit, self._loads, findings, scoreboard.depth if scoreboard else 12, self._period_ended
         )
+        self._model = _MODELS[circuit.part.family](
+            Context(circuit, running, findings, self._timing, self._framing, self._loads, self._meter, self._latched)
+        )
+        self._liveness = Liveness(circuit, self._meter, findings, bool(scoreboard and scoreboard.depth > 1), tied)
+        self._trim = None if trim is None else TrimCheck(circuit, trim, None if running else self._model.trim, findings)
+        self._power = SteadyPower(circuit)
         self._latches = LatchLog(circuit.chains)
         self._film = Film(circuit)
         self._result: Result | None = None
@@ -90,6 +108,7 @@ class Twin:
         window = self._splicer.push(trace)
         self._model.run(window)
         self._timing.run(window)
+        self._clock_phase.run(window)
 
     def inject(self, fault: Fault) -> None:
         """From its start, or from now if that has passed."""
@@ -113,14 +132,23 @@ class Twin:
 
     def _latched(self, time: int, register: Register, values: Values) -> None:
         self._latches.append(time, register, values)
+        if register in PICTURE_REGISTERS:
+            self._liveness.latched(time, values)
+        elif self._trim:
+            self._trim.written(time, values)
         if self._on_latch:
             self._on_latch(Latch(time, register, values.copy()))
 
     def _period_ended(self, tally: Tally) -> None:
         self._film.count(tally, self._model.context.running or self._model.coverage["picture"] > 0)
-        shows, frame = True, None
+        self._liveness.shown(tally)
+        shows, frame, cut_off = True, None, self._loads.cut_off
+        if self._trim:
+            self._trim.shown(tally, cut_off)
         if self._scoreboard:
-            shows, frame = self._scoreboard.judge(tally, self._loads.cut_off, self._findings)
+            unjudged = cut_off | self._trim.switched_off if self._trim else cut_off
+            shows, frame = self._scoreboard.judge(tally, unjudged, self._findings)
+        self._power.add(tally, is_ordinary=shows)
         if shows:
             self._film.add(tally, frame)
         if self._on_period:
@@ -130,15 +158,22 @@ class Twin:
         duration, board = self.now, self._scoreboard
         self.feed(Trace({}, duration + 1))
         self._model.finish(duration)
+        self._framing.finish(duration)
+        self._clock_phase.finish()
+        if self._framing.saw_frame:
+            self._liveness.finish(duration, enabled=self._model.blank != HIGH)
+        if self._trim:
+            self._trim.finish(duration, self._loads.cut_off, self._liveness.was_lit)
         if board:
             board.finish(duration, self._findings)
         total = self._meter.total
-        watts = power.dissipation(self.circuit, total[HEAT] / max(duration, 1))
+        watts = power.dissipation(self.circuit, self._power.watts(duration, total[HEAT]))
         junctions = power.junction(self.circuit, watts)
+        electrical = power.limits_passed(self.circuit, junctions, reads_status=self._model.coverage["status"] > 0)
         return Result(
             circuit=self.circuit,
             duration=duration,
-            findings=by_severity([*self._findings.all(), *power.limits_passed(self.circuit, junctions)]),
+            findings=by_severity([*self._findings.all(), *electrical]),
             margins=self._timing.margins,
             latches=self._latches,
             on_time=total[ON_TIME],
@@ -152,4 +187,15 @@ class Twin:
             frames_expected=board.expected if board else None,
             ghosting=self._film.ghosting,
             coverage={name: int(self._model.coverage[name]) for name in points(self.circuit.part)},
+            not_checked=self._not_checked(junctions),
         )
+
+    def _not_checked(self, junctions: Floats) -> list[str]:
+        board = self._scoreboard
+        checked = {
+            "picture": bool(board and board.expected),
+            "trim": bool((board and board.judges_current) or (self._trim and self._trim.has_judged)),
+            "light": self._liveness.was_lit,
+            "heat": not np.isnan(junctions).any(),
+        }
+        return [name for name, done in checked.items() if not done] + self._timing.unmeasured

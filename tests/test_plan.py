@@ -43,10 +43,46 @@ def test_its_figures_agree_with_simulation(chip, rows, tmp_path):
     period = result.film[3]
     assert period.on_time.max() / (period.end - period.start) == pytest.approx(planned.duty, rel=0.01)
     assert period.charge.sum() / (period.end - period.start) == pytest.approx(planned.mean_led_current, rel=0.01)
-    # The simulation's mean is over its dark start too.
-    lit = result.mean_current.sum() / planned.mean_led_current
-    idle = planned.logic_current * 3.3 / 2
-    assert result.dissipation.max() - idle == pytest.approx((planned.dissipation - idle) * lit)
+    assert result.dissipation.max() == pytest.approx(planned.dissipation, rel=0.01)
+
+
+def test_one_frame_is_enough_for_sim_to_find_the_heat(tmp_path):
+    """16 outputs of 30.2 mA at 4.9 V, lit 84% of the time, through 34.5 °C/W in 85 °C air: over 150 °C."""
+    rig = Rig.load(
+        chain={"chip": "tlc5926", "r_ref": 620},
+        supply={"vcc": 5, "v_led": 11.5, "ambient": 85},
+        leds={"forward_voltage": 6.6},
+        core={"depth": 4, "clock": "20MHz"},
+        faults=[{"kind": "open", "channel": 0, "end": "1ns"}],  # so that the diagnostics pause the display
+    )
+    result = simulated(rig, tmp_path, frames=1)
+    assert result.junction.max() == pytest.approx(plan(rig).junction, abs=1)
+    assert [(it.rule, it.severity) for it in result.findings if it.fails(True)] == [("over-temperature", "error")]
+
+
+@pytest.mark.parametrize(("budget", "outputs"), [("1A", 16), ("100mA", 0.1 / 0.05874)])
+def test_a_current_budget_may_all_go_to_one_chip(budget, outputs):
+    rig = Rig.load(chain={"chips": 8, "r_ref": 665}, supply={"v_led": 7.5}, picture={"current_budget": budget})
+    watts = 3.3 * 0.0587 + outputs * 0.05874 * 4.5
+    assert plan(rig).junction == pytest.approx(25 + 36.7 * watts, abs=0.5)
+
+
+def test_a_display_that_the_chips_cannot_drive_is_refused():
+    rig = Rig.load(chain={"chip": "tlc5926"}, scan={"rows": 8}, display={"width": 32, "height": 16, "order": "rgb"})
+    with pytest.raises(InputError, match="needs 12 chips"):
+        plan(rig)
+
+
+@pytest.mark.parametrize(("rows", "rules"), [(2, []), (4, ["flicker"])])
+def test_a_slow_refresh_is_flicker(rows, rules):
+    """4096 periods of GSCLK at 1 MHz take 4.1 ms a row."""
+    assert [it.rule for it in plan(Rig.load(scan={"rows": rows}, core={"clock": "2MHz"})).findings] == rules
+
+
+@pytest.mark.parametrize(("diagnostics", "severity"), [(False, "note"), (True, "warning")])
+def test_false_shorts_matter_to_diagnostics(diagnostics, severity):
+    rig = Rig.load(chain={"chip": "tlc5927"}, supply={"v_led": 5.5}, core={"diagnostics": diagnostics})
+    assert [(it.rule, it.severity) for it in plan(rig).findings] == [("false-short", severity)]
 
 
 @pytest.mark.parametrize("chip", ["tlc5941", "tlc5923"])

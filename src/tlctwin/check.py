@@ -15,7 +15,7 @@ from tlctwin.models.length import guess_chips
 from tlctwin.models.result import PICTURE_REGISTERS, Latch, Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
-from tlctwin.pins import Binding, bind
+from tlctwin.pins import Binding, bind, tied_pins
 from tlctwin.progress import Progress, quietly
 from tlctwin.rig import Rig
 from tlctwin.units import counted, format_quantity, format_time
@@ -39,7 +39,15 @@ def check(rig: Rig, file: str | Path, *, frames: str | Path | None = None, progr
     start = rig.capture.start or ("running" if recording.sampled else "power-on")
     resolution = round(second / recording.rate) if recording.rate else 0
     on_latch = _excuse_until_known(scoreboard) if scoreboard and start == "running" else None
-    twin = Twin(circuit, start=start, resolution=resolution, scoreboard=scoreboard, on_latch=on_latch)
+    twin = Twin(
+        circuit,
+        start=start,
+        resolution=resolution,
+        scoreboard=scoreboard,
+        on_latch=on_latch,
+        trim=rig.core.trim,
+        tied=tied_pins(binding.pins),
+    )
     feed = Feed(recording, binding, rig.capture.glitch)
     for trace in feed.traces(partial(progress, "Checking")):
         twin.feed(trace)

@@ -12,10 +12,12 @@ from tlctwin.models import power
 from tlctwin.models.calibration import even_trim, unevenness
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.current import currents, full_current
+from tlctwin.models.datasheet import OUTPUTS
 from tlctwin.models.errors import InputError
-from tlctwin.models.findings import by_severity
+from tlctwin.models.findings import by_severity, finding
+from tlctwin.models.liveness import FLICKER_HZ, too_slow
 from tlctwin.models.loads import CHARGE_SUNK, HEAT, Loads
-from tlctwin.models.result import Finding
+from tlctwin.models.result import Finding, Floats
 from tlctwin.rig import Rig
 
 
@@ -28,7 +30,7 @@ class Calibration:
 
 @dataclass(frozen=True)
 class Plan:
-    """In SI units and °C. Currents and heat are for the worst picture: every LED at full level."""
+    """In SI units and °C. Currents and heat are for the worst picture that the current budget allows."""
 
     circuit: Circuit
     exact_r_ref: float | None  # for the current asked for; `circuit` has the stock value
@@ -50,6 +52,7 @@ class Plan:
 def plan(rig: Rig, *, current: float | None = None, measured: str | Path | None = None) -> Plan:
     """With `current`, choose the resistor for it. With `measured`, even out the brightnesses in that file."""
     circuit, exact = replace(rig.circuit(), faults=()), None
+    rig.layout()  # refuses a display that these chips cannot drive
     if current is not None:
         if not current > 0:
             raise InputError("The current must be more than 0, such as 20mA.")
@@ -65,10 +68,12 @@ def plan(rig: Rig, *, current: float | None = None, measured: str | Path | None 
         currents(circuit, np.reshape(calibration.trim if calibration else core.trim_table, (circuit.chains, -1)))
     )
     peak, lit = float(loads.rates[CHARGE_SUNK].sum()), speed.duty * circuit.scan.rows
-    if budget := rig.picture.current_budget:
-        lit *= min(budget / (full_current(circuit) * circuit.chains * circuit.channels), 1)
-    watts = power.dissipation(circuit, loads.rates[HEAT] * lit)
+    affordable = (rig.picture.current_budget or np.inf) / full_current(circuit)  # outputs at full level
+    watts = power.dissipation(circuit, _worst_heat(loads.rates[HEAT], affordable) * lit)
     junctions = power.junction(circuit, watts)
+    findings = power.limits_passed(circuit, junctions, reads_status=core.diagnostics)
+    if speed.refresh_hz < FLICKER_HZ and (core.bits > 1 or core.rows > 1 or circuit.part.pins.pwm_clock):
+        findings.append(finding(circuit.part, "flicker", too_slow(speed.refresh_hz)))
     return Plan(
         circuit=circuit,
         exact_r_ref=exact,
@@ -79,13 +84,21 @@ def plan(rig: Rig, *, current: float | None = None, measured: str | Path | None 
         duty=speed.duty,
         limit=speed.limit,
         peak_led_current=peak,
-        mean_led_current=peak * lit,
+        mean_led_current=peak * lit * min(affordable / (circuit.chains * circuit.channels), 1),
         logic_current=power.logic_current(circuit) * circuit.chips * circuit.chains,
         dissipation=float(watts.max()),
         junction=float(junctions.max()),
-        findings=[found.waived(rig.waivers) for found in by_severity(power.limits_passed(circuit, junctions))],
+        findings=[found.waived(rig.waivers) for found in by_severity(findings)],
         calibration=calibration,
     )
+
+
+def _worst_heat(heat: Floats, affordable: float) -> Floats:
+    """For each chip, the picture that spends the whole current budget on its hottest outputs."""
+    hottest_first = -np.sort(-heat.reshape(-1, OUTPUTS))
+    levels = np.clip(affordable - np.arange(OUTPUTS), 0, 1)
+    worst: Floats = (hottest_first * levels).reshape(heat.shape)
+    return worst
 
 
 def stock_resistor(ohms: float) -> float:

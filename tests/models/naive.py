@@ -20,7 +20,8 @@ def shift(registers, bit, first=0):
 
 
 class Chain:
-    loss = 0
+    loss = stagger = 0
+    turn_off = 60_000
 
     def __init__(self, chips, open_leds=()):
         self.chips, self.open_leds, self.pin = chips, open_leds, {}
@@ -29,6 +30,7 @@ class Chain:
         self.since = [None] * (16 * chips)
         self.levels = [-1] * (16 * chips)
         self.doubtful = set()  # the outputs that are only maybe on
+        self.flag_falls = [0] * (16 * chips)  # when an open LED's flag is down again
 
     def play(self, changes, end):
         for self.now, group in groupby(changes, lambda change: change[0]):
@@ -52,12 +54,14 @@ class Chain:
             self.since[channel] = self.now
         elif not on and self.since[channel] is not None:
             self.on_time[channel] += max(self.now - self.since[channel] - self.loss, 0)
+            if channel in self.open_leds and self.now - self.since[channel] - self.loss > 1_000_000:
+                self.flag_falls[channel] = self.now + self.turn_off + channel % 16 * self.stagger + 1_000_000
             self.since[channel] = None
             self.doubtful.discard(channel)
 
     def lod(self, channel, needed=1_510_000):
         if self.since[channel] is None:
-            return 0
+            return X if self.now < self.flag_falls[channel] else 0
         if self.now - self.since[channel] < needed:
             return X
         return (X if channel in self.doubtful else 1) if channel in self.open_leds else 0
@@ -67,7 +71,7 @@ class Chain:
 
 
 class Tlc5941(Chain):
-    loss = 50_000
+    loss, stagger = 50_000, 20_000
 
     def __init__(self, *arguments):
         super().__init__(*arguments)
@@ -123,6 +127,8 @@ class Tlc5941(Chain):
 
 
 class Tlc5923(Chain):
+    stagger = 22_000
+
     def __init__(self, *arguments):
         super().__init__(*arguments)
         self.stages = [[[X] * length for _ in range(self.chips)] for length in (16, 112)]

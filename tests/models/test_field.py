@@ -45,7 +45,7 @@ def test_a_latch_pin_may_be_tied_high(clocks, findings):
 
 
 def test_a_trace_may_end_before_the_clock_that_le_is_held_across():
-    assert found(Script("tlc5926").picture(ON).shift([1] * 15).set(LE=1).result()) == set()
+    assert found(Script("tlc5926").picture(ON).light(2000).shift([1] * 15).set(LE=1).result()) == set()
 
 
 def test_only_the_very_first_latch_of_a_capture_may_be_short():
@@ -55,7 +55,7 @@ def test_only_the_very_first_latch_of_a_capture_may_be_short():
 
 
 def test_a_partial_first_frame_does_not_hide_a_wrong_chip_count():
-    script = Script("tlc5926").shift([1] * 20).latch().shift([1] * 32).latch()
+    script = Script("tlc5926").shift([0] * 20).latch().shift([0] * 32).latch()
     assert found(script.result(start="running")) == {("long-frame", "warning")}
 
 

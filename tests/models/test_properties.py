@@ -23,7 +23,7 @@ def essence(result):
         list(result.margins),
         [(latch.time, latch.register, latch.values.tolist()) for latch in result.latches],
         [np.nan_to_num(array, nan=-1).tolist() for array in arrays],
-        (result.duration, result.periods, result.refresh_hz, result.ghosting, result.coverage),
+        (result.duration, result.periods, result.refresh_hz, result.ghosting, result.coverage, result.not_checked),
     )
 
 

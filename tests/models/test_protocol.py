@@ -17,7 +17,7 @@ pytestmark = pytest.mark.parametrize("chip", PARTS)
 
 def frames(script, *lengths):
     for clocks in lengths:
-        script.shift([1] * clocks).latch()
+        script.shift([0] * clocks).latch()
     return script
 
 

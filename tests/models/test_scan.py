@@ -74,3 +74,19 @@ def test_a_trace_that_ends_in_a_lit_row_is_not_uneven():
     board = Scoreboard(script.circuit, depth=1)
     board.expect(LEFT + RIGHT)
     assert found(script.result(scoreboard=board)) == set()
+
+
+@pytest.mark.parametrize("chip", ["tlc5923", "tlc5926"])
+def test_the_earlier_a_row_changes_the_worse_the_ghost(chip):
+    def ghosting(early):
+        script = Script(chip, scan=Scan(2)).set(ROW=[1, 0]).ready()
+        for pattern, following in [(LEFT, [0, 1]), (RIGHT, [1, 0])] * 3:
+            script.picture(pattern).set(0, **{script.pins.blank: 0})
+            steps = sorted([(10_000, script.pins.blank, 1), (10_000 - early, "ROW", following)])
+            script.wait(steps[0][0]).set(steps[1][0] - steps[0][0], **{steps[0][1]: steps[0][2]})
+            script.set(1000, **{steps[1][1]: steps[1][2]})
+        return script.result().ghosting
+
+    cured, in_the_tail, lit, long_lit = map(ghosting, (-1000, -10, 300, 2000))
+    assert cured < in_the_tail < lit < long_lit
+    assert long_lit == pytest.approx(0.22, rel=0.1)  # 2 µs of 10, and the turn-off delay

@@ -146,3 +146,12 @@ def test_a_dithered_frame_may_go_on_after_a_period_that_fits_the_next_too():
     old, new = [7.5] * 32, [9] * 32
     assert found(scored(pwm([7] * 32, [8] * 32, [7] * 32, [9] * 32), old, new, slack=1)) == set()
     assert found(scored(pwm([7] * 32, [10] * 32, [7] * 32), old, new, slack=1)) == {("frame-mismatch", "error")}
+
+
+@pytest.mark.parametrize("channel", [0, 7, 31])
+def test_one_wrong_bit_in_a_moving_ramp_is_not_called_a_shift(channel):
+    ramps = [[(at + frame) % 32 for at in range(32)] for frame in range(3)]
+    spoilt = [level ^ 4 * (at == channel) for at, level in enumerate(ramps[1])]
+    message = finding(scored(pwm(ramps[0], spoilt), *ramps), "frame-mismatch").message
+    assert "1 of 32 LEDs" in message
+    assert "looks as if" not in message

@@ -70,7 +70,6 @@ TLC5923 = {
 def tlc5926(setup, hold, latch):
     return {
         "tw_clk": (20, pulse("CLK")),
-        "tw_clk low": (20, pulse("CLK", 0)),
         "tw_l": (20, pulse("LE")),
         "tw_oe": (1000, pulse("OE", 0)),
         "tw_ed2": (2000, status_read),
@@ -89,8 +88,8 @@ def tlc5926(setup, hold, latch):
 
 TABLES = [("tlc5941", vcc, TLC5941) for vcc in (3.3, 5)]
 TABLES += [(chip, vcc, TLC5923) for chip in ("tlc5923", "tlc5924") for vcc in (3.3, 5)]
-TABLES += [(chip, 4.49, tlc5926(7, 5, 18)) for chip in ("tlc5926", "tlc5927")]
-TABLES += [(chip, 4.5, tlc5926(4, 3, 15)) for chip in ("tlc5926", "tlc5927")]
+TABLES += [(chip, 5.49, tlc5926(7, 5, 18)) for chip in ("tlc5926", "tlc5927")]
+TABLES += [(chip, 5.5, tlc5926(4, 3, 15)) for chip in ("tlc5926", "tlc5927")]
 CLOCKS = [("tlc5941", "SCLK", "f_sclk"), ("tlc5941", "GSCLK", "f_gsclk"), ("tlc5923", "SCLK", "f_sclk")]
 CLOCKS += [("tlc5924", "SCLK", "f_sclk"), ("tlc5926", "CLK", "f_clk"), ("tlc5927", "CLK", "f_clk")]
 
@@ -117,6 +116,13 @@ def test_each_rule_passes_at_its_limit_and_trips_below(chip, vcc, table):
         )
 
 
+def test_a_short_low_phase_of_clk_is_only_a_warning():
+    assert ("tw_clk", "warning") not in found(timed("tlc5926", pulse("CLK", 0), 20))
+    result = timed("tlc5926", pulse("CLK", 0), 19)
+    assert (finding(result, "tw_clk").severity, finding(result, "tw_clk").measured) == ("warning", 19_000)
+    assert {margin.rule: margin.tightest for margin in result.margins}["tw_clk"] == 50_000
+
+
 def test_every_limit_of_every_part_is_tried():
     for chip, _, table in TABLES:
         tried = {name.split()[0] for name in table} | {rule for part, _, rule in CLOCKS if part == chip}
@@ -136,7 +142,7 @@ def test_30_mhz_has_a_thousandth_of_grace(chip, pin, rule, vcc):
 
 @pytest.mark.parametrize(
     ("chip", "vcc", "limit"),
-    [("tlc5941", 5, 35), ("tlc5923", 5, 40), ("tlc5924", 3.3, 40), ("tlc5926", 3.3, 52), ("tlc5927", 5, 34)],
+    [("tlc5941", 5, 35), ("tlc5923", 5, 40), ("tlc5924", 3.3, 40), ("tlc5926", 3.3, 52), ("tlc5927", 5.5, 34)],
 )
 def test_a_cascade_needs_a_longer_period_than_one_chip(chip, vcc, limit):
     clock = periods(PARTS[chip].pins.clock)

@@ -48,7 +48,7 @@ def test_a_clock_under_xlat_is_ignored_for_on_off_and_passed_for_dot_correction(
     assert ignored.data_out(3) == [0] * 4
     assert found(ignored.set(XLAT=0).result()) == {("clock-during-latch", "warning")}
     passed = Script("tlc5923").set(MODE=1).shift([1] * 111).set(XLAT=1).shift([0]).set(XLAT=0).result()
-    assert found(passed) == {("clock-during-latch", "error")}
+    assert found(passed) == {("clock-during-latch", "error"), ("never-lit", "warning")}
     assert latched(passed, "dot_correction") == [[126] + [127] * 15]
 
 

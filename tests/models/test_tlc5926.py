@@ -10,7 +10,7 @@ SWITCHED = {("mode-switch", "note")}
 
 @pytest.mark.parametrize(
     ("corner", "vcc", "loss", "delay"),
-    [("typical", 3.3, 235, 20), ("typical", 5, 235, 20), ("worst", 3.3, 365, 45), ("worst", 5, 350, 30)],
+    [("typical", 3.3, 235, 20), ("typical", 5, 235, 20), ("worst", 3.3, 365, 45), ("worst", 5.5, 350, 30)],
 )
 def test_the_slow_turn_on_shortens_each_pulse(corner, vcc, loss, delay):
     script = Script("tlc5926", corner=corner, vcc=vcc).picture(PATTERN).light(1000).light(3000)
@@ -62,7 +62,8 @@ def test_a_switch_needs_no_tight_spacing_and_swallows_a_latch():
 def test_a_picture_sent_in_special_mode_lands_in_the_gain():
     result = Script("tlc5926").switch(special=True).picture(PATTERN).result()
     assert latched(result, "config") == [[0b1011]]
-    assert found(result) == SWITCHED  # the switch's own OE pulse is neither too short nor lit too early
+    # The switch's own OE pulse is neither too short nor lit too early.
+    assert found(result) == {("never-lit", "warning"), *SWITCHED}
 
 
 def test_a_short_pulse_over_one_clock_is_an_error_when_no_switch_follows():
@@ -81,6 +82,13 @@ def test_the_status_is_high_only_for_lit_and_healthy(chip, shorted):
     script = Script(chip, faults=(Fault("open", channel=0), Fault("short", channel=3))).picture(PATTERN)
     assert read_status(script) == [0, 1, 0, shorted] + [0] * 11 + [1]
     assert found(script.result()) == SWITCHED
+
+
+@pytest.mark.parametrize(("volts", "flag"), [(2.29, 1), (2.3, X), (3.19, X), (3.2, 0)])
+def test_a_short_is_uncertain_within_the_spread_of_the_threshold(volts, flag):
+    script = Script("tlc5927", v_led=3 + volts).picture([1] * 15 + [0])
+    assert read_status(script) == [flag] * 15 + [0]
+    assert found(script.result()) == SWITCHED | ({("false-short", "warning")} if flag != 1 else set())
 
 
 def test_an_early_status_is_unknown():

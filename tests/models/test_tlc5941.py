@@ -87,10 +87,10 @@ def test_latching_the_same_values_in_mid_cycle_is_silent():
 
 def test_the_extra_clock_is_owed_only_after_dot_correction():
     frame = bits_of(RAMP, 12)
-    missing = ready().shift(frame).latch().shift(frame).latch().result()
+    missing = ready().shift(frame).latch().shift(frame).latch().cycle(16).result()
     assert found(missing) == {("extra-clock-missing", "warning")}
     assert latched(missing, "grayscale") == [RAMP, RAMP]
-    assert found(ready().picture(RAMP).shift(frame).latch().shift(frame).latch().result()) == set()
+    assert found(ready().picture(RAMP).shift(frame).latch().shift(frame).latch().cycle(16).result()) == set()
 
 
 @pytest.mark.parametrize(("dummy", "last", "expected"), [(0, -1, {("dc-bit-lost", "error")}), (1, 15, set())])
@@ -128,7 +128,7 @@ def test_a_latch_under_blank_never_sees_an_open_led():
 
 
 @pytest.mark.parametrize(("corner", "lag"), [("typical", 110 + 3 * 20), ("worst", 150 + 3 * 30)])
-def test_xerr_falls_a_microsecond_after_an_open_output_turns_on(corner, lag):
+def test_xerr_follows_an_open_output_after_a_microsecond(corner, lag):
     script = ready(corner=corner, faults=(Fault("open", channel=3),)).picture(30).set(BLANK=0)
     assert script.twin().forecast().wake_after_pwm == 1
     first_rise = script.now
@@ -136,8 +136,18 @@ def test_xerr_falls_a_microsecond_after_an_open_output_turns_on(corner, lag):
     assert forecast.error == [(script.now * 1000, 1), ((first_rise + lag + 1000) * 1000, 0)]
     assert forecast.wake_after_pwm == 29
     script.pulse("GSCLK", 18).set(1, BLANK=1)
-    released = script.now - 1 + 60 + 3 * (20 if corner == "typical" else 30)
+    released = script.now - 1 + 60 + 3 * (20 if corner == "typical" else 30) + 1000
     assert script.twin().forecast().error == [(script.now * 1000, 0), (released * 1000, 1)]
+    script.wait(49).set(BLANK=0).set(GSCLK=1)  # the next cycle does not cut that short
+    assert script.twin().forecast().error[:2] == [(script.now * 1000, 0), (released * 1000, 1)]
+
+
+@pytest.mark.parametrize(("after", "flag"), [(60 + 15 * 20 + 999, X), (60 + 15 * 20 + 1000, 0)])
+def test_lod_is_unknown_until_the_flag_of_an_open_led_has_fallen(after, flag):
+    script = ready(faults=(Fault("open", channel=15),)).picture(99).shift([1] * 192)
+    script.set(BLANK=0).pulse("GSCLK", 30).set(after - 50, BLANK=1).latch()
+    assert script.data_out(16)[1:] == [flag] + [0] * 15
+    assert (("status-too-early", "note") in found(script.result())) == (flag == X)
 
 
 def test_blank_masks_an_open_led_but_not_heat():

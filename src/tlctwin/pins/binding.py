@@ -20,6 +20,11 @@ class Binding:
     chosen: Mapping[str, str]  # the pins that were found by name, and their signals
 
 
+def tied_pins(pins: Mapping[str, Sequence[Wire]]) -> set[str]:
+    """Those that the user tied low or high."""
+    return {pin for pin, wires in pins.items() if all(wire.signal is None for wire in wires)}
+
+
 def bind(
     signals: Iterable[Signal],
     part: Part,

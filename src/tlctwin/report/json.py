@@ -52,6 +52,7 @@ def summary(result: Result) -> dict[str, Any]:
             for m in result.margins
         ],
         "coverage": dict(result.coverage),
+        "not_checked": list(result.not_checked),
     }
 
 

@@ -32,6 +32,7 @@ def show(result: Result, subject: str, notes: Sequence[str] = ()) -> None:
             others = ", ".join(f"{other.rule} ({counted(other.count, 'time')})" for other in unresolved[1:])
             _show("unresolved", _hanging("unresolved  ", [f"Likewise {others}."], width))
     say()
+    say((textwrap.fill(wording.not_checked(result), width, subsequent_indent="  "), "dim"))
     verdict = ("PASS", "green") if result.passed else ("FAIL", "red")
     say(verdict, f"  {wording.tally(result)}; {', '.join(wording.facts(result))}")
 

@@ -38,6 +38,22 @@ def facts(result: Result) -> list[str]:
     return found
 
 
+def not_checked(result: Result) -> str:
+    """A sentence on what this run says nothing about."""
+    trim = "gain" if result.circuit.part.trim_per_chip else "dot correction"
+    subjects = {
+        "picture": "the picture (no frames were given)",
+        "trim": f"the {trim} (no [core] trim was given, or none was seen)",
+        "light": "the light (no LED shone)",
+        "heat": "the heat (the current is unknown)",
+    }
+    parts = [subjects[name] for name in result.not_checked if name in subjects]
+    if rules := [name for name in result.not_checked if name not in subjects]:
+        parts.append(f"{', '.join(rules)} ({'their' if len(rules) > 1 else 'its'} edges never came)")
+    parts.append(f"anything after {format_time(result.duration)}")
+    return f"Not checked: {'; '.join(parts)}."
+
+
 def broken(result: Result) -> dict[str, str]:
     """The worst severity of each rule that has a finding."""
     return {finding.rule: finding.severity for finding in reversed(result.findings)}
