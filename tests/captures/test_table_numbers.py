@@ -62,6 +62,16 @@ def test_where_both_readings_are_likely_the_file_is_refused(tmp_path, name, deli
         read(tmp_path, name, delimiter, cells.split())
 
 
+@pytest.mark.parametrize("marks", [",.", ".,"])
+def test_the_first_separator_may_come_late(tmp_path, marks):
+    cells = [f"{n / 4:,.2f}".translate(str.maketrans(",.", marks)) for n in range(4100)]
+    assert read(tmp_path, "Time [us]", ";", cells)[0] == [250 * NS * n for n in range(1, 4100)]
+
+
+def test_groups_of_two_digits(tmp_path):
+    assert read(tmp_path, "Time [ns]", ",", ["99,000", "1,00,000"])[0] == [US]
+
+
 def test_sample_numbers(tmp_path):
     assert read(tmp_path, "Sample", ",", ["999", "1,000", "1,002"], rate=1e6)[0] == [US, 3 * US]
 

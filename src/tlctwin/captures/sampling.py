@@ -60,6 +60,8 @@ class SampleGrid:
     def _check_spacing(self, times: Times, rate: float) -> None:
         """By gaps, since a capture's first time need not be that of a sample, and a rate need not be exact."""
         period, gaps = second / rate, np.diff(times)
+        if period.is_integer() and (gaps // int(period) * int(period) == gaps).all():  # usual, and far quicker
+            return
         rounding = self._step if period % self._step else 0
         error = np.abs(gaps - period * np.maximum(np.rint(gaps / period), 1))
         if (wrong := (error > rounding + _FLOAT_ERROR + _RATE_ERROR * gaps) & (gaps > 0)).any():

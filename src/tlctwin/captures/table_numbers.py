@@ -17,33 +17,38 @@ _SEPARATORS += [mark.encode("cp1252") for mark in (_APOSTROPHE, "\N{NO-BREAK SPA
 
 
 def thousands_mark(head: Rows, column: int, delimiter: bytes, likely_whole: bool) -> tuple[bytes, list[str]]:
-    """The point or comma that groups the digits in this column, if either does; and a note, if that is a guess."""
+    """Of the point and the comma, the one that is no decimal mark in this column; and a note, if that is a guess."""
     cells = head.column(column)
-    for mark, other in ((b",", b"."), (b".", b",")):
-        grouped = re.compile(rb"[-+]?[1-9]\d{0,2}(\%b\d{2,3})*\%b\d{3}(\%b\d*)?" % (mark, mark, other))
-        marked = [cell for cell in cells.tolist() if mark in cell]
-        if not marked or not all(map(grouped.fullmatch, marked)):
-            continue
-        if any(cell.count(mark) > 1 or other in cell for cell in marked):
-            return mark, []
-        # No format of decimals writes both 500 and 1,000.
-        whole = likely_whole or (len(marked) < len(cells) and any(cell.endswith(b"0") for cell in marked))
-        usual_decimal = mark == (b"," if delimiter == b";" else b".")
-        as_whole, as_decimal = decoded(marked[0].replace(mark, b"")), f"{float(marked[0].replace(mark, b'.')):g}"
-        if whole == usual_decimal:
-            problem = f"may mean {as_whole} or {as_decimal}. Save the times with no thousands separator"
-            raise head.bad_cell(cells, marked[0], f"{problem}, and with other than three decimals.")
-        note = f"The time {quoted(marked[0])} is read as {as_whole if whole else as_decimal}, and the others likewise."
-        return mark if whole else b"", [note]
-    return b"", []
+    mark, other = (b",", b".") if b"," in cells.tobytes() else (b".", b",")
+    marked = [cell for cell in cells.tolist() if mark in cell]
+    grouped = re.compile(rb"[-+]?[1-9]\d{0,2}(\%b\d{2,3})*\%b\d{3}(\%b\d*)?" % (mark, mark, other))
+    if not marked:
+        return b"", []
+    if not all(map(grouped.fullmatch, marked)):
+        return other, []
+    if other in cells.tobytes() or any(cell.count(mark) > 1 for cell in marked):
+        return mark, []
+
+    # No format of decimals writes both 500 and 1,000.
+    whole = likely_whole or (len(marked) < len(cells) and any(cell.endswith(b"0") for cell in marked))
+    usual_decimal = mark == (b"," if delimiter == b";" else b".")
+    as_whole, as_decimal = decoded(marked[0].replace(mark, b"")), f"{float(marked[0].replace(mark, b'.')):g}"
+    if whole == usual_decimal:
+        cure = "Save the times with no thousands separator, and with other than three decimals."
+        raise head.bad_cell(cells, marked[0], f"may mean {as_whole} or {as_decimal}. {cure}")
+    note = f"The time {quoted(marked[0])} is read as {as_whole if whole else as_decimal}, and the others likewise."
+    return mark if whole else other, [note]
 
 
 def plain(cells: Strings, thousands: bytes) -> Strings:
     """With a decimal point, and no separators."""
     text = cells.tobytes()
-    for separator in (thousands, *_SEPARATORS):
-        if separator and separator in text:
+    for separator in _SEPARATORS:
+        if separator[0] in text:  # one byte is found far faster
             cells = np.strings.replace(cells, separator, b"")
+    if thousands and thousands in text:
+        group = re.compile(rb"(?<=\d)\%b(?=(\d\d\%b)*\d{3}(?!\d))" % (thousands, thousands))  # India's have two digits
+        cells = np.array([group.sub(b"", cell) for cell in cells.tolist()])
     return np.frombuffer(cells.tobytes().replace(b",", b"."), cells.dtype)
 
 

@@ -31,10 +31,14 @@ class Written(NamedTuple):
 
     @classmethod
     def of(cls, cells: Strings, times: Times, origin: float) -> "Written":
-        mantissas = np.strings.partition(np.strings.partition(cells, b"e")[0], b"E")[0]
+        mantissas = cells
+        for exponent in (b"e", b"E"):
+            if exponent in cells.tobytes():
+                mantissas = np.strings.partition(mantissas, exponent)[0]
         significant = np.strings.lstrip(mantissas, b"+-0.")
         digits = np.strings.str_len(significant) - np.strings.count(significant, b".")
-        decimals = np.strings.str_len(np.strings.partition(mantissas, b".")[2])
+        point = np.strings.find(mantissas, b".")
+        decimals = np.where(point < 0, 0, np.strings.str_len(mantissas) - point - 1)
         padded = np.strings.endswith(significant, b"0") & (decimals > 1)  # Python writes 3.0
         return cls(times, np.log10(np.abs(times + origin) + 1).astype(np.int64), digits, padded)
 
@@ -68,7 +72,7 @@ class Rounding:
         self._last = float(written.times[-1])
         self.repeats |= not gaps.all()
         padded_steps = written.steps * written.padded
-        for power in np.unique(written.decades).tolist():
+        for power in np.flatnonzero(np.bincount(written.decades)).tolist():
             decade, within = self._decades.setdefault(power, _Decade()), written.decades == power
             decade.digits += Counter(dict(enumerate(np.bincount(written.digits[within]).tolist())))
             decade.padded_step = max(decade.padded_step, padded_steps[within].max())
