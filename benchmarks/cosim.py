@@ -1,4 +1,4 @@
-"""Co-simulation against the usual way, and how `sim` grows with the frames."""
+"""Co-simulation against a per-edge monitor, and how `sim` grows with the frames."""
 
 import re
 import subprocess
@@ -43,7 +43,7 @@ def measure() -> Iterator[Figure]:
         ways: dict[str, Callable[[], Run]] = {
             "tap": partial(run, build(simulator), runs.tapped, order),
             "unwatched": partial(run, build(simulator, tap=False), runs.unwatched, order),
-            "usual": partial(run, build(simulator, tap=False, clock=False), runs.usual, Order(verilog, USUAL_CYCLES)),
+            "usual": partial(run, build(simulator, tap=False), runs.usual, Order(verilog, USUAL_CYCLES)),
         }
         if simulator == "verilator":
             yield compile_time("16 TLC5941 in batch", partial(runs.compile_for_batch, verilog))
@@ -70,7 +70,7 @@ def milliseconds(**timed: Run) -> dict[str, float]:
 
 def against_usual(work: str, ours: Run, usual: Run, target: float) -> Figure:
     parts = milliseconds(ours=ours, usual=usual)
-    return Figure(work, usual.seconds / ours.seconds, "× the speed of the usual way", at_least=target, parts=parts)
+    return Figure(work, usual.seconds / ours.seconds, "× the speed of a per-edge monitor", at_least=target, parts=parts)
 
 
 def compile_time(work: str, build: Callable[[], object]) -> Figure:

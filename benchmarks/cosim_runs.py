@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import cocotb
 import numpy as np
-from cocotb.clock import Clock
 from cocotb.triggers import RisingEdge, Timer
 
 from tlctwin.hdl.performance import performance
@@ -46,19 +45,17 @@ class Run(NamedTuple):
     result: Result | None = None
 
 
-def build(verilog: str, simulator: str, *, tap: bool = True, clock: bool = True) -> Build:
+def build(verilog: str, simulator: str, *, tap: bool = True) -> Build:
     """The harness's own wrapper, less what is not asked for."""
     whole = cocotb_build(Scenario(circuit=CIRCUIT, settings=SETTINGS), verilog, simulator)
     bench = whole.generated["bench.v"]
     if not tap:
         bench = _replaced(r"tlctwin_tap #.*?;", "", bench)
-    if not clock:
-        bench = _replaced(r"reg clk .*?\bend\n", f"reg clk {wrapper.PUBLIC} = 0;\n", bench)
     return replace(whole, generated={**whole.generated, "bench.v": bench})
 
 
 async def usual(dut: Any, order: Order) -> Run:
-    """A cocotb Clock, and a coroutine for each clock pin that only shifts and counts."""
+    """A coroutine for each clock pin that only shifts and counts. The clock runs in Verilog, as for all the others."""
     register = count = 0
     mask = (1 << 12 * CIRCUIT.channels) - 1
 
@@ -76,8 +73,6 @@ async def usual(dut: Any, order: Order) -> Run:
             await rise
             count += 1
 
-    # As under cocotb's own Makefiles and runner, which give Verilator the quicker clock, in C++.
-    Clock(dut.clk, CLOCK, "ps", impl="gpi" if cocotb.SIM_NAME == "Verilator" else "py").start()
     cocotb.start_soon(shift())
     cocotb.start_soon(tally())
     run = await unwatched(dut, order)

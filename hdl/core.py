@@ -59,11 +59,12 @@ class Core(wiring.Component):
             self.shown.eq(delayed(m, buffer.unveil & buffer.fresh, LATENCY, "shown")),
         ]
 
-        m.submodules.trim = trim = TrimTable(settings, word, cues[Cue.TRIMMING])
+        m.submodules.trim = trim = TrimTable(settings, cues[Cue.TRIMMING])
+        m.d.comb += trim.index.eq(word)
         if settings.live_trim:
             connect(m, flipped(self.trim), trim.port)
         if settings.diagnostics:
-            m.d.comb += when[When.DIAGNOSE].eq(self._diagnose(m, late, row.value))
+            m.d.comb += when[When.DIAGNOSE].eq(self._diagnose(m, late, row.value, trim))
 
         in_reset, restart = Signal(init=1), Signal(init=1)
         m.d.sync += [in_reset.eq(0), restart.eq(restart & ~cues[Cue.STARTING])]
@@ -81,13 +82,16 @@ class Core(wiring.Component):
             self._drive_rows(m, late, delayed(m, row.value, LATENCY, "late_row"))
         return m
 
-    def _diagnose(self, m: Module, cues: Cues, row: Value) -> Value:
+    def _diagnose(self, m: Module, cues: Cues, row: Value, trim: TrimTable) -> Value:
         pins = self.settings.part.pins
-        m.submodules.diagnostics = diagnostics = Diagnostics(self._driver, cues, row)
+        m.submodules.diagnostics = diagnostics = Diagnostics(self._driver, cues, row, trim)
         connect(m, flipped(self.diagnostics), diagnostics.port)
         m.d.comb += diagnostics.data_out.eq(getattr(self, pins.data_out.lower()))
         if pins.error and self._driver.status.heat_on_error_pin:
             m.d.comb += diagnostics.error.eq(getattr(self, pins.error.lower()))
+        if self._driver.status.trim_bit is not None:
+            with m.If(cues[Cue.READING]):
+                m.d.comb += trim.index.eq(diagnostics.trim_index)
         return diagnostics.wanted
 
     def _drive_chips(self, m: Module, cues: Cues, shifter: Shifter) -> None:

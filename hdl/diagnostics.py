@@ -14,6 +14,7 @@ from .faults import FaultCode
 from .flops import Counter, delayed
 from .interfaces import diagnostics_signature
 from .sequencer import Cues
+from .trim import TrimTable
 from .waveform import Cue
 
 
@@ -26,8 +27,9 @@ class _Fault(NamedTuple):
 class Diagnostics(Elaboratable):
     """All chains are sampled at once, then looked at one a cycle. What is known of each chain rotates in step."""
 
-    def __init__(self, driver: Driver, cues: Cues, row: Value) -> None:
+    def __init__(self, driver: Driver, cues: Cues, row: Value, trim: TrimTable) -> None:
         self._driver = driver
+        self._trim = trim
         self._cues = cues
         self._row = row
         chains = driver.settings.chains
@@ -35,6 +37,7 @@ class Diagnostics(Elaboratable):
         self.data_out = Signal(chains)
         self.error = Signal(init=1)
         self.wanted = Signal()
+        self.trim_index = Signal.like(trim.index)  # of the dot correction that is coming back
 
         self._running = Signal()
         self._looking = Signal()  # at bit 0 of `_sampled`, which is from `_chain`
@@ -47,8 +50,9 @@ class Diagnostics(Elaboratable):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         self._handshake(m)
-        self._sample(m)
-        faults = self._measure_chains(m) + self._read_status(m)
+        data_out = delayed(m, self.data_out, 1, "data_out")
+        self._sample(m, data_out)
+        faults = self._measure_chains(m) + self._read_status(m, data_out)
         if self._driver.status.heat_on_error_pin:
             hot = self._cues[Cue.SAMPLE_ERROR] & ~delayed(m, self.error, 2, "error")
             faults.append(_Fault(FaultCode.HOT_SOMEWHERE, hot, {}))
@@ -67,9 +71,8 @@ class Diagnostics(Elaboratable):
         with m.If(self._running & ~playing):
             m.d.sync += [self._running.eq(0), port.busy.eq(0), port.done.eq(1)]
 
-    def _sample(self, m: Module) -> None:
+    def _sample(self, m: Module, data_out: Value) -> None:
         cues = self._cues
-        data_out = delayed(m, self.data_out, 1, "data_out")
         with m.If(cues[Cue.SAMPLE]):
             m.d.sync += [self._sampled.eq(data_out), self._looking.eq(1)]
         with m.Elif(self._looking):
@@ -100,7 +103,7 @@ class Diagnostics(Elaboratable):
             _Fault(FaultCode.WRONG_COUNT, verdict & ~stuck & ~at_length, place | {"chip": self._chips_out}),
         ]
 
-    def _read_status(self, m: Module) -> list[_Fault]:
+    def _read_status(self, m: Module, data_out: Value) -> list[_Fault]:
         status, bit = self._driver.status, self._bit.value
         reading = self._cues[Cue.READING] & self._looking
         failed = self._sampled[0] == status.fault_level
@@ -115,10 +118,36 @@ class Diagnostics(Elaboratable):
         with m.If(reading):
             m.d.sync += _rotate(self._sound, self._sound[0])
         trusted = reading & self._sound[0]
-        return [
+        faults = [
             _Fault(FaultCode.HOT, trusted & hot, place),
             _Fault(status.code, trusted & failed, place | {"row": self._row, "channel": ~bit[:4]}),
         ]
+        if status.trim_bit is not None:
+            wrong = self._compare_trim(m, reading, data_out, status.trim_bit)
+            faults.append(_Fault(FaultCode.WRONG_TRIM, trusted & self._bit.last & wrong, place))
+        return faults
+
+    def _compare_trim(self, m: Module, reading: Value, data_out: Value, first_bit: int) -> Value:
+        """Whether this chain's chip has so far sent back any bit that is not the trim table's."""
+        settings, bit = self._driver.settings, self._bit.value
+        width = settings.part.trim_bits
+        in_trim = delayed(m, (bit >= first_bit) & (bit < first_bit + OUTPUTS * width), 1, "in_trim")
+        place = Counter(width, "trim_place")  # the top bit comes first
+        expected = Cat(word[::-1].bit_select(place.value, 1) for word in self._trim.words)
+
+        differs, wrong = Signal.like(self._sampled), Signal.like(self._sampled)
+        with m.If(self._cues[Cue.SAMPLE]):
+            m.d.sync += differs.eq(Mux(in_trim & ~self._trim.edited, data_out ^ expected, 0))
+        with m.Elif(self._looking):
+            m.d.sync += differs.eq(differs >> 1)
+
+        with m.If(~self._cues[Cue.READING]):
+            m.d.sync += [wrong.eq(0), place.clear(), self.trim_index.eq(settings.channels - 1)]
+        with m.Elif(reading):
+            m.d.sync += _rotate(wrong, (wrong[0] | differs[0]) & ~self._bit.last)
+            with m.If(in_trim & self._chain.last):
+                m.d.sync += [place.step(), self.trim_index.eq(self.trim_index - place.last)]
+        return wrong[0]
 
     def _judge_whole_chips(self, m: Module, reading: Value, failed: Value) -> tuple[Value, Value]:
         """Hold each chip's bits back until all 16 are in: if all failed, the chip is hot and no channel is to blame."""

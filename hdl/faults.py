@@ -13,6 +13,7 @@ class FaultCode(IntEnum):
     HOT_SOMEWHERE = 4  # names nothing: the TLC5923/24 tell of heat only on XERR, which all chips share
     BROKEN_CHAIN = 5  # names a chain
     WRONG_COUNT = 6  # names a chain; `chip` is the number of chips found
+    WRONG_TRIM = 7  # names a chain and chip, whose status shows another dot correction than it was sent
 
     @property
     def label(self) -> str:

@@ -21,8 +21,6 @@ class Performance:
     step: float  # picoseconds of light that one level stands for
     duty: float  # the part of all time that an LED at full level is lit
     limit: str  # a sentence on what limits the refresh
-    wire_refresh_hz: float  # what the wires allow at this clock and step
-    wire_frame_hz: float
     # Upper bounds, in clock cycles, for time-outs:
     startup: int  # from the end of a reset to the first light, if a frame is sent at once
     trim_time: int  # from the last trim write until the chips hold it
@@ -34,7 +32,6 @@ def performance(settings: CoreSettings) -> Performance:
     period, repeats = driver.period(driver.step), driver.repeats(driver.step)
     shown = period * repeats
     frame_periods = repeats * -(-(settings.frame_length + 1) // shown)
-    wire_refresh = settings.clock_hz / driver.wire_period()
     wind_down = length(driver.prime()) + 2 * shown + length(driver.leave()) + _PIPELINE
     trim, start = length(driver.trim()), length(driver.start())
     diagnostics = length(driver.probe()) + settings.rows * length(driver.sense())
@@ -48,8 +45,6 @@ def performance(settings: CoreSettings) -> Performance:
         step=float(driver.step * driver.pace.cycle),
         duty=driver.duty(driver.step) / settings.rows,
         limit=driver.limit(),
-        wire_refresh_hz=wire_refresh,
-        wire_frame_hz=min(wire_refresh / repeats, settings.clock_hz / settings.frame_length),
         startup=busy + settings.frame_length + length(driver.prime()),
         trim_time=busy + trim,
         diagnostics_time=wind_down + start + 2 * trim + diagnostics,

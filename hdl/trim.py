@@ -3,7 +3,7 @@
 from amaranth import Cat, Elaboratable, Module, Signal, Value
 from amaranth.lib.memory import Memory
 
-from .flops import delayed
+from .flops import delayed, unreset
 from .frame_buffer import NO_COLLISIONS
 from .interfaces import trim_signature
 from .settings import CoreSettings
@@ -13,13 +13,14 @@ from .shifter import LATENCY
 class TrimTable(Elaboratable):
     """`words` follow `index` by a cycle. `stale` asks for the table to be sent, and `sending` says that it is."""
 
-    def __init__(self, settings: CoreSettings, index: Value, sending: Value) -> None:
+    def __init__(self, settings: CoreSettings, sending: Value) -> None:
         self._settings = settings
-        self._index = index
         self._sending = sending
         self.port = trim_signature(settings).flip().create(path=("trim",))
         self.words = [Signal(settings.part.trim_bits, name=f"trim_{chain}") for chain in range(settings.chains)]
+        self.index = Signal(range(settings.channels))
         self.stale = Signal()
+        self.edited = unreset(1, "edited")  # since the table was last sent
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -35,7 +36,7 @@ class TrimTable(Elaboratable):
             )
             reader = memory.read_port()
             # The index is shared with the frame buffer, so it can be beyond this table; that word goes unused.
-            m.d.comb += [reader.addr.eq(self._index), word.eq(reader.data)]
+            m.d.comb += [reader.addr.eq(self.index), word.eq(reader.data)]
             memories.append(memory)
         if settings.live_trim:
             self._take_writes(m, memories)
@@ -52,6 +53,7 @@ class TrimTable(Elaboratable):
 
         was_sending = delayed(m, self._sending, 1, "was_sending")
         on_pins = delayed(m, was_sending, LATENCY, "on_pins")
+        m.d.sync += self.edited.eq(port.valid | self.edited & ~(self._sending & ~was_sending))
         with m.If(port.valid & port.last):
             m.d.sync += [self.stale.eq(1), port.busy.eq(1)]
         with m.Elif(self._sending & ~was_sending):

@@ -23,6 +23,7 @@ class Status:
     code: FaultCode  # of a channel whose bit is at `fault_level`
     fault_level: int = 1
     thermal_bit: int | None = None  # its place in the order out
+    trim_bit: int | None = None  # likewise, of the first bit of the dot correction that the chip holds
     dark_when_hot: bool = False  # a hot chip fails all 16 channels
     heat_on_error_pin: bool = False
 
@@ -95,10 +96,6 @@ class Driver(ABC):
         return self.settings.rows * self._full_light(step) / float(self.period(step) * self.pace.cycle)
 
     @abstractmethod
-    def wire_period(self) -> int:
-        """The cycles that the datasheet and the dead time demand of a display period, at this clock and step."""
-
-    @abstractmethod
     def limit(self) -> str:
         """A sentence on what limits the refresh."""
 
@@ -158,8 +155,3 @@ class Driver(ABC):
         skew = self.pace.apart()  # keeps the latch's rise clear of the light on either side
         latch = [Phase(max(dark + skew, shifted + before)), Phase(width, Cue.LATCH), Phase(max(after, skew - width))]
         return together(latch, [Phase(dark), *self._change_row()] if new_row else [])
-
-    def _wire_slot(self, light: int, shift: int, *, new_row: bool) -> int:
-        """A latch pulse can overlap neither the light nor the shift; the change of row cannot overlap the light."""
-        row_change = length(self._change_row()) if new_row else 0
-        return max(max(light, shift) + self.latching.width, light + row_change)

@@ -21,13 +21,6 @@ class OnOffDriver(Driver):
     @abstractmethod
     def _least_pulse(self) -> int: ...
 
-    def wire_period(self) -> int:
-        slots = (
-            self._wire_slot(self._pulse(self.step, plane), self._shift_time, new_row=plane == 0)
-            for plane in self._planes
-        )
-        return self.settings.rows * sum(slots)
-
     def limit(self) -> str:
         shift = f"the {self.settings.channels} bits of a plane"
         if self._pulse(self.step, self._planes[0]) <= self._shift_time:

@@ -4,11 +4,12 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
 
-from tlctwin.models.datasheet import OUTPUTS, ns, second
+from tlctwin.models.datasheet import OUTPUTS, ns, second, us
 
 from ..settings import CoreSettings
 
 PAD_DELAYS = 20 * ns  # allowed for an FPGA's output pad, its input pad and the wires between
+XERR_RISE = 10 * us  # allowed for its pull-up: three time constants of 10 kΩ and 330 pF
 
 
 class Square(NamedTuple):
@@ -31,7 +32,7 @@ class Latching(NamedTuple):
 
 
 class Pace:
-    """Widths and periods are those of one pin, so skew leaves them alone. It is added to times between two pins."""
+    """Skew is added to times between two pins, and to widths, since a pin may rise and fall at different speeds."""
 
     def __init__(self, settings: CoreSettings) -> None:
         self._settings = settings
@@ -49,17 +50,17 @@ class Pace:
     def apart(self, time: int = 0) -> int:
         return self.cycles(time + self._settings.skew)
 
-    def width(self, rule: str) -> int:
+    def bare(self, rule: str) -> int:
+        """With no margin, which suits a period: both of its edges go the same way."""
         return self.cycles(self._timing.limits[rule])
 
-    def gap(self, rule: str) -> int:
+    def least(self, rule: str) -> int:
         return self.apart(self._timing.limits[rule])
 
-    def shift_clock(self, *, frequency: str, low: str, high: str, setup: str, hold: str) -> Square:
-        """The fastest one within these rules, for data that change as it falls."""
-        least_low = max(self.width(low), self.gap(setup))
-        least_high = max(self.width(high), self.gap(hold))
-        period = max(self.width(frequency), least_low + least_high)
+    def shift_clock(self, *, frequency: str, low: int, high: int, setup: str, hold: str) -> Square:
+        """The fastest one within these rules and widths, for data that change as it falls."""
+        least_low, least_high = max(low, self.least(setup)), max(high, self.least(hold))
+        period = max(self.bare(frequency), least_low + least_high)
         if self._settings.chips > 1:
             period = max(period, self.cycles(self._timing.cascade_period))
         high_time = max(least_high, min(period // 2, period - least_low))

@@ -14,9 +14,14 @@ class Tlc5926Driver(OnOffDriver):
     def __init__(self, settings: CoreSettings) -> None:
         super().__init__(settings)
         pace = self.pace
-        self.clock = pace.shift_clock(frequency="f_clk", low="tw_clk", high="tw_clk", setup="tsu_d", hold="th_d")
+        # Only the high phase has a limit. The low one keeps to it too, but needs no margin.
+        self.clock = pace.shift_clock(
+            frequency="f_clk", low=pace.bare("tw_clk"), high=pace.least("tw_clk"), setup="tsu_d", hold="th_d"
+        )
         self.latching = Latching(
-            0, max(pace.width("tw_l"), pace.gap("th_l") - self.clock.high), max(0, pace.gap("tsu_l") - self.clock.low)
+            0,
+            max(pace.least("tw_l"), pace.least("th_l") - self.clock.high),
+            max(0, pace.least("tsu_l") - self.clock.low),
         )
         code = FaultCode.OPEN_SHORT_OR_HOT if settings.part.analog.short_threshold else FaultCode.OPEN_OR_HOT
         self.status = Status(code, fault_level=0, dark_when_hot=True)
@@ -34,7 +39,7 @@ class Tlc5926Driver(OnOffDriver):
 
     def _least_pulse(self) -> int:
         # A pulse that spanned just one rise of CLK would start a mode switch, so each spans the first two.
-        return max(self.pace.width("tw_oe"), self.clock.low + self.clock.period + self.pace.gap("th_ed2"))
+        return max(self.pace.least("tw_oe"), self.clock.low + self.clock.period + self.pace.least("th_ed2"))
 
     def _switch(self, *, special: bool) -> Waveform:
         """Figures 2 and 5."""

@@ -16,17 +16,19 @@ from .pace import Latching, Square
 class Tlc5941Driver(Driver):
     """A step is one period of GSCLK. Every grayscale latch is followed by the extra, 193rd, clock."""
 
-    status = Status(FaultCode.OPEN, thermal_bit=OUTPUTS)  # 8.3.7
+    status = Status(FaultCode.OPEN, thermal_bit=OUTPUTS, trim_bit=OUTPUTS + 8)  # 8.3.7
 
     def __init__(self, settings: CoreSettings) -> None:
         super().__init__(settings)
         pace = self.pace
-        self.clock = pace.shift_clock(frequency="f_sclk", low="twl0", high="twh0", setup="tsu0", hold="th0")
-        width = max(pace.width("twh2"), pace.width("twh3"))
-        self.latching = Latching(pace.gap("tsu1"), width, max(0, pace.gap("th1") - self.clock.low))
-        self._lead = max(pace.gap("tsu4"), pace.gap("tsu5") - width)  # BLANK's fall to the first rise of GSCLK
-        self._high = pace.width("twh1")
-        self._tail = max(pace.gap("th4"), self._high)  # the last rise of GSCLK to BLANK's rise
+        self.clock = pace.shift_clock(
+            frequency="f_sclk", low=pace.least("twl0"), high=pace.least("twh0"), setup="tsu0", hold="th0"
+        )
+        width = max(pace.least("twh2"), pace.least("twh3"))
+        self.latching = Latching(pace.least("tsu1"), width, max(0, pace.least("th1") - self.clock.low))
+        self._lead = max(pace.least("tsu4"), pace.least("tsu5") - width)  # BLANK's fall to the first rise of GSCLK
+        self._high = pace.least("twh1")
+        self._tail = max(pace.least("th4"), self._high)  # the last rise of GSCLK to BLANK's rise
         self._top_level = (1 << settings.bits) - 1
         self._shift_time = (self._first_burst().bits + 1) * self.clock.period
 
@@ -52,10 +54,6 @@ class Tlc5941Driver(Driver):
             return 1
         return ceil(length(self._hand_over(0, self._shift_time, new_row=False)) / self._bare_cycle(step))
 
-    def wire_period(self) -> int:
-        shift = self._shift_time if self.repeats(self.step) == 1 else 0
-        return self.settings.rows * self._wire_slot(length(self._light(self.step)), shift, new_row=True)
-
     def limit(self) -> str:
         if self.repeats(self.step) == 1 and self._shift_time > length(self._light(self.step)):
             return (
@@ -73,7 +71,7 @@ class Tlc5941Driver(Driver):
         return replace(self._zeros(), source=Source.LEVELS)
 
     def _least_step(self) -> int:
-        return max(self.pace.width("f_gsclk"), self._high + self.pace.width("twl1"))
+        return max(self.pace.bare("f_gsclk"), self._high + self.pace.least("twl1"))
 
     def _full_light(self, step: int) -> float:
         return float(self._top_level * step * self.pace.cycle) - self.settings.timing.pulse_loss(self.settings.corner)

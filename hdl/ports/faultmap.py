@@ -12,7 +12,8 @@ from ..interfaces import diagnostics_signature
 from ..settings import CoreSettings
 
 _LED_CODES = (FaultCode.OPEN, FaultCode.OPEN_OR_HOT, FaultCode.OPEN_SHORT_OR_HOT)
-_CHIP_CODES = (FaultCode.HOT, FaultCode.BROKEN_CHAIN, FaultCode.WRONG_COUNT)  # in the order of CHIP_FAULTS
+# In the order of CHIP_FAULTS.
+_CHIP_CODES = (FaultCode.HOT, FaultCode.BROKEN_CHAIN, FaultCode.WRONG_COUNT, FaultCode.WRONG_TRIM)
 
 
 class FaultMap(wiring.Component):

@@ -152,6 +152,7 @@ CHIP_FAULTS = Register(
         hot="The selected chip is hot.",
         broken="At chip 0: nothing came back through the selected chain.",
         miscounted="At chip 0: the selected chain has another length.",
+        trim="The selected TLC5941 does not hold the dot correction that it was sent.",
     ),
     _DIAGNOSTICS,
 )

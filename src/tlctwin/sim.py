@@ -12,7 +12,7 @@ from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.performance import performance
 from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
-from tlctwin.models.result import Result
+from tlctwin.models.result import Finding, Result
 from tlctwin.progress import Progress, quietly
 from tlctwin.rig import Rig
 from tlctwin.tb.core.harness import simulate
@@ -59,7 +59,7 @@ def sim(
         (diagnosis,) = outcome.diagnoses
         result = replace(
             result,
-            findings=[*diagnosis.findings(circuit), *result.findings],
+            findings=[*diagnosis.findings(circuit), *(it for it in result.findings if not _is_by_design(it))],
             frames_expected=len(shown),  # the scoreboard also waited for the last one to come back
             frames_matched=min(result.frames_matched or 0, len(shown)),
         )
@@ -68,6 +68,11 @@ def sim(
         found = [f"Injected {describe(fault)}; the diagnostics did not run" for fault in circuit.faults]
         diagnostics = None
     return Simulated(result.judged(waivers=rig.waivers), (*notes, *found), simulator, diagnostics, shown.durations)
+
+
+def _is_by_design(finding: Finding) -> bool:
+    """The diagnostics clock a chain through to measure it, and no status is read but theirs."""
+    return finding.severity == "note" and finding.rule in ("long-frame", "status-too-early")
 
 
 def _design(rig: Rig, raw: bool) -> tuple[ControllerSettings, list[str]]:

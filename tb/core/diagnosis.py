@@ -7,7 +7,9 @@ from typing import Any
 from tlctwin.faults import Report, describe
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.circuit import Circuit, Fault
+from tlctwin.models.datasheet import OUTPUTS
 from tlctwin.models.findings import finding
+from tlctwin.models.power import false_shorts
 from tlctwin.models.result import Finding
 
 
@@ -28,9 +30,20 @@ class Diagnosis:
         overlaps = fault.start < self.end and (fault.end is None or fault.end > self.start)
         return sorted(report for report in self.faults if overlaps and report.locates(fault))
 
-    def strays(self) -> list[Report]:
-        """The reports that no injected fault accounts for."""
-        return sorted(self.faults.difference(*map(self.reports_of, self.injected)))
+    def strays(self, circuit: Circuit) -> list[Report]:
+        """The reports that neither an injected fault nor the board accounts for."""
+        unlocated = self.faults.difference(*map(self.reports_of, self.injected))
+        return sorted(report for report in unlocated if not self._is_side_effect(report, circuit))
+
+    def _is_side_effect(self, report: Report, circuit: Circuit) -> bool:
+        on_chain = [fault for fault in self.injected if fault.chain == report.chain and fault.start < self.end]
+        if report.kind == FaultCode.WRONG_TRIM:  # it may have been written through a break that has healed since
+            return any(fault.kind == "broken-chain" and fault.chip < report.chip for fault in on_chain)
+        blind = _blind_outputs(circuit, report.chip)
+        if report.kind == FaultCode.HOT:  # which is what all outputs failing at once looks like
+            faulty = {fault.channel for fault in on_chain if fault.chip == report.chip}
+            return bool(blind) and blind | faulty >= set(range(OUTPUTS))
+        return report.kind == FaultCode.OPEN_SHORT_OR_HOT and report.channel in blind
 
     def excuse(self, fault: Fault, circuit: Circuit) -> str | None:
         """Why no controller could have located a fault, if that is so."""
@@ -38,11 +51,13 @@ class Diagnosis:
             return "it was not there while the diagnostics ran"
         if fault.kind == "short" and circuit.part.analog.short_threshold is None:
             return f"the {circuit.part.name.upper()} cannot detect a shorted LED"
+        if fault.kind != "broken-chain" and fault.channel in _blind_outputs(circuit, fault.chip):
+            return "a healthy LED there may read as shorted too (false-short)"
         cuts = (other for other in self.injected if other.kind == "broken-chain" and self.reports_of(other))
         if fault.kind != "broken-chain" and any(cut.chain == fault.chain for cut in cuts):
             return "its chain is broken"
         if circuit.part.analog.thermal_shutdown and Report(FaultCode.HOT, fault.chain, fault.chip) in self.faults:
-            return "its chip is hot, and has shut every output down"
+            return "every output of its chip fails, as when it is hot and shut down"
         return None
 
     def findings(self, circuit: Circuit) -> list[Finding]:
@@ -51,7 +66,7 @@ class Diagnosis:
         if missed:
             what = f"The core's diagnostics did not locate {_listed(map(describe, missed))}"
             findings.append(replace(finding(circuit.part, "fault-missed", what, time=self.end), count=len(missed)))
-        if strays := self.strays():
+        if strays := self.strays(circuit):
             what = f"The core's diagnostics reported {_listed(map(str, strays))}, which was not injected"
             findings.append(replace(finding(circuit.part, "false-fault", what, time=self.end), count=len(strays)))
         return findings
@@ -75,6 +90,11 @@ class Diagnosis:
             for fault in self.injected
         ]
         return {"injected": injected, "found": [report.as_json() for report in sorted(self.faults)]}
+
+
+def _blind_outputs(circuit: Circuit, chip: int) -> set[int]:
+    """Those of a chip whose status says nothing, since they may fail when healthy."""
+    return {n for n, blind in enumerate(false_shorts(circuit)[OUTPUTS * chip : OUTPUTS * (chip + 1)]) if blind}
 
 
 def _listed(texts: Iterable[str], most: int = 3) -> str:

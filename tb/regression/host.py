@@ -23,7 +23,12 @@ from ..core.session import Hang, Outcome, Session, Simulation
 from .masters import Bus, Serial, masters_of
 from .steps import Abort, Adalight, Gain, Inspect, Noise, Offer, Retrim
 
-_CHIP_FAULTS = {"hot": FaultCode.HOT, "broken": FaultCode.BROKEN_CHAIN, "miscounted": FaultCode.WRONG_COUNT}
+_CHIP_FAULTS = {
+    "hot": FaultCode.HOT,
+    "broken": FaultCode.BROKEN_CHAIN,
+    "miscounted": FaultCode.WRONG_COUNT,
+    "trim": FaultCode.WRONG_TRIM,
+}
 _POLL = 50  # clocks
 
 

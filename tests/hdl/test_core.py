@@ -50,15 +50,16 @@ def test_is_legal_with_any_pin_early_or_late_by_the_skew_margin(part, megahertz,
             assert complaints(board.judge(scoreboard=False, late=late)) == [], late
 
 
-def test_60_mhz_runs_gsclk_at_30_mhz_and_sclk_within_the_cascade_margin():
-    result = assert_right(showing(CoreSettings(part=TLC5941, chips=2, depth=6, clock_hz=60e6)))
+def test_60_mhz_with_no_skew_runs_gsclk_at_30_mhz_and_sclk_within_the_cascade_margin():
+    result = assert_right(showing(CoreSettings(part=TLC5941, chips=2, depth=6, clock_hz=60e6, skew=0)))
     tightest = {margin.rule: margin.tightest for margin in result.margins}
     assert (tightest["f_gsclk"], tightest["f_sclk"]) == (2 * 16_667, 3 * 16_667)
 
 
-def test_a_5_volt_tlc5926_shifts_faster():
-    result = assert_right(showing(CoreSettings(part=TLC5926, chips=2, depth=2, vcc=5)))
-    assert {margin.rule: margin.tightest for margin in result.margins}["f_clk"] == 40 * ns
+@pytest.mark.parametrize(("vcc", "period"), [(5, 55), (5.5, 45)])
+def test_a_tlc5926_shifts_faster_only_at_5_5_volts(vcc, period):
+    result = assert_right(showing(CoreSettings(part=TLC5926, chips=2, depth=2, vcc=vcc, clock_hz=200e6)))
+    assert {margin.rule: margin.tightest for margin in result.margins}["f_clk"] == period * ns
 
 
 @pytest.mark.parametrize(
@@ -89,7 +90,7 @@ def test_stays_dark_until_a_frame_is_whole(part):
         await board.wait(board.performance.startup)
 
     result = Board(settings, script).judge(scoreboard=False)
-    assert complaints(result) == []
+    assert complaints(result) == (["never-lit: No picture was ever latched."] if part is TLC5923 else [])
     assert not result.on_time.any()
 
 
@@ -217,8 +218,8 @@ def test_the_dead_time_starts_when_the_last_output_is_off_and_the_row_changes_in
 
 @pytest.mark.parametrize(("depth", "repeat", "periods"), [(7, True, 2), (6, True, 3), (4, True, 12), (4, False, 1)])
 def test_a_tlc5941_repeats_its_cycle_while_a_frame_shifts(depth, repeat, periods):
-    board = showing(CoreSettings(part=TLC5941, depth=depth, repeat_cycles=repeat))
-    assert board.performance.frame_periods == periods  # 193 clocks of 2 cycles, against 2**depth of 2 and a gap of 2
+    board = showing(CoreSettings(part=TLC5941, depth=depth, repeat_cycles=repeat, min_duty=0))
+    assert board.performance.frame_periods == periods  # 193 clocks of 2 cycles, against 2**depth of 2 and a gap of 3
     assert_right(board)
     assert_on_schedule(board)
 
@@ -244,3 +245,15 @@ def test_sends_each_level_to_the_led_that_the_order_names(part, chains, rows):
         await board.periods(3 * board.performance.frame_periods)
 
     assert_right(Board(settings, script))
+
+
+@pytest.mark.parametrize("part", [TLC5923, TLC5926, TLC5941], ids=lambda part: part.name)
+def test_every_pulse_is_wider_than_its_limit_by_the_skew(part):
+    settings = CoreSettings(part=part, depth=2, min_duty=0)
+
+    async def script(board):
+        await board.show(random_frames(settings, 2))
+
+    widths = [margin for margin in Board(settings, script).judge().margins if margin.rule.startswith("tw")]
+    assert len(widths) >= 3
+    assert [margin for margin in widths if margin.tightest < margin.limit + settings.skew] == []

@@ -1,9 +1,16 @@
 """Faults are injected into the models, and the core must find them through the pins alone."""
 
+from dataclasses import replace
+from itertools import takewhile
+
+import numpy as np
 import pytest
 
+from tlctwin.hdl.drivers import driver_for
 from tlctwin.hdl.faults import FaultCode
+from tlctwin.hdl.performance import performance
 from tlctwin.hdl.settings import CoreSettings
+from tlctwin.hdl.waveform import Cue, length
 from tlctwin.models.circuit import Fault
 from tlctwin.models.datasheet import PARTS, TLC5923, TLC5924, TLC5926, TLC5927, TLC5941
 from tlctwin.tb.core.harness import simulate
@@ -152,3 +159,26 @@ def test_a_reset_cancels_a_run_legally_and_the_next_run_works(part):
         assert await watch(board, 2 * time) == [FaultCode.BROKEN_CHAIN, "done"]
 
     assert complaints(Board(settings, script).judge(scoreboard=False)) == []
+
+
+@pytest.mark.parametrize(("megahertz", "chains"), [(1, 1), (50, 3)])
+def test_a_tlc5941_that_missed_its_dot_correction_is_named(megahertz, chains):
+    """While a wire is broken, the chips beyond it get zeros. So only the one set bit of chip 1 goes missing."""
+    table = np.random.default_rng(0).integers(0, 64, (chains, 48))
+    table[-1, 16:] = 0
+    table[-1, 16] = 1
+    settings = CoreSettings(
+        part=TLC5941, chips=3, chains=chains, depth=1, clock_hz=megahertz * 1e6, diagnostics=True, live_trim=True
+    )
+    written = 1 + performance(settings).startup * round(1e6 / megahertz)
+    settings = replace(settings, trim=tuple(table.ravel().tolist()))
+    steps = [Wait(until=written), Diagnose(), Trim(table), Diagnose()]
+    found, _ = diagnose(settings, steps, faults=(Fault("broken-chain", chain=chains - 1, end=written),))
+    assert found == [{(FaultCode.WRONG_TRIM, chains - 1, 1, 0)}, set()]
+
+
+def test_xerr_gets_time_to_rise_before_the_heat_test():
+    """Its flag may fall 60 + 15 × 30 + 1000 ns after BLANK, and the pull-up then gets 10 µs."""
+    probe = driver_for(CoreSettings(part=TLC5923, diagnostics=True)).probe()
+    dark = takewhile(lambda phase: Cue.SAMPLE_ERROR not in phase.cues, probe)
+    assert length(list(dark)) * 20 >= 1510 + 10_000

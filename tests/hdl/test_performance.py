@@ -23,22 +23,14 @@ def test_a_long_tlc5941_chain_can_have_the_top_refresh_or_the_top_frame_rate():
     assert performance(CoreSettings(**chain, repeat_cycles=False)).frame_hz > 0.999 * 25e6 / (48 * 192)
 
 
-def test_the_wires_of_a_tlc5923():
+def test_the_planes_of_a_tlc5923():
     speed = performance(CoreSettings(part=TLC5923, chips=4, min_duty=0))
-    assert speed.step == 40 * ns  # 2 cycles; a plane shifts in 128, and a latch takes 1
-    assert speed.wire_refresh_hz == 50e6 / (256 + 7 * 128 + 8)
+    assert speed.step == 40 * ns  # 2 cycles; a plane shifts in 128, and a latch takes 2
+    assert 0.99 < speed.refresh_hz / (50e6 / (256 + 7 * 128 + 8 * 2)) <= 1
 
 
 def test_a_tlc5926_pulse_makes_up_for_the_slow_turn_on():
-    assert performance(CoreSettings(part=TLC5926, clock_hz=200e6)).step == (1000 - 235) * ns
-
-
-@pytest.mark.parametrize("part", PARTS.values(), ids=PARTS)
-def test_comes_within_2_percent_of_the_wires(part):
-    for megahertz, chips, rows, duty in product([1, 12, 50, 60, 200], [1, 16, 48], [1, 8], [0, 0.8]):
-        speed = performance(CoreSettings(part=part, chips=chips, rows=rows, clock_hz=megahertz * 1e6, min_duty=duty))
-        assert 0.98 <= speed.refresh_hz / speed.wire_refresh_hz <= 1
-        assert 0.98 <= speed.frame_hz / speed.wire_frame_hz <= 1
+    assert performance(CoreSettings(part=TLC5926, clock_hz=200e6)).step == (1005 - 235) * ns
 
 
 @pytest.mark.parametrize("part", PARTS.values(), ids=PARTS)

@@ -3,7 +3,7 @@ import pytest
 from tlctwin.faults import Report
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.circuit import Circuit, Fault
-from tlctwin.models.datasheet import TLC5926, TLC5927
+from tlctwin.models.datasheet import TLC5926, TLC5927, TLC5941
 from tlctwin.tb.core.diagnosis import Diagnosis
 
 OPEN = Fault("open", chip=1, channel=5)
@@ -37,3 +37,25 @@ MISSED, FALSE = "fault-missed", "false-fault"
 def test_reports_are_judged_against_what_was_injected(part, injected, reports, rules):
     findings = Diagnosis(100, 200, frozenset(reports), tuple(injected)).findings(Circuit(part=part, chips=2, chains=2))
     assert [(finding.rule, finding.severity) for finding in findings] == [(rule, "error") for rule in rules]
+
+
+@pytest.mark.parametrize(
+    ("forward", "report", "rules"),
+    [
+        ((2.0,), Report(FaultCode.HOT, 0, 1), []),
+        ((2.0, 3.0), Report(FaultCode.HOT, 0, 1), [FALSE]),
+        ((3.0, 2.0), Report(FaultCode.OPEN_SHORT_OR_HOT, 0, 0, 1), []),
+        ((3.0, 2.0), Report(FaultCode.OPEN_SHORT_OR_HOT, 0, 0, 2), [FALSE]),
+    ],
+)
+def test_healthy_leds_that_read_as_shorted_blind_the_diagnostics(forward, report, rules):
+    circuit = Circuit(part=TLC5927, chips=2, forward_voltage=forward)
+    diagnosis = Diagnosis(100, 200, frozenset([report]), (OPEN,))
+    assert [finding.rule for finding in diagnosis.findings(circuit)] == rules
+    assert ("false-short" in diagnosis.in_words(circuit)[0]) == (forward[-1] == 2)
+
+
+@pytest.mark.parametrize(("chip", "rules"), [(1, []), (0, [FALSE])])
+def test_only_a_chip_beyond_a_break_may_have_missed_its_trim(chip, rules):
+    diagnosis = Diagnosis(100, 200, frozenset([Report(FaultCode.WRONG_TRIM, 0, chip)]), (Fault("broken-chain", end=9),))
+    assert [finding.rule for finding in diagnosis.findings(Circuit(part=TLC5941, chips=2))] == rules

@@ -125,6 +125,8 @@ class Client:
             yield Report(FaultCode.BROKEN_CHAIN, chain)
         if flags["miscounted"]:
             yield Report(FaultCode.WRONG_COUNT, chain, self.read(regmap.CHIPS_FOUND))
+        if flags["trim"]:
+            yield Report(FaultCode.WRONG_TRIM, chain, chip)
 
     def _command(self, register: Register, value: int | None = None) -> int:
         self._line.write(wire.command_packet(register.index, value))
