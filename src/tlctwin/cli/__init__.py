@@ -3,21 +3,26 @@
 import os
 import signal
 import sys
-import traceback
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from importlib import import_module
 from typing import Any, NoReturn
 
 import click
 
+from tlctwin.crashes import crash_report, memory_limit, require_memory
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.models.errors import InputError, suggestion
 from tlctwin.report.console import say
+
+from .stale import ReportFiles
 
 COMMANDS = ("sim", "verify", "check", "regress", "plan", "export", "build", "send", "serve", "doctor")
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+NUMPY_MEGABYTES = 100
 
 
 class Commands(click.Group):
@@ -39,30 +44,58 @@ class Commands(click.Group):
             ctx.fail(f"There is no command '{args[0]}'. {suggestion(args[0], COMMANDS)}")
         return super().resolve_command(ctx, args)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        reports = ReportFiles(ctx, args)
+        with _without_verdict(reports):
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        with suppress(ValueError):  # outside the main thread
-            before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # a cancelled CI job cleans up too
-            ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, before))
-        try:
+        for number in (signal.SIGTERM, signal.SIGHUP):  # a cancelled CI job and a closed terminal clean up too
+            with suppress(ValueError):  # outside the main thread
+                if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+                    ctx.call_on_close(partial(signal.signal, number, signal.signal(number, signal.default_int_handler)))
+        with _without_verdict(ReportFiles.current()):
+            require_memory(NUMPY_MEGABYTES)
             return super().invoke(ctx)
-        except (InputError, SettingsError) as error:
-            _stop(f"Error: {error}", BAD_INPUT)
-        except OSError as error:
+
+
+@contextmanager
+def _without_verdict(reports: ReportFiles) -> Iterator[None]:
+    """Each way for a command to break ends in a message, an exit status, and no report that passes."""
+    try:
+        yield
+    except click.ClickException as error:
+        reports.withdraw(f"Error: {error.format_message()}")
+        raise
+    except (click.exceptions.Exit, click.Abort):
+        raise
+    except KeyboardInterrupt:
+        _stop(reports, "Interrupted.", INTERRUPTED)
+    except Exception as error:  # Python's own status for a crash is 1, which would blame the user's design
+        _stop(reports, f"Error: {_explained(error)}", BAD_INPUT)
+
+
+def _explained(error: Exception) -> str:
+    match error:
+        case InputError() | SettingsError():
+            return str(error)
+        case OSError():
             place = f"{error.filename}: " if error.filename else ""
-            _stop(f"Error: {place}{error.strerror or error}.", BAD_INPUT)
-        except MemoryError:
-            _stop("Error: out of memory. Try a shorter run or a smaller display.", BAD_INPUT)
-        except KeyboardInterrupt:
-            _stop("Interrupted.", INTERRUPTED)
-        except (click.ClickException, click.exceptions.Exit, click.Abort):
-            raise
-        except Exception:  # Python's own status for a crash is 1, which would blame the user's design
-            traceback.print_exc()
-            _stop("Error: this is a bug in tlctwin, and no verdict on your design.", BAD_INPUT)
+            return f"{place}{error.strerror or error}."
+        case MemoryError():
+            return f"out of memory. {memory_limit() or 'Try a shorter run or a smaller display.'}"
+    return crash_report(error)
 
 
-def _stop(message: str, status: int) -> NoReturn:
-    say(message, file=sys.stderr)
+def _stop(reports: ReportFiles, message: str, status: int) -> NoReturn:
+    reports.withdraw(message)
+    with suppress(OSError):  # the terminal may be gone
+        say(message, file=sys.stderr)
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:  # which Python would meet again as it exits, and then change the status
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     sys.exit(status)
 
 

@@ -12,6 +12,7 @@ from tlctwin.report.console import say
 
 from .options import INPUT, OUTPUT, core_options, rig_flag, rig_options
 from .progress import stages
+from .stale import claim_outputs
 
 if TYPE_CHECKING:
     from tlctwin.bitstream.outcome import Outcome
@@ -41,6 +42,7 @@ def command(rig: Rig, out: Path, frames: Path | None, verify: bool, flash: bool,
     """Build a bitstream for a board."""
     from tlctwin import build
 
+    claim_outputs([report], [*rig.inputs, frames])
     aside = partial(say, file=sys.stderr)
     with stages("Simulating") as show:
         outcome = build.build(rig, out, frames=frames, verify=verify, report=report, progress=show, notify=aside)

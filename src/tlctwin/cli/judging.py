@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import click
 
-from tlctwin.files import check_outputs
 from tlctwin.models.errors import InputError
 from tlctwin.report.console import say
 
 from .options import OUTPUT, Command, stacked
+from .stale import claim_outputs
 
 if TYPE_CHECKING:
     from tlctwin.models.result import Result
@@ -34,7 +34,7 @@ class Reports(NamedTuple):
         """Refuse now what would otherwise fail after the run."""
         inputs = [path for path in inputs if path]
         images = [file for path in inputs if path.is_dir() for file in _images_in(path)]
-        check_outputs([self.json, self.junit, self.html, self.picture, *outputs], [*rig.inputs, *inputs, *images])
+        claim_outputs([self.json, self.junit, self.html, self.picture, *outputs], [*rig.inputs, *inputs, *images])
         waiving(rig, self.waive)
         if self.picture and self.picture.suffix.lower() not in (".png", ".gif"):
             raise InputError(f"The picture {self.picture} must end in .png or .gif.")

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tlctwin.files import check_outputs, write_json
+from tlctwin.files import write_json
 from tlctwin.models.datasheet import mA
 from tlctwin.report.console import say
 from tlctwin.units import format_quantity, parse_quantity
 
 from .judging import policy_options, waiving
 from .options import INPUT, OUTPUT, Quantity, core_options, rig_options
+from .stale import claim_outputs
 
 if TYPE_CHECKING:
     from tlctwin.plan import Plan
@@ -35,7 +36,7 @@ def command(
     """Work out the resistor, refresh rate, currents and heat, with no simulation."""
     from tlctwin.plan import plan
 
-    check_outputs([json_file], [*rig.inputs, measured])
+    claim_outputs([json_file], [*rig.inputs, measured])
     planned = plan(waiving(rig, waive), current=None if current is None else _amperes(current), measured=measured)
     passed = not any(found.fails(strict) for found in planned.findings)
     _show(planned)

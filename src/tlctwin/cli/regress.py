@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tlctwin.files import check_outputs
 from tlctwin.report.console import say
 
 from .judging import waiving
 from .options import OUTPUT, core_options, rig_options, sim_options
 from .progress import progress
+from .stale import claim_outputs
 
 if TYPE_CHECKING:
     from tlctwin.regress import Record
@@ -36,7 +36,7 @@ _REPLAYED = (
     "--waive",
     "--timeout",
 )
-_STOPS = (signal.SIGINT, signal.SIGTERM)
+_STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _WORDS = "tlctwin.regress.words"
 
 
@@ -96,7 +96,7 @@ def command(
     from tlctwin.regress import regress, reports
     from tlctwin.regress.parcel import Parcel
 
-    check_outputs([json, junit, html, options["vcd"]], [*rig.inputs, *Parcel.of(rig).files])
+    claim_outputs([json, junit, html, options["vcd"]], [*rig.inputs, *Parcel.of(rig).files])
     rig = waiving(rig, waive)
     first, alone = seed or 0, seed is not None and seeds is None
     chosen = range(first, first + (1 if alone else SEEDS if seeds is None else seeds))
@@ -139,7 +139,8 @@ def _interrupted_once() -> Iterator[None]:
             signal.signal(number, signal.SIG_IGN)
         raise KeyboardInterrupt
 
-    before = {number: signal.signal(number, interrupt) for number in _STOPS}
+    heeded = [number for number in _STOPS if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN]
+    before = {number: signal.signal(number, interrupt) for number in heeded}
     try:
         yield
     finally:

@@ -13,6 +13,7 @@ from tlctwin.units import counted
 
 from .options import INPUT, OUTPUT, rig_flag, rig_options
 from .progress import progress
+from .stale import claim_outputs
 
 if TYPE_CHECKING:
     from tlctwin.link.client import Protocol
@@ -65,7 +66,7 @@ def command(
 
     if path is None and brightness is None and not diagnose:
         raise click.UsageError("There is nothing to do. Give --frames, --brightness or --diagnose.")
-    check_outputs([json_path], [*rig.inputs, path])
+    claim_outputs([json_path], [*rig.inputs, path])
     sent = 0
     with connect(port, rig.ports.baud, timeout) as client:
         frames = path and send.load(send.fitted(rig, client) if protocol == "tpm2" else rig, path)

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
+from tlctwin.crashes import require_memory
 from tlctwin.models.errors import InputError
 from tlctwin.tools.process import die_with_parent
 
@@ -20,6 +21,7 @@ from .records import Record
 
 WINDOW = 2000  # jobs that are handed over at a time
 CONNECT_SECONDS = 10
+POOL_MEGABYTES = 192  # of address space, with the stacks of its threads
 
 
 def completed(executor: Executor, jobs: Iterable[Job]) -> Iterator[Record]:
@@ -90,6 +92,7 @@ def _unwind(*_: object) -> None:
 
 @contextmanager
 def local(count: int | None) -> Iterator[Executor]:
+    require_memory(POOL_MEGABYTES)
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
     processes = Processes(count or cores or 1)
     try:

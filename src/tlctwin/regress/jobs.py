@@ -2,7 +2,6 @@
 
 import threading
 import time
-import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from pathlib import Path
 import msgspec
 
 from tlctwin import tools
+from tlctwin.crashes import crash_report
 from tlctwin.files import atomic_if_given
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.hdl.options import ControllerSettings
@@ -58,8 +58,8 @@ class Job(ABC):
             record = _unrooted(self._record(rig), root)
         except (InputError, SettingsError, OSError) as error:
             record = self.lost(str(error))
-        except Exception:
-            record = self.lost(f"This is a bug in tlctwin.\n{traceback.format_exc()}")
+        except Exception as error:
+            record = self.lost(crash_report(error))
         return msgspec.structs.replace(record, seconds=round(time.monotonic() - started, 3))
 
     def lost(self, reason: str) -> Record:

@@ -15,7 +15,7 @@ from tlctwin.tb.rtl.design import Design
 from tlctwin.tb.rtl.sandbox import inputs, nearby
 from tlctwin.tb.rtl.sources import gathered
 
-_OURS = {".py", ".v", ".cpp"}
+_OURS = {".py", ".v", ".cpp", ".h"}
 _PLACES = ("sources", "includes", "tests")
 
 

@@ -47,11 +47,11 @@ def write_junit(path: Path, name: str, cases: Iterable[Case]) -> None:
         "tests": str(len(cases)),
         "failures": str(sum(case.failure is not None for case in cases)),
         "errors": str(sum(case.error is not None for case in cases)),
-        "skipped": str(sum(case.skipped is not None for case in cases)),
         "time": f"{sum(case.seconds for case in cases):.3f}",
     }
     root = ElementTree.Element("testsuites", totals)
-    ElementTree.SubElement(root, "testsuite", totals).extend(map(_element, cases))
+    skipped = str(sum(case.skipped is not None for case in cases))  # Jenkins's schema allows it only on a suite
+    ElementTree.SubElement(root, "testsuite", totals, skipped=skipped).extend(map(_element, cases))
     ElementTree.indent(root)
     write_text(path, f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, "unicode")}\n')
 
