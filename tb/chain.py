@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
+from cocotb import regression
 from cocotb.triggers import Event, First, ReadOnly, SimTimeoutError, current_gpi_trigger
 from numpy.typing import NDArray
 
@@ -114,6 +115,7 @@ class Chain:
                 failures.append(text)
             level = logging.INFO if finding.severity == "note" else logging.WARNING
             log.log(logging.ERROR if self.result.fails(finding) else level, "%s", text)
+        _fail_if_cut_short(failures)
         if failures:
             message = "\n".join([f"The {self.circuit.part.name.upper()} chain saw errors:", *failures])
             if not isinstance(error, Exception):
@@ -196,6 +198,14 @@ class Chain:
         if isinstance(current_gpi_trigger(), ReadOnly):
             await delay(1)  # so that the test may write signals
         return heard[0]
+
+
+def _fail_if_cut_short(failures: list[str]) -> None:
+    """When the simulator ends first, cocotb drops what a test raises for a `SimFailure`, which the test may expect."""
+    manager: Any = getattr(regression, "_manager_inst", None)
+    if isinstance(getattr(manager, "_regression_terminated", None), regression.SimFailure):
+        what = f"The simulation ended at {format_time(now())}, before the chain's block did. Leave the block first."
+        manager._regression_terminated = AssertionError("\n".join([what, *failures]))
 
 
 def _doubtful(pin: str, binding: Binding, names: Pins) -> bool:

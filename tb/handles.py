@@ -16,14 +16,15 @@ from cocotb.handle import (
 
 from tlctwin.models.datasheet import Part
 from tlctwin.models.errors import InputError
-from tlctwin.models.trace import HIGH, LOW, UNKNOWN
+from tlctwin.models.trace import FLOATING, HIGH, LOW, UNKNOWN
 from tlctwin.pins import Binding, Signal, Wire, bind
 
 PinSpec = str | SimHandleBase | Sequence[str | SimHandleBase]  # as `--pin` takes it, a handle, or one of each a chain
 
 LONGEST_ARRAY = 64  # a longer one is a memory, not a row of pins
 
-_LEVELS = {"0": LOW, "L": LOW, "1": HIGH, "H": HIGH}
+_LEVELS = {"0": LOW, "L": LOW, "1": HIGH, "H": HIGH, "Z": FLOATING}
+_INVERTED = {"0": HIGH, "L": HIGH, "1": LOW, "H": LOW}  # what floats is then the input of an inverter
 
 
 def find_pins(scope: Any, part: Part, pins: Mapping[str, PinSpec], **options: Any) -> Binding:
@@ -70,12 +71,16 @@ def handle_of(wire: Wire) -> Any:
 
 def level_in(bits: str, wire: Wire) -> int:
     """The wire's level, when its signal has these bits."""
-    level = _LEVELS.get(bits[~wire.bit])
-    return UNKNOWN if level is None else level ^ wire.inverted
+    return (_INVERTED if wire.inverted else _LEVELS).get(bits[~wire.bit], UNKNOWN)
+
+
+def level_of(wire: Wire) -> int:
+    return level_in(str(handle_of(wire).value) if wire.signal else "0", wire)
 
 
 def read(wire: Wire) -> int:
-    return level_in(str(handle_of(wire).value) if wire.signal else "0", wire)
+    """As an input with no pull resistor does."""
+    return min(level_of(wire), UNKNOWN)
 
 
 class Outputs:

@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import cocotb
+from cocotb import simulator
 from cocotb.task import Task
-from cocotb.triggers import Event, ReadOnly, current_gpi_trigger
+from cocotb.triggers import Event, ReadOnly, current_gpi_trigger, select
 
 from tlctwin.models.trace import UNKNOWN, Sink, Trace, Wave
 from tlctwin.pins import Wire
 
 from .feedback import Feedback
-from .handles import handle_of, level_in, read
+from .handles import handle_of, level_in, level_of
 from .picoseconds import delay, now
 
 CHUNK = 100_000  # changes of one wire
@@ -25,6 +26,10 @@ class _Track:
     wire: Wire
     level: int = UNKNOWN
     changes: list[tuple[int, int]] = field(default_factory=list)
+    fleeting: bool = False  # the last change may yet be overwritten
+
+    def hold(self) -> None:
+        self.fleeting = False
 
 
 class Watcher:
@@ -47,15 +52,15 @@ class Watcher:
         by_handle = defaultdict(list)
         for tracks in self._tracks.values():
             for track in tracks:
-                track.level = read(track.wire)
+                track.level = level_of(track.wire)
                 track.changes.append((0, track.level))
                 by_handle[handle_of(track.wire)].append(track)
         self._tasks = [cocotb.start_soon(self._follow(*item)) for item in by_handle.items() if item[0] is not None]
-        self._tasks.append(cocotb.start_soon(self._serve()))
+        self._server = cocotb.start_soon(self._serve())
         self.refresh()
 
     async def run(self, until: int) -> None:
-        await delay(until - now())
+        await select(delay(until - now()), self._server)  # which ends only if a sink fails
 
     def drain(self) -> None:
         """Feed everything up to now."""
@@ -67,18 +72,24 @@ class Watcher:
 
     def stop(self) -> None:
         self.drain()
-        for task in filter(None, [*self._tasks, self._alarm]):
+        for task in filter(None, [*self._tasks, self._server, self._alarm]):
             task.cancel()
         if self._feedback:
             self._feedback.stop()
 
     async def _follow(self, handle: Any, tracks: Sequence[_Track]) -> None:
-        change = handle.value_change
+        # Icarus shows both writes of `q <= 0; q <= 1;`. A level counts only if the events then under way leave it be.
+        change, shows_every_write = handle.value_change, cocotb.SIM_NAME == "Icarus Verilog"
         while True:
             bits, time = str(handle.value), max(now(), self._fed)
             for track in tracks:
                 before, track.level = track.level, level_in(bits, track.wire)
                 if track.level != before:
+                    if track.fleeting:
+                        del track.changes[-1:]
+                    elif shows_every_write:
+                        track.fleeting = True
+                        simulator.register_timed_callback(0, track.hold)
                     track.changes.append((time, track.level))
                     self.changes[track.pin] += 1
                     outdated = self._feedback and self._feedback.outdated_by(track.pin, before, track.level, time)

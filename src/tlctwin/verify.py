@@ -1,11 +1,10 @@
 """Run somebody's RTL against the models."""
 
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from tlctwin.expected import expecting, length_note
-from tlctwin.files import atomic_if_given, check_outputs
+from tlctwin.files import atomic_if_given, check_outputs, scratch_folder
 from tlctwin.models.errors import InputError
 from tlctwin.models.result import Result
 from tlctwin.progress import Progress, quietly
@@ -42,10 +41,10 @@ def verify(
         check_outputs([vcd], [*rig.inputs, frames, *sandbox.inputs(design)])
     if design.time == 0:
         raise InputError("The time to run is 0. Give more, such as --time 2ms.")
-    with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
+    with scratch_folder() as scratch:
         # Until the chips are counted, there are just enough of them to carry the rig's faults.
         least = [max((getattr(fault, it) + 1 for fault in rig.faults), default=1) for it in ("chip", "chain")]
-        bench = Bench(design, rig.circuit(*least), rig.chain.chains, rig.simulation.simulator, Path(scratch), timeout)
+        bench = Bench(design, rig.circuit(*least), rig.chain.chains, rig.simulation.simulator, scratch, timeout)
         notes, chips = bench.notes, rig.chain.chips
         if chips is None:
             chips = bench.count_chips(progress)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import ctypes
 import os
-import tempfile
 from collections.abc import Sequence
+from contextlib import ExitStack
 from ctypes import POINTER, byref, c_bool, c_char_p, c_int, c_size_t, c_uint32, c_uint64, c_void_p
 from enum import IntEnum
 from pathlib import Path
@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from tlctwin import tools
+from tlctwin.files import scratch_folder
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Circuit
@@ -73,8 +74,8 @@ class Machine(Relay):
         self._signals: dict[str, Any] = {}
         self.period = wrapper.clock_period(core.clock_hz)
         self._library = _load_library(verilog, self._bench(circuit, list(extra)), progress)
-        self._scratch = tempfile.TemporaryDirectory(prefix="tlctwin-")
-        self.folder = Path(self._scratch.name)
+        self._scratch = ExitStack()
+        self.folder = self._scratch.enter_context(scratch_folder())
         wires, pins = self._decoder.wires, circuit.part.pins
         self._machine = self._library.create(
             os.fsencode(f"+{job.FOLDER}={self.folder}"),
@@ -109,7 +110,7 @@ class Machine(Relay):
     def close(self) -> None:
         if self._machine:
             self._library.destroy(self._machine)
-            self._scratch.cleanup()
+            self._scratch.close()
         self._machine = None
         self._signals.clear()
 

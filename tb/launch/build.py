@@ -2,15 +2,15 @@
 
 import hashlib
 import shutil
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tlctwin import tools
+from tlctwin.files import scratch_folder
 from tlctwin.models.errors import InputError
 from tlctwin.progress import Progress, quietly
-from tlctwin.tools.process import SHOWN_LINES, supervise
+from tlctwin.tools.process import SHOWN_LINES, STEP_SECONDS, ending, supervise
 
 FORMAT = 1  # raise it when a change to the compilers' commands makes the cached builds wrong
 
@@ -32,11 +32,15 @@ class Build:
 
 
 class Workshop:
-    """A temporary folder in which one build is compiled. It is not in the cache, whose path make may not take."""
+    """A temporary folder in which one build is compiled. It is not in the cache, whose path make may not take.
 
-    def __init__(self, build: Build, folder: Path) -> None:
+    `timeout` is the user's limit for a step that only reads the design.
+    """
+
+    def __init__(self, build: Build, folder: Path, timeout: float | None = None) -> None:
         self.build = build
         self.folder = folder
+        self.timeout = timeout
         self.tool = tools.require(build.simulator)
         for name, text in build.generated.items():
             (folder / name).write_text(text, encoding="utf-8")
@@ -46,11 +50,17 @@ class Workshop:
         """Run one step of the compiler, and return the file that holds its output."""
         log = self.folder / "compiler.log"
         log.write_bytes(b"")
-        if supervise(command, cwd=self.build.cwd or self.folder, env=self.tool.environment(), log=log):
+        title, limit = tools.SIMULATORS[self.build.simulator].title, self.timeout or STEP_SECONDS
+        late = f"{title} was stopped after {limit:g} s of compiling. Look for an endless loop in a constant function"
+        late += " or a generate block." + " If the design is only large, give a longer --timeout." * bool(self.timeout)
+        env = self.tool.environment() | dict.fromkeys(("TMP", "TMPDIR"), str(self.folder))
+        status = supervise(command, cwd=self.build.cwd or self.folder, env=env, log=log, limit=limit, late=late)
+        if status < 0:
+            raise InputError(f"{title}'s compiler {ending(status)}.")
+        if status:
             lines = log.read_text(errors="replace").replace(f"{self.folder}/", "").splitlines()
             first_error = next((n for n, line in enumerate(lines) if "error" in line.lower()), 0)
             shown = lines if len(lines) <= SHOWN_LINES else lines[first_error : first_error + SHOWN_LINES]
-            title = tools.SIMULATORS[self.build.simulator].title
             raise InputError("\n".join([f"{title} could not compile the design:", *shown]))
         return log
 
@@ -69,10 +79,10 @@ def compiled(
     files that they include, so that those count too.
     """
     texts = [read_source(path) for path in build.sources] + [text.encode() for text in build.generated.values()]
-    with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
-        workshop = Workshop(build, Path(scratch))
+    with scratch_folder() as scratch:
+        workshop = Workshop(build, scratch)
         if expand and any(b"`include" in text for text in texts):
-            texts.append(expand(workshop).read_bytes().replace(scratch.encode(), b""))
+            texts.append(expand(workshop).read_bytes().replace(bytes(scratch), b""))
 
         def fill(folder: Path) -> None:
             progress(f"Compiling with {tools.SIMULATORS[build.simulator].title}", None)

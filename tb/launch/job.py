@@ -3,15 +3,16 @@
 import os
 import pickle
 import time
-import traceback
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tlctwin.crashes import crash_report
+from tlctwin.files import naming
 from tlctwin.models.errors import InputError
 
 FOLDER = "TLCTWIN_JOB"  # the environment variable and the plusarg that name it
-ORDER, NEWS, ANSWER, LOG = "order", "news", "answer", "simulator.log"
+ORDER, PRECISION, NEWS, ANSWER, LOG = "order", "precision", "news", "answer", "simulator.log"
 
 _HEARTBEAT = 0.05  # seconds
 
@@ -24,8 +25,8 @@ class News(NamedTuple):
 
 class Answer(NamedTuple):
     value: Any = None
-    refusal: str | None = None  # the message of an InputError
-    crash: str | None = None  # the traceback of any other exception
+    refusal: InputError | OSError | MemoryError | None = None  # which the user can mend
+    crash: str | None = None  # the report of any other exception
 
 
 _told = ("", 0)
@@ -41,23 +42,25 @@ def tell(waiting_for: str, fraction: float | None = None) -> None:
     news = News(waiting_for, fraction, int(time.monotonic() / _HEARTBEAT))
     if FOLDER in os.environ and _told != (news.waiting_for, news.serial):  # a file is slow to replace
         _told = news.waiting_for, news.serial
-        _post(NEWS, news)
+        post(NEWS, news)
 
 
 async def carry_out(dut: Any) -> None:
     function: Callable[[Any, Any], Awaitable[Any]]
     try:
         function, argument = pickle.loads((folder() / ORDER).read_bytes())
-        _post(ANSWER, Answer(await function(dut, argument)))
+        post(ANSWER, Answer(await function(dut, argument)))
     except InputError as error:
-        _post(ANSWER, Answer(refusal=str(error)))
-    except Exception:
-        _post(ANSWER, Answer(crash=traceback.format_exc()))
+        post(ANSWER, Answer(refusal=InputError(str(error))))
+    except (OSError, MemoryError) as error:
+        post(ANSWER, Answer(refusal=error))
+    except Exception as error:
+        post(ANSWER, Answer(crash=crash_report(error)))
 
 
-def _post(name: str, message: object) -> None:
+def post(name: str, message: object) -> None:
     path = folder() / name
     draft = path.with_suffix(".draft")
-    with draft.open("wb") as file:
+    with naming(draft), draft.open("wb") as file:
         pickle.dump(message, file)
     draft.replace(path)

@@ -2,7 +2,7 @@
 
 import os
 import pickle
-import tempfile
+import re
 import time
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,12 +11,15 @@ from typing import Any, TypeVar, cast
 from xml.etree import ElementTree
 
 from tlctwin import tools
+from tlctwin.crashes import memory_limit
+from tlctwin.files import scratch_folder
 from tlctwin.models.errors import InputError
 from tlctwin.progress import Progress, quietly
 from tlctwin.tools.process import ending, log_tail, supervise
 
 from . import job
 from .build import Build
+from .messages import Messages
 from .simulators import LAUNCHERS
 
 Argument = TypeVar("Argument")
@@ -24,6 +27,8 @@ Value = TypeVar("Value")
 
 ENTRY = f"{__package__}.entry"
 START_SECONDS = 30  # for the simulator to load, however short the stall time is
+
+_NO_MEMORY = re.compile("Traceback|memory|alloc|failed to map|unavailable", re.IGNORECASE)
 
 
 class SimulationError(InputError):
@@ -41,24 +46,29 @@ def run(
     progress: Progress | None = None,
     stall: float = 120,
     limit: float | None = None,
+    messages: Messages | None = None,
 ) -> Value:
     """Await `function(dut, argument)` in the simulator. It, its argument and its value must be picklable.
 
     The run is ended after `stall` seconds without a `job.tell`, or `limit` seconds in all.
+    The log is read into `messages`. Without those, a failed assertion of the design is an error.
     """
-    with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
-        attempt = _Attempt(build, Path(scratch), progress or quietly, stall, limit)
+    with scratch_folder() as scratch:
+        attempt = _Attempt(build, scratch, progress or quietly, stall, limit)
         (attempt.folder / job.ORDER).write_bytes(pickle.dumps((function, argument)))
         status = attempt.simulate([], plusargs, {"COCOTB_REWRITE_ASSERTION_FILES": ""})  # spares importing pytest
         answer: job.Answer | None = attempt.read(job.ANSWER)
         if answer and answer.refusal:
-            raise InputError(answer.refusal)
+            raise answer.refusal
         if answer and answer.crash:
-            raise SimulationError(f"The testbench failed.\n{answer.crash}")
+            raise SimulationError(answer.crash)
+        attempt.read_log(messages)
         if status or not answer:
             error = attempt.error(ending(status) if status else "ended without a result")
             error.value = answer and answer.value
             raise error
+        if any(problem.get("type") != "SimFailure" for problem in attempt.outcomes("failure")):
+            raise attempt.error("was stopped by a task of the testbench that failed")
         return cast(Value, answer.value)
 
 
@@ -70,16 +80,17 @@ def run_tests(
     env: Mapping[str, str] | None = None,
     plusargs: Sequence[str] = (),
     limit: float = 600,
+    messages: Messages | None = None,
 ) -> dict[str, str | None]:
     """Run the cocotb tests of some modules, found in `search`. Gives why each test that ran failed, or None."""
-    with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
-        attempt = _Attempt(build, Path(scratch), quietly, limit, limit)
+    with scratch_folder() as scratch:
+        attempt = _Attempt(build, scratch, quietly, limit, limit)
         status = attempt.simulate(modules, plusargs, env or {}, search)
         if status:
             raise attempt.error(ending(status))
-        cases = ElementTree.parse(attempt.results).iter("testcase") if attempt.results.exists() else iter(())
+        attempt.read_log(messages)
         verdicts: dict[str, str | None] = {}
-        for case in (case for case in cases if case.find("skipped") is None):
+        for case in (case for case in attempt.outcomes("testcase") if case.find("skipped") is None):
             name = f"{case.get('classname')}." * (len(modules) > 1) + case.get("name", "")
             verdicts[name] = verdicts.get(name) or _failure(case)  # a namesake's pass must not hide a failure
         if not verdicts:
@@ -135,11 +146,24 @@ class _Attempt:
         except FileNotFoundError:
             return None
 
+    def read_log(self, messages: Messages | None) -> None:
+        heard = messages or Messages()
+        heard.read(self.log, self.read(job.PRECISION) or 0)
+        if heard.first and not messages:
+            raise SimulationError(f"{heard.first}.")
+
+    def outcomes(self, tag: str) -> list[ElementTree.Element]:
+        """From cocotb's own results."""
+        return list(ElementTree.parse(self.results).iter(tag)) if self.results.exists() else []
+
     def error(self, what: str) -> SimulationError:
         news = self.read(job.NEWS)
         waiting = f", while waiting for {news.waiting_for}" if news else ""
         title = tools.SIMULATORS[self.build.simulator].title
-        return SimulationError(f"{title} {what}{waiting}. Its last lines:\n{log_tail(self.log)}")
+        tail = log_tail(self.log)
+        if (limit := memory_limit()) and _NO_MEMORY.search(tail):
+            return SimulationError(f"{title} {what}{waiting}, probably for lack of memory. {limit}")
+        return SimulationError(f"{title} {what}{waiting}." + f" Its last lines:\n{tail}" * bool(tail))
 
     def _poll(self) -> None:
         now, news = time.monotonic(), self.read(job.NEWS)

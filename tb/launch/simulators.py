@@ -85,7 +85,9 @@ class Verilator(Launcher, stock.Verilator):
     def command(self, progress: Progress) -> list[str]:
         main = Path(__file__).with_name("cocotb_main.cpp")
         share = Path(cocotb.__file__).parent / "share" / "lib" / "verilator"
-        flags = ["--vpi", "--timing", "-DCOCOTB_SIM=1", str(main), "-CFLAGS", f"-DVL_USER_FINISH -I{share}"]
+        hooks = f"-DVL_VERILATED_INCLUDE='<{main.stem}.h>' -I{main.parent}"
+        flags = ["--vpi", "--timing", "-DCOCOTB_SIM=1", str(main), "-CFLAGS", f"{hooks} -I{share}"]
+        flags += ["--assert", "--no-assert-case"]  # a `unique case` that is not unique is only a warning elsewhere
         flags += ["-LDFLAGS", f"-Wl,-rpath,{self.lib_dir} -L{self.lib_dir} -lcocotbvpi_verilator"]
         if self.build.public:
             flags.append("--public-flat-rw")

@@ -2,15 +2,16 @@
 
 import pickle
 import shutil
-import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from tlctwin.files import scratch_folder
 from tlctwin.models.result import Result
 
 from ..chain import RESULTS
+from ..launch.messages import Messages
 from ..launch.runner import run_tests
 from ..rtl.design import Design
 from ..rtl.sandbox import sandbox
@@ -23,8 +24,8 @@ _WAVES = "tlctwin.vcd"
 
 def try_tests(design: Design, seed: int, how: Run, counts: Path | None) -> Trial:
     """The tests decide on errors, since one may expect them. So the results keep only the warnings."""
-    with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
-        design, cwd, _ = sandbox(design, Path(scratch))
+    with scratch_folder() as scratch:
+        design, cwd, _ = sandbox(design, scratch)
         build = replace(survey(design, how.simulator, cwd, how.timeout).build, public=True, coverage=counts)
         plusargs: list[str] = []
         if how.vcd and how.simulator == "icarus":
@@ -35,7 +36,7 @@ def try_tests(design: Design, seed: int, how: Run, counts: Path | None) -> Trial
         elif how.vcd:
             plusargs = [f"--vcd={_WAVES}"]
 
-        folder = Path(scratch, "results")
+        folder, messages = scratch / "results", Messages()
         verdicts = run_tests(
             build,
             [test.stem for test in design.tests],
@@ -43,6 +44,7 @@ def try_tests(design: Design, seed: int, how: Run, counts: Path | None) -> Trial
             env={RESULTS: str(folder), "COCOTB_RANDOM_SEED": str(seed)},
             plusargs=plusargs,
             limit=how.timeout,
+            messages=messages,
         )
         if how.vcd:
             shutil.copyfile(cwd / _WAVES, how.vcd)
@@ -53,6 +55,10 @@ def try_tests(design: Design, seed: int, how: Run, counts: Path | None) -> Trial
         for result in results
     ]
     failures = {name: why for name, why in verdicts.items() if why is not None}
+    if warned:  # as a finding, it can be waived
+        warned[0] = messages.added_to(warned[0])
+    elif messages.first:
+        failures["design-assertion"] = f"{messages.first}."
     return Trial(warned, failures, {"latch": latched(results)})
 
 

@@ -1,6 +1,5 @@
 """One scenario on one simulator, and what makes two simulators agree."""
 
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tlctwin.faults import Report
+from tlctwin.files import scratch_folder
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.result import Result
 
@@ -32,8 +32,8 @@ class Run:
     @contextmanager
     def counts(self) -> Iterator[Path | None]:
         """A file for Verilator's counts, if they are wanted."""
-        with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
-            yield Path(scratch, "coverage.dat") if self.coverage and self.simulator == "verilator" else None
+        with scratch_folder() as scratch:
+            yield scratch / "coverage.dat" if self.coverage and self.simulator == "verilator" else None
 
 
 @dataclass(frozen=True)

@@ -8,18 +8,22 @@ from typing import Any, TypeVar, cast
 
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.datasheet import second
+from tlctwin.models.errors import InputError
 from tlctwin.models.scoreboard import Scoreboard
-from tlctwin.progress import Progress
+from tlctwin.progress import Progress, quietly
 
+from ..launch.messages import Messages
 from ..launch.runner import SimulationError, run
 from . import session
 from .design import Design
 from .duration import Duration
 from .endings import ends_itself, is_customary_end
 from .hookup import USUAL_CLOCK, hook_up
+from .power_on import settling
 from .sandbox import sandbox
 from .sources import text_of
 from .survey import survey
+from .undriven import Settled
 from .wrapper import wrapped
 
 Value = TypeVar("Value")
@@ -50,10 +54,11 @@ class Bench:
         self._order = session.Order(circuit, outline, hookup, duration, tapped)
         self._build = wrapped(build, outline, hookup, circuit) if tapped else build
         self._timeout = timeout
+        self._settled: Settled | None = None if build.simulator == "verilator" else {}
 
     def count_chips(self, progress: Progress | None) -> int:
         """0 if no frame shows the length."""
-        return self._run(session.count_chips, self._order, progress)
+        return self._run(session.count_chips, self._order, progress, Messages())
 
     def judge(
         self,
@@ -66,15 +71,34 @@ class Bench:
         self._build = replace(self._build, coverage=coverage)
         duration = replace(self._order.duration, expected=scoreboard.expected if scoreboard else 0)
         order = replace(self._order, circuit=circuit, scoreboard=scoreboard, duration=duration, vcd=vcd)
-        return self._run(session.judge, order, progress)
+        outcome = self._run(session.judge, order, progress, messages := Messages())
+        said = [f"The simulator said: {line}" for line in messages.complaints]
+        return session.Outcome(messages.added_to(outcome.result), [*outcome.notes, *said])
 
     def _run(
-        self, job: Callable[[Any, session.Order], Awaitable[Value]], order: session.Order, progress: Progress | None
+        self,
+        job: Callable[[Any, session.Order], Awaitable[Value]],
+        order: session.Order,
+        progress: Progress | None,
+        messages: Messages,
     ) -> Value:
+        if self._settled is None:
+            cycle, reset_time = order.duration.cycle, order.hookup.reset_time
+            self._settled = settling(self._build, order.circuit, cycle, reset_time, self._timeout, progress or quietly)
+        order = replace(order, settled=self._settled)
         arguments = _ARGUMENTS.get(self._build.simulator, [])
         try:
-            return run(self._build, job, order, plusargs=arguments, progress=progress, stall=self._timeout)
+            value = run(
+                self._build, job, order, plusargs=arguments, progress=progress, stall=self._timeout, messages=messages
+            )
         except SimulationError as error:
-            if self._testbench and error.value is not None and is_customary_end(str(error)):
-                return cast(Value, error.value)
-            raise
+            ended_well = self._testbench and error.value is not None and is_customary_end(str(error))
+            if not (ended_well or messages.missing_file):
+                raise
+            value = cast(Value, error.value)
+        if messages.missing_file:  # without which it is not the user's design
+            raise InputError(
+                f"The design could not read a memory file:\n{messages.missing_file}\n"
+                "Put it beside the sources, or give its folder with --include. An absolute path must exist as written."
+            )
+        return value

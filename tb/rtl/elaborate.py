@@ -3,8 +3,8 @@
 import ast
 import inspect
 import json
+import os
 import runpy
-import subprocess
 import sys
 import traceback
 from collections.abc import Mapping
@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from tlctwin.models.errors import InputError, suggestion
+from tlctwin.tools.process import log_tail, supervise
 
 from .design import Design
 from .outline import only_top
@@ -21,17 +22,12 @@ def to_verilog(design: Design, folder: Path, seconds: float) -> Path:
     """The file is in `folder`, and named after its module."""
     (source,) = design.sources
     order = json.dumps([str(source), design.top, dict(design.parameters), list(map(str, design.includes))])
-    command = [sys.executable, "-B", "-P", "-m", __name__, order]  # -B: no __pycache__ beside the source
-    try:
-        done = subprocess.run(
-            command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, errors="replace", timeout=seconds
-        )
-    except subprocess.TimeoutExpired:
-        raise InputError(f"{source} was stopped after {seconds:g} s, before it gave a design.") from None
-    product = folder / "".join(done.stdout.splitlines()[-1:])
-    if done.returncode or not product.is_file():
-        raise InputError(f"Amaranth could not elaborate {source}:\n{done.stderr.strip()}")
-    return product
+    log, answer = folder / "tlctwin-amaranth.log", folder / "tlctwin-product"
+    command = [sys.executable, "-Bu", "-P", "-m", __name__, order, str(answer)]  # -B: it leaves no __pycache__
+    late = f"{source} was stopped after {seconds:g} s, before it gave a design."
+    if supervise(command, cwd=folder, env=os.environ, log=log, limit=seconds, late=late) or not answer.exists():
+        raise InputError(f"Amaranth could not elaborate {source}:\n{log_tail(log)}")
+    return folder / answer.read_text("utf-8")
 
 
 def _convert(source: str, top: str | None, parameters: Mapping[str, str], includes: list[str]) -> Path:
@@ -69,7 +65,7 @@ def _value(text: str) -> Any:
 
 def _main() -> None:
     try:
-        print(f"\n{_convert(*json.loads(sys.argv[1]))}")
+        Path(sys.argv[2]).write_text(str(_convert(*json.loads(sys.argv[1]))), "utf-8")
     except InputError as error:
         sys.exit(str(error))
     except Exception as error:

@@ -16,8 +16,8 @@ def ends_itself(code: str) -> bool:
 
 
 def is_customary_end(log: str) -> bool:
-    """Whether what the simulator counts as a failure is only a usual way to stop. In doubt, it is not."""
+    """Whether what GHDL counts as a failure is only a usual way to stop. In doubt, it is not."""
     if report := _VHDL_REPORT.search(log):
         words = _REASSURANCE.sub("", report[1].lower())
         return bool(_GOOD_NEWS.search(words)) and not _BAD_NEWS.search(words)
-    return "Verilog $stop" in log and "%Fatal" not in log and "Assertion failed" not in log
+    return False

@@ -1,7 +1,6 @@
 """A design's outline from GHDL: the directions from its tree, and the ranges from the head of a dump."""
 
 import re
-import time
 from pathlib import Path
 
 from tlctwin.models.errors import InputError
@@ -60,13 +59,9 @@ def survey(workshop: Workshop) -> Outline:
 
 def _start(workshop: Workshop, command: list[str], dump: Path) -> str:
     """Returns what GHDL printed. It writes the head of a dump only once every process has run to its first `wait`."""
-    deadline, log = time.monotonic() + START_SECONDS, workshop.folder / "start.log"
-
-    def in_time() -> None:
-        if time.monotonic() > deadline:
-            raise InputError(f"GHDL was stopped after {START_SECONDS} s at time 0. Look for a loop with no `wait`.")
-
-    supervise(command, cwd=workshop.build.cwd or dump.parent, env=workshop.tool.environment(), log=log, poll=in_time)
+    log, cwd = workshop.folder / "start.log", workshop.build.cwd or dump.parent
+    late = f"GHDL was stopped after {START_SECONDS} s at time 0. Look for a loop with no `wait`."
+    supervise(command, cwd=cwd, env=workshop.tool.environment(), log=log, limit=START_SECONDS, late=late)
     if not dump.exists() or "$enddefinitions" not in dump.read_text(errors="replace"):
         raise InputError(f"GHDL could not start the design:\n{log_tail(log)}")
     return log.read_text(errors="replace")

@@ -2,7 +2,7 @@
 
 from asyncio import CancelledError
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +25,10 @@ from ..picoseconds import delay, now
 from ..taps.tap import Tap
 from ..watcher import Watcher
 from .duration import Duration
-from .hints import Activity, complaints
+from .hints import Activity
 from .hookup import Hookup
 from .outline import Outline
+from .undriven import Settled, Undriven
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Order:
     hookup: Hookup
     duration: Duration
     tapped: bool  # in a Verilog wrapper; else cocotb drives and watches the design itself
+    settled: Settled = field(default_factory=dict)
     scoreboard: Scoreboard | None = None
     vcd: Path | None = None
 
@@ -57,7 +59,6 @@ async def count_chips(dut: Any, order: Order) -> int:
         traces.append(Trace({pin: waves for pin, waves in trace.pins.items() if pin != pins.pwm_clock}, trace.end))
 
     await _run(_attach(dut, order, [twin.feed, keep, Activity(pins, duration).hear], None), duration)
-    complaints()  # a missing file need not wait for the second run
     return guess_chips(order.circuit.part, traces) or 0
 
 
@@ -73,7 +74,7 @@ async def judge(dut: Any, order: Order) -> Outcome:
         finished = await _run(_attach(dut, order, sinks, twin if answers else None), duration)
 
     result = twin.result()  # which may bring the last latch
-    return Outcome(result, [*duration.explained(now(), finished), *complaints(), *activity.hints(verilog=order.tapped)])
+    return Outcome(result, [*duration.explained(now(), finished), *activity.hints(verilog=order.tapped)])
 
 
 async def _run(feed: Tap | Watcher, duration: Duration) -> bool:
@@ -91,6 +92,7 @@ async def _run(feed: Tap | Watcher, duration: Duration) -> bool:
 
 def _attach(dut: Any, order: Order, sinks: list[Sink], twin: Twin | None) -> Tap | Watcher:
     if order.tapped:
+        sinks = [Undriven(order.settled, sinks).feed]
         return Tap(dut.tlctwin_tap, order.circuit, sync=SYNC in order.hookup.pins, sinks=sinks, twin=twin)
 
     def found(wire: Wire) -> Wire:

@@ -1,14 +1,15 @@
 """Finds a compiler and a dialect that take the design, and gets its outline from them."""
 
 import re
-import tempfile
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
 from tlctwin import tools
+from tlctwin.files import scratch_folder
 from tlctwin.models.errors import InputError
+from tlctwin.tools.process import TimeLimitError
 
 from ..launch.build import Build, Workshop, digest
 from . import ghdl, icarus, verilator
@@ -16,6 +17,8 @@ from .design import Design
 from .elaborate import to_verilog
 from .outline import Outline
 from .sources import PYTHON, VHDL, included, language_of, simulators_for, text_of
+
+LEAST_SECONDS = 10  # for a compiler to read the design, however short the timeout is
 
 _COMPILERS = {"icarus": icarus, "verilator": verilator, "ghdl": ghdl}
 _BEYOND_ICARUS = re.compile(r".*(?:sorry|syntax error|declaration after use|Superfluous comma).*")
@@ -37,14 +40,14 @@ class Survey(NamedTuple):
 
 
 def survey(design: Design, simulator: str | None, cwd: Path, timeout: float) -> Survey:
-    """An Amaranth design becomes Verilog first, within `timeout` seconds."""
+    """An Amaranth design becomes Verilog first. Each step has `timeout` seconds."""
     if language_of(design.sources) == PYTHON:
         verilog = to_verilog(design, cwd, timeout)
         design = replace(design, sources=(verilog,), top=design.top and verilog.stem, parameters={})
     language = language_of(design.sources)
     first, *_ = simulators_for(language, simulator)
     try:
-        return _survey(design, first, cwd)
+        return _survey(design, first, cwd, timeout)
     except InputError as error:
         reason = _BEYOND_ICARUS.search(str(error))
         if simulator or language == VHDL or not reason:
@@ -52,14 +55,14 @@ def survey(design: Design, simulator: str | None, cwd: Path, timeout: float) -> 
         if "syntax error" in reason[0] and not tools.locate("verilator"):  # too likely a typo to fetch it for
             raise InputError(f"{error}\nIf the code is right, try --sim verilator, which takes more of it.") from None
         try:
-            found = _survey(design, "verilator", cwd)
+            found = _survey(design, "verilator", cwd, timeout)
         except InputError:
             raise error from None
         found.notes.append(f"Verilator runs this, since Icarus Verilog said: {' '.join(reason[0].split())}")
         return found
 
 
-def _survey(design: Design, simulator: str, cwd: Path) -> Survey:
+def _survey(design: Design, simulator: str, cwd: Path, timeout: float) -> Survey:
     compiler, errors = _COMPILERS[simulator], []
     dialects = compiler.dialects(any(source.suffix == ".sv" for source in design.sources))
     for sources, flags in product(_selections(design), dialects):
@@ -74,7 +77,9 @@ def _survey(design: Design, simulator: str, cwd: Path) -> Survey:
             cwd=cwd,
         )
         try:
-            outline = _outline(build)
+            outline = _outline(build, timeout)
+        except TimeLimitError:  # which another dialect would only repeat
+            raise
         except InputError as error:
             errors.append(str(error))
             continue
@@ -82,7 +87,7 @@ def _survey(design: Design, simulator: str, cwd: Path) -> Survey:
         if design.parameters and simulator != "ghdl":
             names = [outline.named(name, "parameter", outline.parameters) for name in design.parameters]
             build = replace(build, parameters=dict(zip(names, map(_literal, design.parameters.values()), strict=True)))
-            outline = _outline(build)
+            outline = _outline(build, timeout)
             notes += [f"{name} is given the text {it}." for name, it in build.parameters.items() if it.startswith('"')]
         if outline.found:  # so that a change to one of them is compiled anew
             build = replace(build, flags=[*flags, f"-DTLCTWIN_FOUND_{digest(*map(text_of, outline.found))}"])
@@ -98,9 +103,9 @@ def _selections(design: Design) -> list[tuple[Path, ...]]:
     return [design.sources, whole] if 0 < len(whole) < len(design.sources) else [design.sources]
 
 
-def _outline(build: Build) -> Outline:
-    with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
-        outline: Outline = _COMPILERS[build.simulator].survey(Workshop(build, Path(scratch)))
+def _outline(build: Build, timeout: float) -> Outline:
+    with scratch_folder() as scratch:
+        outline: Outline = _COMPILERS[build.simulator].survey(Workshop(build, scratch, max(timeout, LEAST_SECONDS)))
         return outline
 
 

@@ -9,9 +9,13 @@ from tlctwin.pins import Signal, Wire
 from ..launch.build import Build
 from ..taps.tap import tap_instance, tap_source
 from .hookup import Hookup
-from .outline import Outline
+from .outline import Outline, Port
+from .sources import text_of
 
 TOP = "tlctwin_bench"
+
+_TRISTATE = re.compile(r"'[bh]?\s*z|bufif|notif", re.IGNORECASE)
+_PULLABLE = (Port("output", 1), Port("inout", 1))  # Verilator pulls all the bits of a vector alike
 
 
 def wrapped(build: Build, outline: Outline, hookup: Hookup, circuit: Circuit) -> Build:
@@ -50,6 +54,7 @@ class _Wrapper:
             tap_instance(self.circuit, tapped, loop=bool(self.answers)),
             *filter(None, map(self._driven, self.ports)),
             *self._forced(),
+            *(self._pulled_up() if build.simulator == "verilator" and _has_tristates(build) else ()),
             "endmodule\n",
         ]
         return "\n".join(lines)
@@ -84,6 +89,13 @@ class _Wrapper:
                 lines.append(f"wire {net} = {answer}; initial force {target}{select} = {net};")
         return lines
 
+    def _pulled_up(self) -> list[str]:
+        """Verilator reads Z as 0, and so needs the resistors that the chips have inside."""
+        pins = [pin for pin, level in self.circuit.part.pins.pulls.items() if level]
+        wires = [wire for pin in pins for wire in self.hookup.pins[pin] if not wire.inverted]
+        ports = [port for wire in wires if (port := self.outline.port_of(wire.signal))]
+        return [f"pullup ({self.ports[port]});" for port in ports if self.outline.ports[port] in _PULLABLE]
+
     def _read(self, wire: Wire) -> str:
         if wire.signal is None:
             return f"1'b{int(wire.inverted)}"
@@ -94,6 +106,10 @@ class _Wrapper:
     def _path(self, signal: Signal) -> str:
         steps = (re.fullmatch(r"(.*?)((?:\[-?\d+\])?)", name) for name in self.outline.signals[signal])
         return ".".join(_escaped(step[1]) + step[2] for step in steps if step)
+
+
+def _has_tristates(build: Build) -> bool:
+    return any(_TRISTATE.search(text_of(source)) for source in build.sources)
 
 
 def _escaped(name: str) -> str:

@@ -13,7 +13,7 @@ from tlctwin.models.circuit import Circuit
 from tlctwin.models.datasheet import ms
 from tlctwin.models.trace import SYNC, UNKNOWN, Levels, Sink
 
-from .records import Decoder, Words, input_widths
+from .records import Decoder, Words, input_widths, recorded_widths
 
 if TYPE_CHECKING:
     from tlctwin.models.twin import Twin
@@ -45,10 +45,10 @@ class Relay(ABC):
     ) -> None:
         self._pins = circuit.part.pins
         self._sinks, self._twin, self._closed = sinks, twin, True
-        inputs = input_widths(circuit)
-        wanted = [pin for pin in inputs if sync or pin != SYNC] + list(self._pins.outputs if twin else ())
-        outputs = {self._pins.data_out: circuit.chains, self._pins.error or "": 1}
-        self._decoder = Decoder({**inputs, **outputs, **(extra or {})}, [*wanted, *(extra or {})])
+        wanted = [pin for pin in input_widths(circuit) if sync or pin != SYNC] + list(
+            self._pins.outputs if twin else ()
+        )
+        self._decoder = Decoder({**recorded_widths(circuit), **(extra or {})}, [*wanted, *(extra or {})])
         self._data_out: deque[tuple[int, Levels]] = deque()
         self._error: deque[tuple[int, int]] = deque()
         self._due = 0 if twin else DRAIN_EVERY  # the time of the next refresh

@@ -13,11 +13,12 @@ from cocotb.handle import Immediate
 from cocotb.triggers import Event, First, RisingEdge, Timer
 
 from tlctwin.models.circuit import Circuit
+from tlctwin.models.errors import InputError
 from tlctwin.models.trace import SYNC, UNKNOWN, Levels, Sink
 
 from .. import picoseconds
 from ..launch import job
-from .records import Words, input_widths, records_of_dump
+from .records import RECORDS, Words, input_widths, records_of_dump
 from .relay import DEPTH, Plan, Relay
 
 if TYPE_CHECKING:
@@ -59,10 +60,11 @@ class Tap(Relay):
         self, instance: Any, circuit: Circuit, *, sync: bool = False, sinks: Sequence[Sink], twin: Twin | None = None
     ) -> None:
         super().__init__(circuit, sync=sync, sinks=sinks, twin=twin)
-        self._path = job.folder() / "pins"
+        self._path = job.folder() / RECORDS
         self._path.touch()
-        self._dump = job.folder() / "pins.vcd"
+        self._dump = self._path.with_suffix(".vcd")
         self._read = self._emptied = 0  # offsets in whichever of the two the simulator writes
+        self._records, self._arrived = instance.records, 0  # as the simulator counts them; the bytes of them that came
         self._input_wires = sum(input_widths(circuit).values())
         self._playback: Any = instance.loop.playback if twin else None
         self._replanned = Event()
@@ -90,10 +92,33 @@ class Tap(Relay):
         self._replanned.set()  # another task may be in `run`
 
     def _take_records(self) -> Words:
-        _LIBC.fflush(None)  # the simulator writes through the C library of this very process
+        flushed = _LIBC.fflush(None) == 0  # the simulator writes through the C library of this very process
         if self._dump.exists():
-            return records_of_dump(self._take(self._dump, appended=False), self._input_wires, self._decoder.groups)
-        return np.frombuffer(self._take(self._path, appended=True), np.uint32)
+            records = records_of_dump(self._take(self._dump, appended=False), self._input_wires, self._decoder.groups)
+            if records is None or not flushed:
+                raise self._loss(self._dump)
+            return records
+        data = self._take(self._path, appended=True)
+        self._arrived += len(data)
+        written = int(self._records.value) if self._records.value.is_resolvable else 0
+        if self._arrived != 4 * self._decoder.words * written or (self.now and not written):
+            raise self._loss(self._path)
+        return np.frombuffer(data, np.uint32)
+
+    def _loss(self, path: Path) -> InputError:
+        """The simulator keeps the cause to itself, so this tries to write where it did."""
+        try:
+            with path.open("r+b") as file:
+                file.seek(self._read)
+                file.write(bytes(1 << 16))
+            cause = "the disk may have been full for a moment"
+        except OSError as error:
+            cause = str(error.strerror).lower()
+        os.truncate(path, 0)  # which makes room for the answer
+        return InputError(
+            f"The simulator could not write all its records of the pins to {path.parent.parent}: {cause}. "
+            "Make room there, set TMPDIR to another folder, or lift `ulimit -f`."
+        )
 
     def _take(self, path: Path, appended: bool) -> bytes:
         """What is new in a file. Emptying it makes the file system flush, so that is done only now and then."""

@@ -20,20 +20,23 @@ module tlctwin_tap #(
   wire [WIRES:0] dumped = {1'b1, pins};  // the leading 1 keeps each line whole
   reg [8*256-1:0] folder, path;
   reg [63:0] now;
-  integer file  /*verilator public_flat_rd*/;  // cocotb sees a module only if it has a public signal
+  reg [63:0] records  /*verilator public_flat_rd*/;  // so far, which shows whether any was lost
+  integer file;
 
   initial begin
     if ($value$plusargs("TLCTWIN_JOB=%s", folder)) $sformat(path, "%0s/pins", folder);
     file = $fopen(path, "ab");
 `ifndef VERILATOR
+    records = 0;
     if (DUMP) begin
       $sformat(path, "%0s/pins.vcd", folder);
       $dumpfile(path);
       $dumpvars(0, dumped);
     end else
       forever begin  // an `always` could run before the file is open
-        now = $time;
+        #0 now = $time;  // the logic settles first, as it does on Verilator
         $fwrite(file, "%u%z", now, wires);
+        records = records + 1;
         @(wires);
       end
 `endif
@@ -41,8 +44,10 @@ module tlctwin_tap #(
 
 `ifdef VERILATOR
   // As combinational logic this needs no pass of the scheduler of its own. It is in cocotb_main.cpp.
-  import "DPI-C" function void tlctwin_record(int file, longint now, bit [RECORDED-1:0] wires, int groups);
-  always @* tlctwin_record(file, $time, wires, RECORDED / 32);
+  import "DPI-C" function longint tlctwin_record(int file, longint now, bit [RECORDED-1:0] wires, int groups);
+  always @* records = tlctwin_record(file, $time, wires, RECORDED / 32);
+  // This never happens. But what feeds an event is evaluated between a clock edge and its registers too, where a runt is.
+  always @(posedge records[63]) $finish;
 `endif
 
   generate
@@ -110,6 +115,7 @@ module tlctwin_delay #(
     output reg [WIDTH-1:0] late
 );
 `ifdef VERILATOR  // whose `<= #delay` cannot have two values in flight
+  initial late = 0;  // also where other registers start at random
   task automatic fly(input [WIDTH-1:0] value);
     #(delay) late = value;
   endtask

@@ -39,6 +39,23 @@ def test_a_missing_timescale_is_named(tmp_path):
     assert "`timescale 1ns/1ps" in why
 
 
+def verdicts_of(simulator, source, test):
+    build = Build(simulator=simulator, top="gates", sources=[HERE / source], public=True)
+    return run_tests(build, ["tests.tb.gate_cases"], search=[HERE.parents[1]], env={"COCOTB_TEST_FILTER": test})
+
+
+@pytest.mark.parametrize(
+    ("simulator", "source"), [("icarus", "gates.v"), pytest.param("ghdl", "gates.vhd", marks=pytest.mark.system)]
+)
+def test_runts_and_floating_pins(simulator, source):
+    assert list(verdicts_of(simulator, source, "runt|floats").values()) == [None] * 5
+
+
+def test_a_block_that_the_simulators_end_cuts_short_fails():
+    (why,) = verdicts_of("icarus", "gates.v", "cut_short").values()
+    assert "The simulation ended at 1 ms, before the chain's block did" in why
+
+
 def test_the_package_and_the_plugin_import_nothing_heavy():
     code = "import sys, tlctwin.tb, tlctwin.pytest_plugin; print({'cocotb', 'numpy'} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -4,13 +4,17 @@ import signal
 import subprocess
 import sys
 import time
+from asyncio import CancelledError
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import cocotb
 import pytest
 from cocotb.triggers import Timer
 
+from tests.tools.processes import alive, eventually
 from tlctwin.models.errors import InputError
 from tlctwin.tb.launch.build import Build
 from tlctwin.tb.launch.job import tell
@@ -146,6 +150,27 @@ def test_a_design_that_finishes_early_gives_no_value():
         run(build, read_value, None)
 
 
+async def outlast_a_task(dut, _):
+    async def fail():
+        raise KeyError("slip")
+
+    cocotb.start_soon(fail())
+    with suppress(CancelledError):  # as if the design had finished
+        await Timer(1, "us")
+    return "a pass"
+
+
+def test_a_task_that_fails_is_not_the_designs_end():
+    with pytest.raises(SimulationError, match=r"(?s)a task of the testbench that failed.*slip"):
+        run(TICKING, outlast_a_task, None)
+
+
+def test_an_assertion_that_nobody_asked_for_is_an_error():
+    build = replace(TICKING, generated={"top.v": 'module top; reg value = 0; initial #1 $error("oh"); endmodule'})
+    with pytest.raises(SimulationError, match=r'top\.v:1: "oh"'):
+        run(build, read_value, None)
+
+
 def test_a_hang_says_what_was_waited_for():
     news = []
     with pytest.raises(SimulationError, match="without progress, while waiting for the moon to rise"):
@@ -156,21 +181,6 @@ def test_a_hang_says_what_was_waited_for():
 def test_a_busy_run_ends_at_its_limit():
     with pytest.raises(SimulationError, match="time limit of 1 s"):
         run(TICKING, chatter, None, limit=1)
-
-
-def alive(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().split()[2] != "Z"
-    except (FileNotFoundError, ProcessLookupError):
-        return False
-
-
-def eventually(condition):
-    for _ in range(1200):
-        if condition():
-            return True
-        time.sleep(0.05)
-    return False
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])

@@ -1,5 +1,8 @@
 """The tap around a design that is not ours, with a stand-in for the twin."""
 
+import ctypes
+import os
+import resource
 from asyncio import CancelledError
 from contextlib import suppress
 
@@ -8,6 +11,7 @@ import pytest
 
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.datasheet import TLC5941, ms, ns
+from tlctwin.models.errors import InputError
 from tlctwin.models.forecast import Forecast
 from tlctwin.models.trace import UNKNOWN
 from tlctwin.tb.launch import job
@@ -74,6 +78,37 @@ async def watch(dut, _):
 def watched(request):
     build = Build(simulator=request.param, top="top", generated={"top.v": DESIGN, "tap.v": tap_source()})
     return request.param, *run(build, watch, None)
+
+
+async def lose_a_record(dut, _):
+    tap = Tap(dut.tlctwin_tap, CIRCUIT, sinks=[])
+    await tap.run(50 * ns)
+    ctypes.CDLL(None).fflush(None)
+    path = job.folder() / "pins"
+    os.truncate(path, path.stat().st_size - 4 * tap._decoder.words)
+    await tap.run(200 * ns)
+    tap.drain()
+
+
+@pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+def test_one_record_that_is_lost_midway_is_noticed(simulator):
+    build = Build(simulator=simulator, top="top", generated={"top.v": DESIGN, "tap.v": tap_source()})
+    with pytest.raises(InputError, match="could not write all its records"):
+        run(build, lose_a_record, None)
+
+
+async def overfill(dut, _):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
+    tap = Tap(dut.tlctwin_tap, CIRCUIT, sinks=[])
+    await tap.run(100_000 * ns)
+    tap.drain()
+
+
+def test_a_dump_that_the_disk_does_not_take_is_noticed():
+    tap = tap_instance(CIRCUIT, WIRES, loop=False, dump=True)
+    design = f"module top; reg clock = 0, latch, pwm, data; always #10 clock = !clock;\n{tap}endmodule"
+    with pytest.raises(InputError, match=r"could not write all its records.*file too large"):
+        run(Build(simulator="icarus", top="top", generated={"top.v": design, "tap.v": tap_source()}), overfill, None)
 
 
 def changes(traces, pin, wire=0):
