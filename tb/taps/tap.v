@@ -34,7 +34,7 @@ module tlctwin_tap #(
       $dumpvars(0, dumped);
     end else
       forever begin  // an `always` could run before the file is open
-        #0 now = $time;  // the logic settles first, as it does on Verilator
+        now = $time;
         $fwrite(file, "%u%z", now, wires);
         records = records + 1;
         @(wires);

@@ -37,6 +37,14 @@ def test_a_sound_clock_has_no_runt(gates, simulator, clock):
     assert run.latched("on_off") == [ONES] * 3
 
 
+@pytest.mark.parametrize("simulator", ["icarus", pytest.param("verilator", marks=FULL)])
+def test_a_testbench_can_make_a_runt(tlctwin, simulator):
+    pulses = "#100 le = 1; #0 le = 0; #100 sck = 1; sck <= 0; #100 $finish;"
+    Path("tb.v").write_text(f"module tb; reg sdi = 0, sck = 0, le = 0, oe = 1; initial begin {pulses} end endmodule")
+    run = tlctwin(f"verify tb.v --chip tlc5926 --chips 1 --sim {simulator}")
+    assert [(it["count"], it["time_ns"]) for it in run.report["findings"] if it["rule"] == "runt-pulse"] == [(2, 100)]
+
+
 def test_a_pin_that_is_let_go_is_not_unknown(tlctwin):
     Path("top.v").write_text("""
         module top (input clk, output sdi, sck, le, oe);

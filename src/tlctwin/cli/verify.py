@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     type=click.FloatRange(min=0, min_open=True),
     default=30,
     metavar="SECONDS",
-    help="Give up on a simulation that is stuck for this long; 30 by default.",
+    help="Give up on a simulation or a compiler that is stuck for this long; 30 by default.",
 )
 @judging_options
 def command(
