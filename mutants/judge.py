@@ -27,7 +27,7 @@ def complaints(run: Run) -> Iterator[str]:
     scenario = run.scenario
     expected = _OF_A_WRONG_COUNT if scenario.circuit.chips != run.settings.chips else set()
     if not any(isinstance(step, Send) for step in scenario.steps):
-        expected = expected | {"no-activity"}
+        expected = expected | {"no-activity", "never-lit"}
     for finding in run.outcome.result.findings:
         if finding.severity != "note" and finding.rule not in expected:
             yield finding.rule

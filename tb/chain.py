@@ -20,8 +20,9 @@ from tlctwin.models.errors import InputError
 from tlctwin.models.result import PICTURE_REGISTERS, Latch, Period, Register, Result
 from tlctwin.models.rules import check_waivable
 from tlctwin.models.twin import Twin
-from tlctwin.pins import Binding
+from tlctwin.pins import Binding, tied_pins
 from tlctwin.report.terminal import finding_lines
+from tlctwin.report.wording import not_checked
 from tlctwin.units import format_time, parse_time
 
 from .feedback import Feedback
@@ -92,7 +93,9 @@ class Chain:
 
     async def __aenter__(self) -> Self:
         start = self._start or ("running" if now() else "power-on")
-        self._twin = Twin(self.circuit, start=start, on_latch=self._latched, on_period=self._announce)
+        self._twin = Twin(
+            self.circuit, start=start, on_latch=self._latched, on_period=self._announce, tied=tied_pins(self._pins)
+        )
         self._held = self._read_registers()
         closed = self._pins.keys() & self._names.outputs
         feedback = Feedback(self._twin, self._names, self._pins) if closed else None
@@ -115,6 +118,7 @@ class Chain:
                 failures.append(text)
             level = logging.INFO if finding.severity == "note" else logging.WARNING
             log.log(logging.ERROR if self.result.fails(finding) else level, "%s", text)
+        log.info("%s", not_checked(self.result))
         _fail_if_cut_short(failures)
         if failures:
             message = "\n".join([f"The {self.circuit.part.name.upper()} chain saw errors:", *failures])

@@ -207,3 +207,17 @@ def test_the_example_does_what_its_page_says(tmp_path, monkeypatch):
     assert "1 on LE" in findings["glitch-dropped"]["message"]
     assert result["latches"][2]["values"] == [[0] * 8 + [1] * 8 + [0] * 16]
     assert "tw_oe" in Path("report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("trim", "rules"), [(255, []), (127, ["frame-mismatch"])])
+def test_the_rigs_trim_is_required(tmp_path, trim, rules):
+    dump, _ = showing(FRAMES).save(tmp_path, rig_of())
+    result = check(rig_of(core={"trim": trim}), dump).result
+    assert [finding.rule for finding in result.findings] == rules
+    assert "trim" not in result.not_checked
+
+
+def test_an_enable_that_the_user_tied_off_is_only_a_note(tmp_path):
+    dump, _ = showing(FRAMES).save(tmp_path, rig_of())
+    (finding,) = check(rig_of(pins={"OE": "high"}), dump).result.findings
+    assert (finding.rule, finding.severity) == ("never-lit", "note")

@@ -9,6 +9,7 @@ from tlctwin.models.errors import InputError
 from tlctwin.models.result import Result
 from tlctwin.progress import Progress, quietly
 from tlctwin.rig import Rig
+from tlctwin.rig.values import plain
 from tlctwin.tb.rtl import sandbox, sources
 from tlctwin.tb.rtl.bench import Bench
 
@@ -53,6 +54,11 @@ def verify(
         scoreboard = expecting(frames, rig, circuit) if frames else None
         with atomic_if_given(vcd) as dump:
             outcome = bench.judge(
-                circuit, scoreboard, dump and dump.absolute(), progress, coverage and coverage.absolute()
+                circuit,
+                scoreboard,
+                plain(rig.core.trim),
+                dump and dump.absolute(),
+                progress,
+                coverage and coverage.absolute(),
             )
     return Verified(outcome.result.judged(waivers=rig.waivers), (*notes, *outcome.notes), bench.top)

@@ -40,4 +40,5 @@ class Cosimulation(Tap):
         await RisingEdge(self.dut.clk)  # the session acts between clock edges
         await Timer(1, "ps")
         watching.cancel()
+        await watching.complete  # cocotb fails a test that ends while a task is still being cancelled
         return value

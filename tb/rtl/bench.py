@@ -64,13 +64,14 @@ class Bench:
         self,
         circuit: Circuit,
         scoreboard: Scoreboard | None,
+        trim: tuple[int, ...] | None,
         vcd: Path | None,
         progress: Progress | None,
         coverage: Path | None = None,
     ) -> session.Outcome:
         self._build = replace(self._build, coverage=coverage)
         duration = replace(self._order.duration, expected=scoreboard.expected if scoreboard else 0)
-        order = replace(self._order, circuit=circuit, scoreboard=scoreboard, duration=duration, vcd=vcd)
+        order = replace(self._order, circuit=circuit, scoreboard=scoreboard, trim=trim, duration=duration, vcd=vcd)
         outcome = self._run(session.judge, order, progress, messages := Messages())
         said = [f"The simulator said: {line}" for line in messages.complaints]
         return session.Outcome(messages.added_to(outcome.result), [*outcome.notes, *said])

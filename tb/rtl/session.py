@@ -17,7 +17,7 @@ from tlctwin.models.result import Result
 from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.trace import SYNC, Sink, Trace
 from tlctwin.models.twin import Twin
-from tlctwin.pins import Wire
+from tlctwin.pins import Wire, tied_pins
 
 from ..feedback import Feedback
 from ..launch import job
@@ -40,6 +40,7 @@ class Order:
     tapped: bool  # in a Verilog wrapper; else cocotb drives and watches the design itself
     settled: Settled = field(default_factory=dict)
     scoreboard: Scoreboard | None = None
+    trim: tuple[int, ...] | None = None  # that the design must write
     vcd: Path | None = None
 
 
@@ -65,7 +66,14 @@ async def count_chips(dut: Any, order: Order) -> int:
 async def judge(dut: Any, order: Order) -> Outcome:
     circuit, duration, pins = order.circuit, order.duration, order.circuit.part.pins
     on_period = duration.shown if order.scoreboard else None
-    twin = Twin(circuit, scoreboard=order.scoreboard, on_latch=duration.latched, on_period=on_period)
+    twin = Twin(
+        circuit,
+        scoreboard=order.scoreboard,
+        on_latch=duration.latched,
+        on_period=on_period,
+        trim=order.trim,
+        tied=tied_pins(order.hookup.pins),
+    )
     answers = [pin for pin in pins.outputs if pin in order.hookup.pins]
     activity = Activity(pins, duration)
 

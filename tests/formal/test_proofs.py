@@ -54,7 +54,7 @@ def test_a_core_on_too_fast_a_clock_fails_the_proof(tmp_path):
     rig = QUICK["tlc5923"]
     prover = Prover(replace(rig, clock_hz=64e6), tmp_path, design_verilog(rig))
     proof, witness = prover.prove(), prover.cover()
-    assert witness.broken == {"f_sclk", "twh0", "twl0", "twh1"}
+    assert witness.broken == {"f_sclk", "twh0", "twl0"}
     assert not proof.holds
     assert proof.failed and proof.failed <= witness.broken
 

@@ -31,7 +31,7 @@ def test_the_verdict_is_short_however_long_the_run(capsys):
     for part in ("[red]{{7*7}}&\\x1b[2J", "SCLK is tb.sclk", "0 ? 4 6", "th3   4 / 10"):
         assert part in text
     assert "\x1b" not in text
-    assert text.count("\n") < 20
+    assert text.count("\n") < 21
 
 
 def test_unresolved_findings_are_explained_once(capsys):
@@ -91,3 +91,11 @@ def test_junit_keeps_errors_apart_from_failures(tmp_path):
     cases = [Case("a", "g", 1.5), Case("b", "g", 1, failure="wrong"), Case("c", "g", error="hung\nlog")]
     root, _ = outcomes(tmp_path / "a.xml", cases)
     assert [root[0].get(name) for name in ("tests", "failures", "errors", "time")] == ["3", "1", "1", "2.500"]
+
+
+def test_the_verdict_says_what_was_not_checked(capsys):
+    terminal.show(result(not_checked=["picture", "trim", "th2", "tsu2"]), "run")
+    assert (
+        "Not checked: the picture (no frames were given); the dot correction (no [core] trim was given, or none was "
+        "seen); th2, tsu2 (their edges never came); anything after 4 ms. PASS"
+    ) in " ".join(capsys.readouterr().out.split())

@@ -28,7 +28,8 @@ class Case:
 def cases_of(result: Result, group: str) -> list[Case]:
     """One case for the verdict, and one for each rule that was measured or broken."""
     summary = f"{wording.tally(result)}; {', '.join(wording.facts(result))}"
-    cases = [Case("verdict", group, failure=None if result.passed else summary, output=summary)]
+    output = f"{summary}\n{wording.not_checked(result)}"
+    cases = [Case("verdict", group, failure=None if result.passed else summary, output=output)]
     for rule in dict.fromkeys([*(f.rule for f in result.findings), *(m.rule for m in result.margins)]):
         findings = [finding for finding in result.findings if finding.rule == rule]
         text = "\n".join(f"{f.severity}: " + "\n".join(wording.sentences(f)) for f in findings)
