@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 import tlctwin
-from tlctwin.files import write_text
+from tlctwin.support.files import write_text
 
 from .figures import Figure
 

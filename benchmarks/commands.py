@@ -7,8 +7,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tlctwin import Circuit
-from tlctwin.dump import VcdWriter
-from tlctwin.models.datasheet import TLC5941
+from tlctwin.models.parts import TLC5941
+from tlctwin.report.vcd import VcdWriter
 
 from .figures import TLCTWIN, Figure, megabytes, process
 from .traffic import traffic

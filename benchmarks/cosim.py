@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from tlctwin.models.result import Result
-from tlctwin.progress import quietly
+from tlctwin.support.progress import quietly
 from tlctwin.tb.core.wrapper import design_verilog
 from tlctwin.tb.launch.build import Build
 from tlctwin.tb.launch.runner import run

@@ -15,9 +15,9 @@ from cocotb.triggers import RisingEdge, Timer
 from tlctwin.hdl.performance import performance
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.datasheet import TLC5941
+from tlctwin.models.light.scoreboard import Scoreboard
+from tlctwin.models.parts import TLC5941
 from tlctwin.models.result import Result
-from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
 from tlctwin.tb.core import beats, wrapper
 from tlctwin.tb.core.batch import Machine

@@ -19,10 +19,10 @@ from tlctwin.bitstream.summary import as_json
 from tlctwin.bitstream.target import Target
 from tlctwin.bitstream.toolbox import Toolbox
 from tlctwin.build import build
-from tlctwin.files import write_text
 from tlctwin.hdl.core import Core
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.datasheet import TLC5941
+from tlctwin.models.parts import TLC5941
+from tlctwin.support.files import write_text
 
 from .figures import Figure
 

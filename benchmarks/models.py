@@ -5,7 +5,7 @@ from functools import partial
 from itertools import product
 
 from tlctwin import Circuit, Trace, Twin
-from tlctwin.models.datasheet import TLC5923, TLC5926, TLC5941
+from tlctwin.models.parts import TLC5923, TLC5926, TLC5941
 
 from .figures import Figure, seconds
 from .traffic import count, traffic

@@ -1,13 +1,13 @@
 """Prints rules.md from the code: `make docs`."""
 
-from tlctwin.models.datasheet import TLC5923, TLC5926, TLC5941, Part, ns
-from tlctwin.models.intervals import INTERVALS, Edge
+from tlctwin.models.parts import TLC5923, TLC5926, TLC5941, Part, ns
 from tlctwin.models.rules import PROTOCOL_RULES
+from tlctwin.models.rules.intervals import INTERVALS, Edge
 
 INTRODUCTION = """\
 # Rules
 
-<!-- `make docs` writes this page from models/rules.py, models/intervals.py and models/datasheet.py. -->
+<!-- `make docs` writes this page from models/rules/ and models/parts/. -->
 
 Every finding carries one of these names, and `--waive` takes them. An error fails the run, a warning fails it with
 `--strict`, and a note never does. A broken rule is reported, and decoding goes on.

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.datasheet import TLC5923, TLC5926, TLC5941
+from tlctwin.models.parts import TLC5923, TLC5926, TLC5941
 
 QUICK = {part.name: CoreSettings(part=part, depth=2, min_duty=0) for part in (TLC5923, TLC5926, TLC5941)}
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value
 
-from tlctwin.models.datasheet import OUTPUTS
+from tlctwin.models.parts import OUTPUTS
 
 from .drivers.driver import Driver
 from .faults import FaultCode

@@ -3,7 +3,7 @@
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Member, Out, Signature
 
-from tlctwin.models.datasheet import OUTPUTS
+from tlctwin.models.parts import OUTPUTS
 
 from .drivers import driver_for
 from .faults import FaultCode

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Literal, get_args
 
-from tlctwin.models.datasheet import OUTPUTS, Corner, Part, Timing, ms, ns
+from tlctwin.models.parts import OUTPUTS, Corner, Part, Timing, ms, ns
 
 from .errors import SettingsError
 

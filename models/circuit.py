@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from .datasheet import OUTPUTS, PARTS, Corner, Part, Timing
 from .errors import InputError, suggestion
+from .parts import OUTPUTS, PARTS, Corner, Part, Timing
 
 MAX_CHIPS = 4096
 MAX_CHAINS = 64

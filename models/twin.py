@@ -7,33 +7,33 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import power
+from .board import power
+from .board.loads import CHARGE_SUNK, HEAT, ON_TIME, Loads
+from .chips.chip import Model
+from .chips.context import Context
+from .chips.latch_log import LatchLog
+from .chips.prediction import Forecast
+from .chips.shift import Values
+from .chips.tlc5923 import Tlc5923
+from .chips.tlc5926 import Tlc5926
+from .chips.tlc5941 import Tlc5941
 from .circuit import Circuit, Fault
-from .clock_phase import ClockPhase
-from .context import Context
-from .coverage import points
-from .datasheet import Family
-from .edges import Splicer
 from .errors import InputError
-from .film import Film
-from .findings import Findings, by_severity
-from .forecast import Forecast
-from .framing import Framing, SerialFrame
-from .heat import SteadyPower
-from .latches import LatchLog
-from .light import Lightmeter, Tally
-from .liveness import Liveness
-from .loads import CHARGE_SUNK, HEAT, ON_TIME, Loads
-from .model import Model
+from .light.heat import SteadyPower
+from .light.integrator import Lightmeter, Tally
+from .light.liveness import Liveness
+from .light.pictures import Film
+from .light.scoreboard import Scoreboard
+from .light.trim import TrimCheck
+from .parts import Family
 from .result import PICTURE_REGISTERS, Floats, Latch, Period, Register, Result
-from .scoreboard import Scoreboard
-from .shift import Values
-from .timing import TimingChecks
-from .tlc5923 import Tlc5923
-from .tlc5926 import Tlc5926
-from .tlc5941 import Tlc5941
+from .rules.clock_phase import ClockPhase
+from .rules.coverage import points
+from .rules.findings import Findings, by_severity
+from .rules.framing import Framing, SerialFrame
+from .rules.timing import TimingChecks
 from .trace import HIGH, ROW, SYNC, Trace
-from .trim import TrimCheck
+from .trace.edges import Splicer
 
 Start = Literal["power-on", "running"]
 

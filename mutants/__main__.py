@@ -58,7 +58,7 @@ def _run(name: str, count: int, seed: int, folder: Path) -> list[Verdict]:
             for verdict in Campaign(RIGS[name], scenarios(RIGS[name]), folder).run(count, seed):
                 tell(verdict)
         else:
-            tests = sorted(_MODEL_TESTS.glob("test_*.py"), key=lambda path: (path.name not in _FIRST, path))
+            tests = sorted(_MODEL_TESTS.rglob("test_*.py"), key=lambda path: (path.name not in _FIRST, path))
             try_mutations(GROUPS[name](), map(str, tests), tell)
     _score(name, verdicts)
     return verdicts

@@ -6,10 +6,10 @@ from dataclasses import fields, replace
 from functools import partial
 from typing import NamedTuple, cast, get_args
 
-from tlctwin.models.datasheet import PARTS, Corner, Delay, Family, Timing, ns
-from tlctwin.models.intervals import INTERVALS, Edge, Interval
+from tlctwin.models.parts import PARTS, Corner, Delay, Family, Timing, ns
 from tlctwin.models.result import Result
 from tlctwin.models.rules import PROTOCOL_RULES
+from tlctwin.models.rules.intervals import INTERVALS, Edge, Interval
 from tlctwin.models.twin import Twin
 
 _OTHER_VERBS = {"rose": ("fell", "changed"), "fell": ("rose", "changed"), "changed": ("rose", "fell")}

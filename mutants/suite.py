@@ -12,7 +12,7 @@ from tlctwin.hdl.performance import performance
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.waveform import length
 from tlctwin.models.circuit import Circuit, Fault, Scan
-from tlctwin.models.datasheet import OUTPUTS, TLC5924, TLC5927, TLC5941
+from tlctwin.models.parts import OUTPUTS, TLC5924, TLC5927, TLC5941
 from tlctwin.tb.core.scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Trim, Wait
 
 from .bench import Interrupted

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tlctwin.models.circuit import Circuit, find_part
-from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import second
 from tlctwin.models.trace import HIGH, UNKNOWN
-from tlctwin.units import format_quantity, parse_frequency
+from tlctwin.support.units import format_quantity, parse_frequency
 
 from .handles import PinSpec, find_pins
 from .picoseconds import require_precision

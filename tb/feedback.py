@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import cocotb
 
-from tlctwin.models.datasheet import Pins
+from tlctwin.models.parts import Pins
 from tlctwin.models.trace import HIGH, LOW
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Wire

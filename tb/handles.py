@@ -14,8 +14,8 @@ from cocotb.handle import (
     SimHandleBase,
 )
 
-from tlctwin.models.datasheet import Part
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import Part
 from tlctwin.models.trace import FLOATING, HIGH, LOW, UNKNOWN
 from tlctwin.pins import Binding, Signal, Wire, bind
 

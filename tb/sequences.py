@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.datasheet import OUTPUTS, Family, ns
+from tlctwin.models.parts import OUTPUTS, Family, ns
 from tlctwin.models.trace import HIGH, LOW, UNKNOWN
 from tlctwin.pins import Wire
 

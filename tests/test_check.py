@@ -16,10 +16,10 @@ from click.testing import CliRunner
 
 from tlctwin.check import check
 from tlctwin.cli import main
-from tlctwin.dump import VcdWriter
-from tlctwin.models.datasheet import ns
+from tlctwin.models.parts import ns
 from tlctwin.models.trace import FLOATING, Trace, Wave
 from tlctwin.models.twin import Twin
+from tlctwin.report.vcd import VcdWriter
 from tlctwin.rig import Rig
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "capture"

@@ -1,7 +1,7 @@
 import pytest
 
-from tlctwin.models.datasheet import TLC5926, TLC5941
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import TLC5926, TLC5941
 from tlctwin.pins import Signal, bind
 
 BUS = "sdi clk le oe"

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 from tlctwin import InputError, Rig
 from tlctwin.cli import main
-from tlctwin.measured import read_measured
+from tlctwin.display.measured import read_measured
 from tlctwin.plan import plan, stock_resistor
 from tlctwin.sim import sim
 

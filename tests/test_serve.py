@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 import serial
 
-from tlctwin.frames import load_frames
+from tlctwin.display.frames import load_frames
 from tlctwin.rig import Rig
 
 from .hdl.ports.hosts import PING, adalight, tpm2

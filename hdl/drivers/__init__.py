@@ -1,6 +1,6 @@
 """One driver a chip family. A driver turns the datasheet and the settings into waveforms; it holds no logic."""
 
-from tlctwin.models.datasheet import Family
+from tlctwin.models.parts import Family
 
 from ..settings import CoreSettings
 from .driver import Driver

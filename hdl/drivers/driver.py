@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from tlctwin.models.datasheet import OUTPUTS
+from tlctwin.models.parts import OUTPUTS
 
 from ..faults import FaultCode
 from ..settings import CoreSettings

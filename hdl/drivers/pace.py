@@ -4,7 +4,7 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
 
-from tlctwin.models.datasheet import OUTPUTS, ns, second, us
+from tlctwin.models.parts import OUTPUTS, ns, second, us
 
 from ..settings import CoreSettings
 

@@ -1,6 +1,6 @@
 """The TLC5926 and TLC5927: on/off outputs, with gain and status behind Special mode. Figures are the -Q1 sheet's."""
 
-from tlctwin.models.datasheet import OUTPUTS
+from tlctwin.models.parts import OUTPUTS
 
 from ..faults import FaultCode
 from ..settings import CoreSettings

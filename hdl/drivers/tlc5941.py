@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import ceil
 
-from tlctwin.models.datasheet import OUTPUTS
+from tlctwin.models.parts import OUTPUTS
 
 from ..faults import FaultCode
 from ..settings import CoreSettings

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from .hdl.settings import CoreSettings
     from .models.circuit import Circuit, Fault, Scan, find_part
     from .models.errors import InputError
+    from .models.light.scoreboard import Scoreboard
     from .models.result import Finding, Latch, Margin, Period, Result
-    from .models.scoreboard import Scoreboard
     from .models.trace import Trace, Wave
     from .models.twin import Twin
     from .rig import Rig
@@ -37,7 +37,7 @@ __getattr__ = on_first_use(
         "models.circuit": ["Circuit", "Fault", "Scan", "find_part"],
         "models.errors": ["InputError"],
         "models.result": ["Finding", "Latch", "Margin", "Period", "Result"],
-        "models.scoreboard": ["Scoreboard"],
+        "models.light.scoreboard": ["Scoreboard"],
         "models.trace": ["Trace", "Wave"],
         "models.twin": ["Twin"],
         "rig": ["Rig"],

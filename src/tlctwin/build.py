@@ -13,12 +13,12 @@ from tlctwin.bitstream.outcome import LOADER, Outcome, oversize, shortfall
 from tlctwin.bitstream.project import Project
 from tlctwin.bitstream.summary import as_json
 from tlctwin.bitstream.toolbox import Toolbox
-from tlctwin.files import atomic, check_outputs, write_json
-from tlctwin.frames import load_frames
+from tlctwin.display.frames import load_frames
 from tlctwin.hdl.board.top import Top
 from tlctwin.models.errors import InputError
-from tlctwin.progress import Progress, quietly
 from tlctwin.rig import Rig
+from tlctwin.support.files import atomic, check_outputs, write_json
+from tlctwin.support.progress import Progress, quietly
 from tlctwin.tools.process import ending
 
 

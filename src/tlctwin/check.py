@@ -8,17 +8,17 @@ from pathlib import Path
 from tlctwin.captures.feed import Feed
 from tlctwin.captures.formats import open_recording
 from tlctwin.captures.recording import Recording
-from tlctwin.expected import expecting, length_note
+from tlctwin.models.chip_count import guess_chips
 from tlctwin.models.circuit import Circuit, Scan
-from tlctwin.models.datasheet import second
-from tlctwin.models.length import guess_chips
+from tlctwin.models.light.scoreboard import Scoreboard
+from tlctwin.models.parts import second
 from tlctwin.models.result import PICTURE_REGISTERS, Latch, Result
-from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Binding, bind, tied_pins
-from tlctwin.progress import Progress, quietly
 from tlctwin.rig import Rig
-from tlctwin.units import counted, format_quantity, format_time
+from tlctwin.rig.expected import expecting, length_note
+from tlctwin.support.progress import Progress, quietly
+from tlctwin.support.units import counted, format_quantity, format_time
 
 
 @dataclass(frozen=True)

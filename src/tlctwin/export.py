@@ -4,7 +4,6 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from tlctwin.files import check_outputs, write_text
 from tlctwin.hdl.controller import Controller
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.performance import performance
@@ -12,7 +11,8 @@ from tlctwin.hdl.ports import regtext
 from tlctwin.hdl.verilog import convert
 from tlctwin.models.errors import InputError
 from tlctwin.rig import Rig
-from tlctwin.units import counted, format_quantity
+from tlctwin.support.files import check_outputs, write_text
+from tlctwin.support.units import counted, format_quantity
 
 _PIXEL_PORTS = {"stream": "pixels_*", "axis": "s_axis_* (AXI4-Stream)", "uart": "uart_rx (Adalight or TPM2)"}
 _BUSES = {"wishbone": "wb_* (Wishbone B4 classic)", "axi-lite": "s_axil_* (AXI4-Lite)"}

@@ -6,18 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
+from tlctwin.display.measured import read_measured
 from tlctwin.hdl.performance import performance
-from tlctwin.measured import read_measured
-from tlctwin.models import power
-from tlctwin.models.calibration import even_trim, unevenness
+from tlctwin.models.board import power
+from tlctwin.models.board.calibration import even_trim, unevenness
+from tlctwin.models.board.current import currents, full_current
+from tlctwin.models.board.loads import CHARGE_SUNK, HEAT, Loads
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.current import currents, full_current
-from tlctwin.models.datasheet import OUTPUTS
 from tlctwin.models.errors import InputError
-from tlctwin.models.findings import by_severity, finding
-from tlctwin.models.liveness import FLICKER_HZ, too_slow
-from tlctwin.models.loads import CHARGE_SUNK, HEAT, Loads
+from tlctwin.models.light.liveness import FLICKER_HZ, too_slow
+from tlctwin.models.parts import OUTPUTS
 from tlctwin.models.result import Finding, Floats
+from tlctwin.models.rules.findings import by_severity, finding
 from tlctwin.rig import Rig
 
 

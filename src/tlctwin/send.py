@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from tlctwin.frames import Frames, load_frames
+from tlctwin.display.frames import Frames, load_frames
 from tlctwin.hdl.ports import regmap, wire
 from tlctwin.link.client import Client, Protocol
 from tlctwin.models.errors import InputError

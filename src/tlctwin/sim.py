@@ -5,19 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from tlctwin import tools
-from tlctwin.faults import describe
-from tlctwin.files import atomic_if_given, check_outputs
-from tlctwin.frames import load_frames
+from tlctwin.display.frames import load_frames
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.performance import performance
-from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import second
 from tlctwin.models.result import Finding, Result
-from tlctwin.progress import Progress, quietly
 from tlctwin.rig import Rig
+from tlctwin.support.files import atomic_if_given, check_outputs
+from tlctwin.support.progress import Progress, quietly
+from tlctwin.support.units import format_quantity
+from tlctwin.tb.core.fault_report import describe
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Diagnose, Scenario, Send, Step, Wait
-from tlctwin.units import format_quantity
 
 ICARUS_CLOCKS = 100_000  # a longer run repays Verilator's slower build
 

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from tlctwin.expected import expecting, length_note
-from tlctwin.files import atomic_if_given, check_outputs, scratch_folder
 from tlctwin.models.errors import InputError
 from tlctwin.models.result import Result
-from tlctwin.progress import Progress, quietly
 from tlctwin.rig import Rig
+from tlctwin.rig.expected import expecting, length_note
 from tlctwin.rig.values import plain
+from tlctwin.support.files import atomic_if_given, check_outputs, scratch_folder
+from tlctwin.support.progress import Progress, quietly
 from tlctwin.tb.rtl import sandbox, sources
 from tlctwin.tb.rtl.bench import Bench
 

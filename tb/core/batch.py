@@ -14,13 +14,13 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from tlctwin import tools
-from tlctwin.files import scratch_folder
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError, suggestion
 from tlctwin.models.trace import HIGH, Levels, Sink, Trace, Wave
-from tlctwin.progress import Progress, quietly
+from tlctwin.support.files import scratch_folder
+from tlctwin.support.progress import Progress, quietly
 
 from ..launch import job
 from ..launch.build import Build, compiled

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.ports import wire
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.datasheet import OUTPUTS
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import OUTPUTS
 
 from .scenario import Send
 from .uart import line_levels

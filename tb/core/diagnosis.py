@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tlctwin.faults import Report, describe
 from tlctwin.hdl.faults import FaultCode
+from tlctwin.models.board.power import false_shorts
 from tlctwin.models.circuit import Circuit, Fault
-from tlctwin.models.datasheet import OUTPUTS
-from tlctwin.models.findings import finding
-from tlctwin.models.power import false_shorts
+from tlctwin.models.parts import OUTPUTS
 from tlctwin.models.result import Finding
+from tlctwin.models.rules.findings import finding
+
+from .fault_report import Report, describe
 
 
 @dataclass(frozen=True)

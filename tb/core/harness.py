@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
-from tlctwin.dump import dumping
 from tlctwin.models.errors import InputError
 from tlctwin.models.trace import SYNC, Sink
-from tlctwin.progress import Progress, quietly
+from tlctwin.report.vcd import dumping
+from tlctwin.support.progress import Progress, quietly
 
 from ..launch import job
 from ..launch.build import Build

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import numpy as np
 
-from tlctwin.faults import Report
+from tlctwin.display.shading import expected_levels
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.errors import InputError
-from tlctwin.models.findings import finding
+from tlctwin.models.light.scoreboard import Scoreboard
 from tlctwin.models.result import Result
-from tlctwin.models.scoreboard import Scoreboard
+from tlctwin.models.rules.findings import finding
 from tlctwin.models.twin import Twin
-from tlctwin.shading import expected_levels
 
 from . import beats
 from .diagnosis import Diagnosis
+from .fault_report import Report
 from .scenario import Call, Diagnose, Inject, Reset, Scenario, Send, Step, Trim, Wait
 from .wrapper import BEATS, Event, Ports, clock_period
 

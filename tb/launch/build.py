@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tlctwin import tools
-from tlctwin.files import scratch_folder
 from tlctwin.models.errors import InputError
-from tlctwin.progress import Progress, quietly
+from tlctwin.support.files import scratch_folder
+from tlctwin.support.progress import Progress, quietly
 from tlctwin.tools.process import SHOWN_LINES, STEP_SECONDS, ending, supervise
 
 FORMAT = 1  # raise it when a change to the compilers' commands makes the cached builds wrong

@@ -7,9 +7,9 @@ from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tlctwin.crashes import crash_report
-from tlctwin.files import naming
 from tlctwin.models.errors import InputError
+from tlctwin.support.crashes import crash_report
+from tlctwin.support.files import naming
 
 FOLDER = "TLCTWIN_JOB"  # the environment variable and the plusarg that name it
 ORDER, PRECISION, NEWS, ANSWER, LOG = "order", "precision", "news", "answer", "simulator.log"

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from tlctwin.models.findings import by_severity, finding
 from tlctwin.models.result import Result
+from tlctwin.models.rules.findings import by_severity, finding
 
 MOST_COMPLAINTS = 3
 LONGEST_WORDS = 400

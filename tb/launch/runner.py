@@ -11,10 +11,10 @@ from typing import Any, TypeVar, cast
 from xml.etree import ElementTree
 
 from tlctwin import tools
-from tlctwin.crashes import memory_limit
-from tlctwin.files import scratch_folder
 from tlctwin.models.errors import InputError
-from tlctwin.progress import Progress, quietly
+from tlctwin.support.crashes import memory_limit
+from tlctwin.support.files import scratch_folder
+from tlctwin.support.progress import Progress, quietly
 from tlctwin.tools.process import ending, log_tail, supervise
 
 from . import job

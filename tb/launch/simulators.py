@@ -12,7 +12,7 @@ from cocotb_test import simulator as stock
 from cocotb_tools.config import pygpi_entry_point
 
 from tlctwin import tools
-from tlctwin.progress import Progress
+from tlctwin.support.progress import Progress
 from tlctwin.tools.python import embedding
 
 from . import verilate

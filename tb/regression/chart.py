@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from tlctwin.dump import dumping
 from tlctwin.models.circuit import Circuit, Fault
-from tlctwin.models.datasheet import Part, ns
+from tlctwin.models.parts import Part, ns
 from tlctwin.models.result import Result
 from tlctwin.models.trace import UNKNOWN, Trace
 from tlctwin.models.twin import Twin
+from tlctwin.report.vcd import dumping
 
 from ..core.wrapper import PUBLIC, TOP
 from ..launch import job

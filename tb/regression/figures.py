@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tlctwin.models.datasheet import Family, Part
+from tlctwin.models.parts import Family, Part
 
 from .chart import HALF, Chart, bits_of
 

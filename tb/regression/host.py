@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from tlctwin.faults import Report
+from tlctwin.display.shading import expected_levels
 from tlctwin.hdl.drivers import driver_for
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.hdl.options import FULL_GAIN, gain
 from tlctwin.hdl.ports import regmap, wire
 from tlctwin.hdl.ports.regmap import Register
-from tlctwin.models.datasheet import OUTPUTS
-from tlctwin.shading import expected_levels
+from tlctwin.models.parts import OUTPUTS
 
 from ..core import beats
 from ..core.diagnosis import Diagnosis
+from ..core.fault_report import Report
 from ..core.scenario import Reset, Send, Trim
 from ..core.session import Hang, Outcome, Session, Simulation
 from .masters import Bus, Serial, masters_of

@@ -10,7 +10,7 @@ from tlctwin.hdl.options import FULL_GAIN, ControllerSettings
 from tlctwin.hdl.performance import performance
 from tlctwin.hdl.ports import wire
 from tlctwin.models.circuit import Circuit, Fault, FaultKind
-from tlctwin.models.datasheet import OUTPUTS
+from tlctwin.models.parts import OUTPUTS
 from tlctwin.models.trace import ROW
 
 from ..core.scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Wait

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tlctwin.files import scratch_folder
 from tlctwin.models.result import Result
+from tlctwin.support.files import scratch_folder
 
 from ..chain import RESULTS
 from ..launch.messages import Messages

@@ -7,11 +7,11 @@ from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import Any
 
-from tlctwin.faults import Report
-from tlctwin.files import scratch_folder
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.result import Result
+from tlctwin.support.files import scratch_folder
 
+from ..core.fault_report import Report
 from ..core.harness import cocotb_build, cosimulate
 from ..core.scenario import Scenario
 from ..core.wrapper import Ports, skew_plusargs

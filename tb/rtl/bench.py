@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
-from tlctwin.models.scoreboard import Scoreboard
-from tlctwin.progress import Progress, quietly
+from tlctwin.models.light.scoreboard import Scoreboard
+from tlctwin.models.parts import second
+from tlctwin.support.progress import Progress, quietly
 
 from ..launch.messages import Messages
 from ..launch.runner import SimulationError, run

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tlctwin.models.datasheet import Pins
+from tlctwin.models.parts import Pins
 from tlctwin.models.trace import UNKNOWN, Trace
 
 from .duration import Duration

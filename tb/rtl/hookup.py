@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import second
 from tlctwin.pins import Binding, Wire
-from tlctwin.units import format_quantity, format_time
+from tlctwin.support.units import format_quantity, format_time
 
 from .design import Design
 from .outline import Outline

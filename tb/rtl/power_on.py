@@ -5,11 +5,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from tlctwin.files import scratch_folder
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
 from tlctwin.models.trace import HIGH, ROW, Trace, Wave
-from tlctwin.progress import Progress
+from tlctwin.support.files import scratch_folder
+from tlctwin.support.progress import Progress
 from tlctwin.tools.process import TimeLimitError, ending, supervise
 
 from ..launch import job

@@ -9,15 +9,15 @@ from typing import Any
 import cocotb
 from cocotb.clock import Clock
 
-from tlctwin.dump import dumping
+from tlctwin.models.chip_count import guess_chips
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
-from tlctwin.models.length import guess_chips
+from tlctwin.models.light.scoreboard import Scoreboard
 from tlctwin.models.result import Result
-from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.trace import SYNC, Sink, Trace
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Wire, tied_pins
+from tlctwin.report.vcd import dumping
 
 from ..feedback import Feedback
 from ..launch import job

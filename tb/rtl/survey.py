@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tlctwin import tools
-from tlctwin.files import scratch_folder
 from tlctwin.models.errors import InputError
+from tlctwin.support.files import scratch_folder
 from tlctwin.tools.process import TimeLimitError
 
 from ..launch.build import Build, Workshop, digest

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.datasheet import ms
+from tlctwin.models.parts import ms
 from tlctwin.models.trace import SYNC, UNKNOWN, Levels, Sink
 
 from .records import Decoder, Words, input_widths, recorded_widths

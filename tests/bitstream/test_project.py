@@ -10,7 +10,7 @@ from tlctwin.bitstream import summary
 from tlctwin.bitstream.boards import BOARDS
 from tlctwin.bitstream.project import Project
 from tlctwin.bitstream.target import Target
-from tlctwin.frames import load_frames
+from tlctwin.display.frames import load_frames
 from tlctwin.hdl.board.top import Top
 from tlctwin.models.errors import InputError
 from tlctwin.rig import Rig

@@ -9,8 +9,8 @@ from amaranth.sim import Simulator
 from tlctwin.hdl.core import Core
 from tlctwin.hdl.performance import performance
 from tlctwin.models.circuit import Circuit, Scan
-from tlctwin.models.datasheet import second
-from tlctwin.models.scoreboard import Scoreboard
+from tlctwin.models.light.scoreboard import Scoreboard
+from tlctwin.models.parts import second
 from tlctwin.models.trace import ROW, SYNC, Trace, Wave
 from tlctwin.models.twin import Twin
 

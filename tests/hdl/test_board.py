@@ -16,7 +16,7 @@ from tlctwin.hdl.board.top import BoardSettings, Top
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.hdl.options import ControllerSettings, Picture
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.datasheet import TLC5926, TLC5941
+from tlctwin.models.parts import TLC5926, TLC5941
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from tlctwin.hdl.options import ControllerSettings, Picture, Uart
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.verilog import convert
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.datasheet import PARTS, TLC5923, TLC5927, TLC5941
+from tlctwin.models.parts import PARTS, TLC5923, TLC5927, TLC5941
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Call, Reset, Scenario, Send, Wait
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.datasheet import PARTS, TLC5923, TLC5924, TLC5926, TLC5927, TLC5941, ns
+from tlctwin.models.parts import PARTS, TLC5923, TLC5924, TLC5926, TLC5927, TLC5941, ns
 from tlctwin.models.trace import ROW
 
 from .board import Board, complaints, random_frames

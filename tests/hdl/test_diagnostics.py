@@ -12,7 +12,7 @@ from tlctwin.hdl.performance import performance
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.waveform import Cue, length
 from tlctwin.models.circuit import Fault
-from tlctwin.models.datasheet import PARTS, TLC5923, TLC5924, TLC5926, TLC5927, TLC5941
+from tlctwin.models.parts import PARTS, TLC5923, TLC5924, TLC5926, TLC5927, TLC5941
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Diagnose, Inject, Scenario, Send, Trim, Wait
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.datasheet import TLC5924, TLC5927, TLC5941
+from tlctwin.models.parts import TLC5924, TLC5927, TLC5941
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Scenario, Send
 

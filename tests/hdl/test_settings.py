@@ -8,7 +8,7 @@ from amaranth import Fragment
 from tlctwin.hdl.core import Core
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.datasheet import PARTS, TLC5923, TLC5926, TLC5941
+from tlctwin.models.parts import PARTS, TLC5923, TLC5926, TLC5941
 
 
 @pytest.mark.parametrize(

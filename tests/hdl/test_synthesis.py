@@ -13,7 +13,7 @@ from tlctwin.hdl.core import Core
 from tlctwin.hdl.interfaces import pin_members
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.verilog import convert, port_name
-from tlctwin.models.datasheet import TLC5924, TLC5927, TLC5941
+from tlctwin.models.parts import TLC5924, TLC5927, TLC5941
 
 pytestmark = pytest.mark.full  # YoWASP compiles for minutes on its first call
 

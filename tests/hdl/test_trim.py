@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.datasheet import TLC5923, TLC5926, TLC5941
+from tlctwin.models.parts import TLC5923, TLC5926, TLC5941
 
 from .board import Board, complaints, random_frames
 

@@ -6,7 +6,7 @@ import pytest
 
 from tlctwin.models.circuit import Scan, find_part
 from tlctwin.models.errors import InputError
-from tlctwin.models.scoreboard import Scoreboard
+from tlctwin.models.light.scoreboard import Scoreboard
 
 from .script import Script, bits_of, finding, found, latched
 

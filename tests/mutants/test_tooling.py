@@ -16,8 +16,8 @@ from mutants.fate import Fate
 from mutants.netlist import Netlist
 from mutants.suite import Script, one_frame
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.datasheet import PARTS, TLC5923
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import PARTS, TLC5923
 from tlctwin.models.rules import RULES
 from tlctwin.tb.core.wrapper import Ports
 
@@ -81,7 +81,7 @@ def test_every_limit_and_every_rule_of_the_models_is_mutated():
 
 def test_a_models_mutant_lives_and_dies_in_a_process_of_its_own(tmp_path):
     (tmp_path / "test_one.py").write_text(
-        "from tlctwin.models.datasheet import TLC5941\ndef test_th0(): assert TLC5941.timing_3v.limits['th0'] == 3000\n"
+        "from tlctwin.models.parts import TLC5941\ndef test_th0(): assert TLC5941.timing_3v.limits['th0'] == 3000\n"
     )
     script = """
         import os

@@ -13,12 +13,12 @@ from tlctwin.bitstream.project import Project
 from tlctwin.bitstream.summary import as_json
 from tlctwin.bitstream.verification import Verification
 from tlctwin.cli import main
-from tlctwin.faults import Report
 from tlctwin.regress import reports
 from tlctwin.regress.records import Problem, Record
 from tlctwin.regress.summary import Summary
 from tlctwin.report.json import write_json
 from tlctwin.tb.core.diagnosis import Diagnosis
+from tlctwin.tb.core.fault_report import Report
 
 
 def documents(folder):

@@ -12,9 +12,9 @@ from tlctwin import Controller, ControllerSettings, Core, CoreSettings, FaultCod
 from tlctwin.cli import main
 from tlctwin.hdl.ports.regmap import REGISTERS
 from tlctwin.hdl.verilog import convert
-from tlctwin.models.coverage import points
-from tlctwin.models.datasheet import PARTS
+from tlctwin.models.parts import PARTS
 from tlctwin.models.rules import RULES
+from tlctwin.models.rules.coverage import points
 from tlctwin.tb.core.wrapper import Ports
 
 from .documents import documents

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from tlctwin.models.datasheet import PARTS, TLC5926
+from tlctwin.models.parts import PARTS, TLC5926
 from tlctwin.regress import jobs
 from tlctwin.regress.jobs import FiguresJob, SeedJob
 from tlctwin.regress.parcel import Parcel

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 from tlctwin.models.circuit import Fault
-from tlctwin.models.datasheet import PARTS
+from tlctwin.models.parts import PARTS
 from tlctwin.regress.rigs import controller_of, rig_of
 from tlctwin.regress.shrink import rig_text, shrink
 from tlctwin.rig import Rig

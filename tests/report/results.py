@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.datasheet import TLC5941, ms, ns
+from tlctwin.models.parts import TLC5941, ms, ns
 from tlctwin.models.result import Finding, Latch, Margin, Period, Result
 from tlctwin.models.trace import Trace, Wave
 

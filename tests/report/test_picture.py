@@ -2,7 +2,7 @@ import numpy as np
 from PIL import Image, ImageSequence
 
 from tlctwin.models.circuit import Fault
-from tlctwin.models.datasheet import ms
+from tlctwin.models.parts import ms
 from tlctwin.report import blocks, scene
 from tlctwin.report.palette import Palette
 from tlctwin.report.picture import write_picture

@@ -1,10 +1,10 @@
 import pytest
 
-from tlctwin.faults import Report
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.circuit import Circuit, Fault
-from tlctwin.models.datasheet import TLC5926, TLC5927, TLC5941
+from tlctwin.models.parts import TLC5926, TLC5927, TLC5941
 from tlctwin.tb.core.diagnosis import Diagnosis
+from tlctwin.tb.core.fault_report import Report
 
 OPEN = Fault("open", chip=1, channel=5)
 SHORT = Fault("short", chip=1, channel=5)

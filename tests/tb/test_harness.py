@@ -4,13 +4,13 @@ from functools import cache
 import pytest
 from cocotb.triggers import RisingEdge
 
-from tlctwin.faults import Report
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.hdl.options import ControllerSettings, Picture, Uart
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Fault
-from tlctwin.models.datasheet import PARTS, TLC5926, TLC5941, ns
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import PARTS, TLC5926, TLC5941, ns
+from tlctwin.tb.core.fault_report import Report
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Call, Diagnose, Inject, Reset, Send, Trim, Wait
 from tlctwin.tb.core.wrapper import design_verilog

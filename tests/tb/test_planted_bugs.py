@@ -7,7 +7,7 @@ import pytest
 from tlctwin.hdl.drivers.tlc5941 import Tlc5941Driver
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.waveform import Cue, Phase, Source, under
-from tlctwin.models.datasheet import TLC5941
+from tlctwin.models.parts import TLC5941
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.wrapper import design_verilog
 

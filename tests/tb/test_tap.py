@@ -9,10 +9,10 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
+from tlctwin.models.chips.prediction import Forecast
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.datasheet import TLC5941, ms, ns
 from tlctwin.models.errors import InputError
-from tlctwin.models.forecast import Forecast
+from tlctwin.models.parts import TLC5941, ms, ns
 from tlctwin.models.trace import UNKNOWN
 from tlctwin.tb.launch import job
 from tlctwin.tb.launch.build import Build

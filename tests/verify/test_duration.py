@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tlctwin.models.datasheet import TLC5941
+from tlctwin.models.parts import TLC5941
 from tlctwin.models.result import Latch
 from tlctwin.models.trace import Trace, Wave
 from tlctwin.tb.rtl.duration import Duration

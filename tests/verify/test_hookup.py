@@ -3,7 +3,7 @@
 import pytest
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.datasheet import TLC5926
+from tlctwin.models.parts import TLC5926
 from tlctwin.tb.rtl.design import Design
 from tlctwin.tb.rtl.hookup import hook_up
 from tlctwin.tb.rtl.outline import Outline

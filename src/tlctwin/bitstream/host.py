@@ -9,9 +9,9 @@ from cocotb.triggers import Timer
 
 from tlctwin.hdl.ports.wire import GREETING
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.datasheet import us
+from tlctwin.models.light.scoreboard import Scoreboard
+from tlctwin.models.parts import us
 from tlctwin.models.result import Period, Result
-from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.twin import Twin
 from tlctwin.tb.core.listener import next_byte
 from tlctwin.tb.core.uart import line_levels

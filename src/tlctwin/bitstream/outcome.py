@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tlctwin.hdl.board.player import Film
-from tlctwin.units import format_quantity
+from tlctwin.support.units import format_quantity
 
 from .flow import Fit
 from .project import Project

@@ -6,9 +6,9 @@ from dataclasses import asdict
 from typing import NamedTuple
 
 from tlctwin.hdl.board.top import Wire
-from tlctwin.models.datasheet import Pins
 from tlctwin.models.errors import InputError, suggestion
-from tlctwin.units import counted
+from tlctwin.models.parts import Pins
+from tlctwin.support.units import counted
 
 from .families import Pad
 from .target import Target

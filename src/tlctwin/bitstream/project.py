@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tlctwin.frames import Frames
+from tlctwin.display.frames import Frames
+from tlctwin.display.shading import expected_levels
 from tlctwin.hdl.board.fabric import pin_name
 from tlctwin.hdl.board.player import Film, Show, Wave
 from tlctwin.hdl.board.top import BoardSettings
@@ -14,7 +15,6 @@ from tlctwin.hdl.options import ControllerSettings
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
 from tlctwin.rig import Rig
-from tlctwin.shading import expected_levels
 
 from .boards import BOARDS, Board, find_board
 from .families import Pad

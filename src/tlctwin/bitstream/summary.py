@@ -7,10 +7,10 @@ from typing import Any
 from tlctwin.hdl.board.player import Film
 from tlctwin.hdl.board.top import Wire
 from tlctwin.hdl.performance import performance
-from tlctwin.models.current import full_current
+from tlctwin.models.board.current import full_current
 from tlctwin.report import wording
 from tlctwin.report.json import FORMAT, summary
-from tlctwin.units import counted, format_quantity
+from tlctwin.support.units import counted, format_quantity
 
 from .flow import Usage
 from .outcome import Outcome

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tlctwin import tools
 from tlctwin.models.errors import InputError
-from tlctwin.progress import Progress, quietly
+from tlctwin.support.progress import Progress, quietly
 from tlctwin.tools.process import STEP_SECONDS, ending, log_tail, supervise
 
 NEEDS_EXTRA = "Bitstreams need the `fpga` extra: in tlctwin's clone, run `make setup` or `pip install '.[fpga]'`."

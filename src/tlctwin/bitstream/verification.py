@@ -9,20 +9,20 @@ from pathlib import Path
 import numpy as np
 
 from tlctwin import tools
+from tlctwin.display.shading import expected_levels
 from tlctwin.hdl.board.fabric import pin_name
 from tlctwin.hdl.board.top import SETTLING, BoardSettings
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.performance import CLOCKS_A_SAMPLE, performance
 from tlctwin.hdl.ports import wire
-from tlctwin.models.datasheet import ms, second
+from tlctwin.models.light.scoreboard import Scoreboard
+from tlctwin.models.parts import ms, second
 from tlctwin.models.result import Finding, Result
-from tlctwin.models.scoreboard import Scoreboard
 from tlctwin.models.trace import ROW
-from tlctwin.shading import expected_levels
+from tlctwin.support.units import counted, format_time
 from tlctwin.tb.launch.build import Build
 from tlctwin.tb.launch.runner import run
 from tlctwin.tb.taps.tap import tap_instance, tap_source
-from tlctwin.units import counted, format_time
 
 from .cells import LOCK_TIME
 from .flow import TOP

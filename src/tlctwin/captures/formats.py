@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import second
 
 from .recording import MAX_FILE, Recording, refusal
 from .text import read_blocks

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import second
 from tlctwin.models.trace import Levels, Times, Wave
 from tlctwin.pins import Signal
-from tlctwin.units import format_quantity, parse_frequency
+from tlctwin.support.units import format_quantity, parse_frequency
 
 MAX_FILE = 64 << 30
 MAX_UNPACKED = 8 << 30

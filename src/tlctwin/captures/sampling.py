@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from tlctwin.models.datasheet import ns, second
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import ns, second
 from tlctwin.models.trace import HIGH, LOW, UNKNOWN, Times
-from tlctwin.units import format_quantity, format_time
+from tlctwin.support.units import format_quantity, format_time
 
 from .recording import Bit, Stretch
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import second
 from tlctwin.models.trace import FLOATING, HIGH, LOW, UNKNOWN, Levels, Times
 from tlctwin.pins import Signal
-from tlctwin.units import format_quantity
+from tlctwin.support.units import format_quantity
 
 from .cells import MAX_CELL, Rows, Strings
 from .recording import Bit, Recording, Stretch, changes, override_notes, quoted, refusal, told_apart

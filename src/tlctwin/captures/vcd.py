@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import chain
 from pathlib import Path
 
-from tlctwin.models.datasheet import second
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import second
 from tlctwin.pins import Signal
 
 from .ila import ila_markers, unbroken

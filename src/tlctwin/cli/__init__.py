@@ -11,10 +11,10 @@ from typing import Any, NoReturn
 
 import click
 
-from tlctwin.crashes import crash_report, memory_limit, require_memory
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.models.errors import InputError, suggestion
 from tlctwin.report.console import say
+from tlctwin.support.crashes import crash_report, memory_limit, require_memory
 
 from .stale import ReportFiles
 

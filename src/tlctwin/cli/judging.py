@@ -86,7 +86,7 @@ def waiving(rig: Rig, rules: Iterable[str]) -> Rig:
 
 
 def _images_in(folder: Path) -> Iterable[Path]:
-    from tlctwin.images import in_folder
+    from tlctwin.display.images import in_folder
 
     return in_folder(folder)
 

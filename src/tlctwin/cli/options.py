@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from tlctwin.models.errors import InputError
-from tlctwin.units import parse_frequency, parse_quantity, parse_time
+from tlctwin.support.units import parse_frequency, parse_quantity, parse_time
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]

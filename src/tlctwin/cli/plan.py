@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tlctwin.files import write_json
-from tlctwin.models.datasheet import mA
+from tlctwin.models.parts import mA
 from tlctwin.report.console import say
-from tlctwin.units import format_quantity, parse_quantity
+from tlctwin.support.files import write_json
+from tlctwin.support.units import format_quantity, parse_quantity
 
 from .judging import policy_options, waiving
 from .options import INPUT, OUTPUT, Quantity, core_options, rig_options

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from tlctwin.files import check_outputs, write_json
 from tlctwin.report.console import say
-from tlctwin.units import counted
+from tlctwin.support.files import check_outputs, write_json
+from tlctwin.support.units import counted
 
 from .options import INPUT, OUTPUT, rig_flag, rig_options
 from .progress import progress

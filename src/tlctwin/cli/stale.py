@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from tlctwin.files import check_outputs, identity, is_stream
+from tlctwin.support.files import check_outputs, identity, is_stream
 
 _FLAGS = ("--json", "--junit", "--html")
 _KEY = "tlctwin.stale"

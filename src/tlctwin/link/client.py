@@ -8,15 +8,15 @@ from typing import Literal, NamedTuple
 
 import serial
 
-from tlctwin.faults import Report
 from tlctwin.hdl.drivers import driver_for
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.hdl.ports import regmap, wire
 from tlctwin.hdl.ports.regmap import Register
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import find_part
-from tlctwin.models.datasheet import OUTPUTS
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import OUTPUTS
+from tlctwin.tb.core.fault_report import Report
 
 Protocol = Literal["tpm2", "adalight"]
 

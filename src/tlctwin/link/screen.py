@@ -5,7 +5,7 @@ import sys
 import time
 from typing import Self
 
-from tlctwin.layout import Layout
+from tlctwin.display.layout import Layout
 from tlctwin.models.result import Period
 from tlctwin.report.blocks import draw
 

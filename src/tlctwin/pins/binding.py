@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from tlctwin.models.datasheet import Part
 from tlctwin.models.errors import InputError, suggestion
+from tlctwin.models.parts import Part
 from tlctwin.models.trace import ROW, SYNC
 
 from . import names

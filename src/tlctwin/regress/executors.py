@@ -12,8 +12,8 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
-from tlctwin.crashes import require_memory
 from tlctwin.models.errors import InputError
+from tlctwin.support.crashes import require_memory
 from tlctwin.tools.process import die_with_parent
 
 from .jobs import Job

@@ -10,14 +10,15 @@ from pathlib import Path
 import msgspec
 
 from tlctwin import tools
-from tlctwin.crashes import crash_report
-from tlctwin.files import atomic_if_given
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.hdl.options import ControllerSettings
-from tlctwin.models.datasheet import PARTS
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import PARTS
 from tlctwin.report import wording
 from tlctwin.rig import Rig
+from tlctwin.support.crashes import crash_report
+from tlctwin.support.files import atomic_if_given
+from tlctwin.support.units import format_quantity
 from tlctwin.tb.core.wrapper import design_verilog
 from tlctwin.tb.launch.build import digest
 from tlctwin.tb.regression import code
@@ -25,7 +26,6 @@ from tlctwin.tb.regression.chart import try_chart
 from tlctwin.tb.regression.figures import figures
 from tlctwin.tb.regression.moves import moves_of, scenario_of
 from tlctwin.tb.regression.trial import Run, Trial, disagreement, try_scenario
-from tlctwin.units import format_quantity
 
 from .parcel import Parcel, our_version
 from .records import Problem, Record

@@ -13,8 +13,8 @@ from typing import Any, BinaryIO
 import msgspec
 from filelock import FileLock, Timeout
 
-from tlctwin.files import write_text
 from tlctwin.models.errors import InputError
+from tlctwin.support.files import write_text
 
 from .records import Record
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import msgspec
 
-from tlctwin.files import write_text
 from tlctwin.report import junit
 from tlctwin.report.console import say
+from tlctwin.support.files import write_text
+from tlctwin.support.units import counted
 from tlctwin.tools import SIMULATORS
-from tlctwin.units import counted
 
 from .records import VERDICTS, Record
 from .summary import Summary

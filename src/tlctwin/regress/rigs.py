@@ -8,8 +8,8 @@ from typing import Any
 
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.hdl.options import ControllerSettings, Uart
-from tlctwin.models.datasheet import OUTPUTS, PARTS
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import OUTPUTS, PARTS
 from tlctwin.rig import Rig
 from tlctwin.tb.regression.moves import frame_clocks
 

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from tlctwin import tools
-from tlctwin.files import check_outputs, write_text
-from tlctwin.models.datasheet import PARTS
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import PARTS
 from tlctwin.rig import Rig
 from tlctwin.rig.rig import Tables
 from tlctwin.rig.values import plain
+from tlctwin.support.files import check_outputs, write_text
+from tlctwin.support.units import counted
 from tlctwin.tb.rtl.sources import language_of, simulators_for
-from tlctwin.units import counted
 
 from . import executors, journal
 from .jobs import DesignJob, FiguresJob, Job, SeedJob, waves_of

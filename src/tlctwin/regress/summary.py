@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from tlctwin.models.coverage import points
-from tlctwin.models.datasheet import PARTS
+from tlctwin.models.parts import PARTS
+from tlctwin.models.rules.coverage import points
 from tlctwin.tb.regression import code
 
 from .records import VERDICTS, Record, Verdict

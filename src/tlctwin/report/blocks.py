@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tlctwin.layout import Layout
+from tlctwin.display.layout import Layout
 from tlctwin.models.result import Period
 
 from . import scene

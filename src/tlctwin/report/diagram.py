@@ -7,7 +7,7 @@ import numpy as np
 
 from tlctwin.models.result import Finding
 from tlctwin.models.trace import HIGH, LOW, UNKNOWN, Trace, Wave
-from tlctwin.units import format_time
+from tlctwin.support.units import format_time
 
 WIDTH = 760
 LANE = 20  # from low to high

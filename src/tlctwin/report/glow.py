@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from tlctwin.layout import Layout
+from tlctwin.display.layout import Layout
 from tlctwin.models.result import Floats
 
 from .scene import GAMMA, fitted

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from tlctwin.files import write_text
-from tlctwin.layout import Layout
-from tlctwin.models.coverage import points
-from tlctwin.models.datasheet import OUTPUTS, Part
-from tlctwin.models.intervals import INTERVALS, cascade_interval
+from tlctwin.display.layout import Layout
+from tlctwin.models.parts import OUTPUTS, Part
 from tlctwin.models.result import Latch, Result
-from tlctwin.units import counted, format_quantity, format_time
+from tlctwin.models.rules.coverage import points
+from tlctwin.models.rules.intervals import INTERVALS, cascade_interval
+from tlctwin.support.files import write_text
+from tlctwin.support.units import counted, format_quantity, format_time
 
 from . import diagram, scene, wording
 from .console import printable

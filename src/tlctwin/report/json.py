@@ -7,9 +7,9 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from tlctwin.files import atomic
-from tlctwin.models.datasheet import mA, ns
+from tlctwin.models.parts import mA, ns
 from tlctwin.models.result import Finding, Floats, Latch, Result
+from tlctwin.support.files import atomic
 
 from .console import printable
 

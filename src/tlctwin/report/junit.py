@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
-from tlctwin.files import write_text
 from tlctwin.models.result import Result
+from tlctwin.support.files import write_text
 
 from . import wording
 from .console import printable

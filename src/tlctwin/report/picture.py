@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
-from tlctwin.files import atomic
-from tlctwin.layout import Layout
+from tlctwin.display.layout import Layout
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.datasheet import second
+from tlctwin.models.parts import second
 from tlctwin.models.result import Period, Result
+from tlctwin.support.files import atomic
 
 from . import scene
 from .glow import BOARD, BORDER, Painter

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tlctwin.layout import Layout
-from tlctwin.mapfile import NO_LED
+from tlctwin.display.layout import Layout
+from tlctwin.display.pixel_map import NO_LED
 from tlctwin.models.circuit import Circuit, Fault
-from tlctwin.models.datasheet import OUTPUTS
+from tlctwin.models.parts import OUTPUTS
 from tlctwin.models.result import Floats, Period
 
 GAMMA = 2.2  # of the viewer's screen

@@ -4,9 +4,9 @@ import shutil
 import textwrap
 from collections.abc import Mapping, Sequence
 
-from tlctwin.models.datasheet import ns
+from tlctwin.models.parts import ns
 from tlctwin.models.result import Finding, Latch, Margin, Result
-from tlctwin.units import counted, format_time
+from tlctwin.support.units import counted, format_time
 
 from . import wording
 from .console import Styled, say

@@ -6,7 +6,7 @@ import numpy as np
 
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.result import Finding, Latch, Result
-from tlctwin.units import counted, format_quantity, format_time
+from tlctwin.support.units import counted, format_quantity, format_time
 
 
 def hardware(circuit: Circuit) -> str:

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from tlctwin.display.layout import Wiring
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.layout import Wiring
 from tlctwin.models.circuit import Circuit
 
 from .tables import PictureTable
@@ -73,7 +73,7 @@ def _share(budget: float | None, circuit: Circuit) -> float | None:
     """The budget as a share of what the display draws at full level, or None if that is within it."""
     if budget is None:
         return None
-    from tlctwin.models.current import channel_current
+    from tlctwin.models.board.current import channel_current
 
     most = circuit.chains * circuit.channels * float(channel_current(circuit, circuit.part.full_trim))
     return budget / most if budget < most else None

@@ -10,8 +10,8 @@ from typing import Any, TypeVar, get_args, get_origin
 import msgspec
 from msgspec.structs import fields, replace
 
-from tlctwin.files import read_text
 from tlctwin.models.errors import InputError, suggestion
+from tlctwin.support.files import read_text
 
 from .values import convert
 

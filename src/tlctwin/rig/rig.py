@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from msgspec import field
 from msgspec.structs import asdict, replace
 
-from tlctwin.layout import Layout, Wiring
+from tlctwin.display.layout import Layout, Wiring
 from tlctwin.models.circuit import Circuit, Fault, Scan, find_part
-from tlctwin.models.datasheet import Part
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import Part
 
 from . import tables
 from .board import BoardTable

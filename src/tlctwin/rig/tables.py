@@ -5,9 +5,9 @@ from typing import Literal
 
 import msgspec
 
-from tlctwin.gamma import Gamma
+from tlctwin.display.gamma import Gamma
 from tlctwin.models.circuit import Circuit, Encoding, FaultKind, Scan
-from tlctwin.models.datasheet import Corner
+from tlctwin.models.parts import Corner
 
 from .values import Amperes, Celsius, Farads, Fraction, Hertz, Many, Ohms, Parameter, Picoseconds, Text, Volts
 

@@ -6,9 +6,9 @@ from typing import Any, ClassVar, TypeVar, get_args, get_origin
 
 import msgspec
 
-from tlctwin.files import with_home
 from tlctwin.models.errors import InputError
-from tlctwin.units import parse_frequency, parse_quantity, parse_time
+from tlctwin.support.files import with_home
+from tlctwin.support.units import parse_frequency, parse_quantity, parse_time
 
 Item = TypeVar("Item")
 

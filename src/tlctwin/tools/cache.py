@@ -7,8 +7,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from tlctwin.files import with_home
 from tlctwin.models.errors import InputError
+from tlctwin.support.files import with_home
 
 READY = ".ready"
 

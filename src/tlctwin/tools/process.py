@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, STDOUT, Popen
 
-from tlctwin.files import naming
 from tlctwin.models.errors import InputError
+from tlctwin.support.files import naming
 
 POLL_SECONDS = 0.1
 STEP_SECONDS = 3600.0  # for a step that may rightly take long, such as a C++ build

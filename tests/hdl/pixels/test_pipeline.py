@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from amaranth.sim import Simulator
 
+from tlctwin.display.shading import expected_levels
 from tlctwin.hdl.options import ControllerSettings, Picture, gain
 from tlctwin.hdl.pixels.pipeline import Pipeline
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.datasheet import TLC5941
-from tlctwin.shading import expected_levels
+from tlctwin.models.parts import TLC5941
 
 SHUFFLED = (3, None, 15, 0, 7, None, 9, 1, 12)
 

@@ -14,8 +14,8 @@ from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp, AxiStreamBus, AxiS
 from cocotbext.uart import UartSink, UartSource
 from cocotbext.wishbone.driver import WBOp, WishboneMaster
 
+from tlctwin.display.shading import expected_levels
 from tlctwin.models.circuit import Fault
-from tlctwin.shading import expected_levels
 
 PART, CHIPS, SHAPE, FEATURES, SAMPLES, FRAMES, BUSY, BRIGHTNESS, WHITE0, WHITE1, WHITE2 = range(11)
 EVENTS, INTERRUPTS, CHANNEL, CHAIN, TRIM, DIAGNOSE, VERDICT, LED_FAULTS, CHIP_FAULTS, CHIPS_FOUND = range(12, 22)

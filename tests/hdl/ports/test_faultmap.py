@@ -3,7 +3,7 @@ from amaranth.sim import Simulator
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.hdl.ports.faultmap import FaultMap
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.datasheet import TLC5924
+from tlctwin.models.parts import TLC5924
 
 REPORTS = [  # kind, row, chain, chip, channel
     (FaultCode.OPEN, 2, 0, 2, 15),

@@ -7,7 +7,7 @@ import pytest
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.ports.regtext import c_header, markdown_table
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.datasheet import TLC5927
+from tlctwin.models.parts import TLC5927
 
 PAGE = (Path(__file__).parents[3] / "docs" / "registers.md").read_text(encoding="utf-8")
 

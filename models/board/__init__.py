@@ -1,0 +1,1 @@
+"""The board around the chips: currents, LEDs, supplies and heat."""

@@ -1,0 +1,1 @@
+"""One model a chip family, and the pieces that they are made of."""

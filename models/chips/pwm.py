@@ -1,0 +1,96 @@
+"""The TLC5941's grayscale counter (datasheet 8.3.8)."""
+
+import numpy as np
+
+from ..board.loads import Mask
+from ..rules.findings import Findings
+from ..trace import UNKNOWN, Times
+from ..trace.edges import NEVER, NO_TIMES, Line
+from .pulses import Outputs
+from .shift import Values
+
+CYCLE = 4096
+
+
+class Counter:
+    """Switches the outputs on at GSCLK rise 1, and each off at rise GS + 1. It does not wrap."""
+
+    def __init__(self, outputs: Outputs, findings: Findings) -> None:
+        self.count = 0
+        self._outputs, self._findings = outputs, findings
+        self._rises = np.empty(CYCLE, np.int64)
+        self._coming, self._losses = NO_TIMES, NO_TIMES
+        self._certain = True
+
+    def follow(self, clock: Line) -> None:
+        self._coming = clock.rises
+        self._losses = NO_TIMES if clock.all_known else clock.times[clock.levels == UNKNOWN]
+
+    def restart(self, time: int, certain: bool) -> None:
+        """BLANK fell. A rise at that very instant still finds it high."""
+        self._take(time)
+        self.count, self._certain = 0, certain
+
+    def _take(self, time: int) -> tuple[Times, Times]:
+        taken = self._coming.searchsorted(time, "right")
+        rises, self._coming = self._coming[:taken], self._coming[taken:]
+        if not len(self._losses):
+            return rises, NO_TIMES
+        losses, self._losses = np.split(self._losses, [self._losses.searchsorted(time, "right")])
+        return rises, losses
+
+    def advance(self, time: int, levels: Values) -> None:
+        """Count the rises up to and at this time, with BLANK low and these levels all along."""
+        rises, losses = self._take(time)
+        for loss in losses.tolist():
+            self._findings.report("unknown-level", loss, "GSCLK was X or Z while BLANK was low")
+            before, rises = np.split(rises, [rises.searchsorted(loss)])
+            self._count(before, levels)
+            self.doubt(self._outputs.lit & (self.count > 0))
+            self._certain = False
+        self._count(rises, levels)
+
+    def _count(self, rises: Times, levels: Values) -> None:
+        if not len(rises):
+            return
+        outputs, before = self._outputs, self.count
+        self.count += len(rises)
+        if before < 2 * CYCLE <= self.count:
+            what = f"GSCLK rose {2 * CYCLE} times with no BLANK"
+            self._findings.report("pwm-stalled", int(rises[2 * CYCLE - before - 1]), what)
+        if before >= CYCLE:
+            return
+        self._rises[before : self.count] = rises[: CYCLE - before]
+        if not before:
+            outputs.start(int(rises[0]), np.where(levels == 0, 0, np.where((levels > 0) & self._certain, 1, np.nan)))
+        last = self._last_counts(levels, before)
+        ending = (outputs.until == NEVER) & (last < self.count)
+        outputs.until = np.where(ending, self._rises.take(last), outputs.until)
+
+    def _last_counts(self, levels: Values, count: int) -> Values:
+        """The compare is for equality, so an output whose value is passed, or unknown, stays on to the end."""
+        return np.where((levels < count) | np.isnan(self._outputs.on), np.int16(CYCLE - 1), levels)
+
+    def doubt(self, among: Mask) -> None:
+        self._outputs.on = np.where(among, np.nan, self._outputs.on)
+
+    @property
+    def running(self) -> bool:
+        return 0 < self.count < CYCLE
+
+    @property
+    def first_rise(self) -> int:
+        return int(self._rises[0]) if self.count else NEVER
+
+    def ramp(self, time: int) -> Times:
+        """The light of each level in a cycle that ends at this time. The last is the level that only BLANK ends."""
+        ends = np.append(self._rises[: self.count], time if self.count < CYCLE else self._rises[-1])
+        light: Times = np.maximum(ends - ends[0] - self._outputs.loss, 0)
+        return light
+
+    def rises_until_change(self, levels: Values, among: Mask) -> int | None:
+        """How many more rises until one of these outputs switches."""
+        if not self.count:
+            return 1 if among.any() else None
+        lasts = self._last_counts(levels, self.count)[among & self._outputs.lit]
+        return int(lasts.min()) + 1 - self.count if len(lasts) else None

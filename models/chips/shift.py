@@ -1,0 +1,45 @@
+"""Shift registers, as arrays [stage][chain] with the stage nearest the far SOUT first: the order of sending."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..parts import OUTPUTS
+from ..trace import LOW, UNKNOWN, Levels
+
+Values = NDArray[np.int16]
+
+_BIT_VALUES = np.array([0, 1, -1], np.int16)
+
+
+def unknown_bits(*shape: int) -> Levels:
+    return np.full(shape, UNKNOWN, np.uint8)
+
+
+def shifted(register: Levels, data: Levels, chips: int, breaks: Sequence[tuple[int, int]] = ()) -> Levels:
+    """The register after these bits. Beyond each (chain, chip) in `breaks`, zeros come in instead."""
+    stages, count = len(register), len(data)
+    after = data[-stages:] if count >= stages else np.concatenate((register[count:], data))
+    if breaks:
+        after = after.copy()
+        for chain, chip in breaks:
+            cut = (chips - 1 - chip) * stages // chips
+            after[max(cut - count, 0) : cut, chain] = LOW
+    return after
+
+
+def values(bits: Levels, width: int) -> Values:
+    """[chain][word], with word 0 sent last. A word with an unknown bit is -1."""
+    if width == 1:
+        return _BIT_VALUES.take(bits[::-1].T)
+    words = bits[::-1].T.reshape(bits.shape[1], -1, width)
+    numbers = (words.astype(np.float32) @ 2 ** np.arange(width, dtype=np.float32)).astype(np.int16)
+    if bits.max() == UNKNOWN:
+        numbers[(words == UNKNOWN).any(axis=-1)] = -1
+    return numbers
+
+
+def by_chip(flags: Levels) -> Levels:
+    """From one flag a channel, [chain][channel], to [chip][stage][chain] in the order of sending."""
+    return flags.T[::-1].reshape(-1, OUTPUTS, len(flags))

@@ -1,0 +1,97 @@
+"""The TLC5923 and TLC5924: on/off outputs and 7-bit dot correction, each behind its own shift register."""
+
+import numpy as np
+
+from ..rules.framing import ClockLog, SerialFrame
+from ..trace import HIGH, LOW, UNKNOWN, Levels, Times
+from .chip import Model
+from .context import Context
+from .lod import OpenDetector
+from .prediction import Forecast
+from .shift import unknown_bits, values
+
+
+class Tlc5923(Model):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._widths = {LOW: 1, HIGH: self.circuit.part.trim_bits}  # all three by the level of MODE
+        self._clocks = {LOW: ClockLog(), HIGH: ClockLog()}
+        self.forget_shifted()
+        self._detector = OpenDetector(context, self.outputs)
+        self._trim_opened: int | None = None
+
+    def forget_shifted(self) -> None:
+        channels, chains = self.circuit.channels, self.circuit.chains
+        self._registers = {mode: unknown_bits(channels * width, chains) for mode, width in self._widths.items()}
+
+    def clock(self, times: Times, data: Levels) -> None:
+        if self.mode == UNKNOWN:
+            self.report_unknown_mode(times, "SCLK")
+            self.forget_shifted()
+        elif self.latch == HIGH and self.mode == LOW:
+            what = "SCLK rose while XLAT was high, and the chip ignored that clock"
+            self.findings.report("clock-during-latch", int(times[0]), what, severity="warning")
+        else:
+            self._registers[self.mode] = self.shift(self._registers[self.mode], data)
+            self._clocks[self.mode].add(times, data)
+            if self.latch == HIGH:
+                self.findings.report("clock-during-latch", int(times[0]), "SCLK rose while XLAT was high")
+                self._pass_trim(int(times[0]))
+
+    def latch_changed(self, time: int, old: int) -> None:
+        if self.latch != HIGH:
+            self._close_trim(time)
+        elif self.mode == UNKNOWN:
+            self.report_unknown_mode(np.array([time]), "XLAT")
+            self.forget_latched(time)
+        elif self.mode == HIGH and old == LOW:
+            self._pass_trim(time)
+        elif old == LOW:
+            self._latch_on_off(time)
+
+    def mode_changed(self, time: int, old: int) -> None:
+        super().mode_changed(time, old)
+        self.closes_before_clock = self.mode == HIGH
+        if self.latch == HIGH and self.mode == HIGH and old == LOW:
+            self._pass_trim(time)
+
+    def finish(self, time: int) -> None:
+        self._close_trim(time)
+        super().finish(time)
+
+    def _latch_on_off(self, time: int) -> None:
+        """The one edge takes the pattern, and leaves LOD of the pattern before it in the shift register."""
+        holds_status = self.coverage["picture"] > 0
+        if self._clocks[LOW].count:
+            self.judge_frame(SerialFrame(time, "on_off", self._clocks[LOW], 1, holds_status=holds_status))
+        elif holds_status:
+            self.findings.report("empty-latch", time, "XLAT rose with no clock since the last on/off latch")
+        flags = self._detector.capture(time, self.blank)
+        self.next_exposure(time)
+        self.write_levels(time, values(self._registers[LOW], 1))
+        self.list_latch(time, trim=False)
+        self._registers[LOW], self._clocks[LOW] = flags.T[::-1], ClockLog()
+
+    def _pass_trim(self, time: int) -> None:
+        self.write_trim(time, values(self._registers[HIGH], self._widths[HIGH]))
+        if self._trim_opened is None:
+            self._trim_opened = time
+
+    def _close_trim(self, time: int) -> None:
+        if self._trim_opened is not None:
+            if self._clocks[HIGH].count:
+                self.judge_frame(
+                    SerialFrame(self._trim_opened, "dot_correction", self._clocks[HIGH], self._widths[HIGH])
+                )
+            self.list_latch(self._trim_opened, trim=True)
+            self._trim_opened, self._clocks[HIGH] = None, ClockLog()
+
+    @property
+    def serial(self) -> Levels:
+        return self._registers[HIGH if self.mode == HIGH else LOW]
+
+    def forecast(self, now: int) -> Forecast:
+        register, detector = self.serial, self._detector
+        held = self.latch == HIGH and self.mode == LOW
+        upcoming = register[:1].repeat(len(register), axis=0) if held else self.shift(register, self.unsent_bit)
+        return self.forecast_from(upcoming, detector.wake_on, detector.error_changes(now))

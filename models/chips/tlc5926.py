@@ -1,0 +1,192 @@
+"""The TLC5926 and TLC5927: on/off outputs in Normal mode; a current gain and a status in Special mode."""
+
+import numpy as np
+
+from ..board.current import currents
+from ..rules.findings import spoken
+from ..rules.framing import ClockLog, SerialFrame
+from ..rules.intervals import LATCHING, SWITCHING
+from ..trace import HIGH, LOW, UNKNOWN, Levels, Times
+from .chip import Model
+from .context import Context
+from .mode_switch import ModeSwitch
+from .prediction import Forecast
+from .shift import unknown_bits, values
+
+
+class Tlc5926(Model):
+    """`mode` is HIGH in Special mode."""
+
+    trim_register = "config"
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.mode, self.closes_before_clock = LOW, True
+        self.trim = np.full((self.circuit.chains, self.circuit.chips), self.circuit.part.full_trim, np.int16)
+        self.loads.set_current(currents(self.circuit, self.trim))
+        self.forget_shifted()
+        self._switch = ModeSwitch(self.findings, context.timing)
+        self._begin_frame()
+        self._writing = self._picks_mode = False  # what this LE pulse has done
+        self._overheated = self.loads.hot  # sticks until a switch to Normal mode
+        self._last_load: int | None = None  # of the status, in this OE pulse
+        self._oe_fell: tuple[int, int] | None = None  # the time, and the number of clocks by then
+        self._lit_unknown_at: int | None = None
+        self._doubtful: tuple[int | None, int, int | None] | None = None  # an OE pulse that may belong to a switch
+
+    def forget_shifted(self) -> None:
+        self._register = unknown_bits(self.circuit.channels, self.circuit.chains)
+
+    def _begin_frame(self, holds_status: bool = False) -> None:
+        self._clocks, self._holds_status = ClockLog(), holds_status
+        self._spare = 0  # the clocks up to the end of a mode switch, which may have read the status too
+
+    def clock(self, times: Times, data: Levels) -> None:
+        switch, oe = self._switch, self.blank
+        if self._doubtful:
+            if not switch.begins(oe):
+                self._judge_pulse(*self._doubtful)
+            self._doubtful = None
+        while len(times) and not switch.is_idle(oe):
+            if switch.loads_status(oe) and not switch.rise:
+                switch.skip(int(times[0]), int(times[-1]), len(times), oe)
+                self._load_status(int(times[-1]))
+                return
+            self._step(int(times[0]), oe)
+            self._shift(times[:1], data[:1])
+            times, data = times[1:], data[1:]
+        if len(times):
+            switch.skip(int(times[0]), int(times[-1]), len(times), oe)
+            self._shift(times, data)
+
+    def _step(self, time: int, oe: int) -> None:
+        switch, rise = self._switch, self._switch.rise
+        switch.step(time, oe, self.latch)
+        self._picks_mode |= rise == 3 and self.latch == HIGH
+        self.mode, self.closes_before_clock = HIGH if switch.special else LOW, not switch.rise
+        if rise == 4:
+            self._spare = self._clocks.count + 1
+            self.coverage["special-mode" if switch.special else "normal-mode"] += 1
+            self._overheated = self._overheated if switch.special else self.loads.hot
+
+    def _shift(self, times: Times, data: Levels) -> None:
+        self._register = self.shift(self._register, data)
+        self._clocks.add(times, data)
+        if self.latch == HIGH and not self._switch.rise:
+            self._pass_through(int(times[-1]))
+
+    # The latch.
+
+    def latch_changed(self, time: int, old: int) -> None:
+        switching, edge = self._switch.rise, UNKNOWN not in (old, self.latch)
+        if edge and (switching or self.latch == LOW):
+            self.window.marks.setdefault(SWITCHING if switching else LATCHING, []).append(time)
+        if self.latch == HIGH:
+            if edge and not switching:
+                self.next_exposure(time)
+                self._pass_through(time)
+            return
+        if edge and switching and not self._picks_mode:
+            self.findings.report("latch-ignored", time, "LE pulsed between the third and fifth clock of a mode switch")
+        elif edge and not switching and self._writing:
+            if self._clocks.count:
+                register = self.trim_register if self._switch.special else self.level_register
+                self.judge_frame(SerialFrame(time, register, self._clocks, 1, self._spare, 0, self._holds_status))
+            self.list_latch(time, trim=self._switch.special)
+            self._begin_frame()
+        self._writing = self._picks_mode = False
+
+    def finish(self, time: int) -> None:
+        """LE may idle high, or be tied so. More clocks might have come, so their count is not judged."""
+        if self._writing:
+            self.framing.saw_frame |= self._clocks.count >= self.circuit.channels
+            self.judge_data_driven(self._clocks, self.circuit.channels)
+            self.list_latch(time, trim=self._switch.special)
+        self._switch.finish()
+        super().finish(time)
+
+    def _pass_through(self, time: int) -> None:
+        if self._switch.special:
+            self.write_trim(time, values(self._register, 8)[:, ::2])
+        else:
+            levels = values(self._register, 1)
+            if self._writing and self.blank == LOW and not np.array_equal(levels, self.levels):
+                what = "CLK rose while LE was high and OE low, so data passed over the lit outputs"
+                self.findings.report("clock-during-latch", time, what, severity="warning")
+            self.write_levels(time, levels)
+        self._writing = True
+
+    # OE.
+
+    def lit_unknown(self, time: int, cut: bool) -> None:
+        self._lit_unknown_at = time
+        if cut:
+            super().lit_unknown(time, cut)
+
+    def blank_changed(self, time: int, old: int) -> None:
+        switch, fell, lit_unknown = self._switch, self._oe_fell, self._lit_unknown_at
+        edge = UNKNOWN not in (old, self.blank) and self.window["OE"].driven_at < time
+        if edge:
+            switch.oe_changed(time)
+        if self._last_load is not None:
+            self._judge_load(self._last_load, fell[0] if fell else None)
+        if old == LOW:
+            pulse = (fell[0] if fell and edge else None, time, lit_unknown)
+            if fell and switch.clocks == fell[1] + 1 and switch.may_begin:
+                self._doubtful = pulse
+            else:
+                self._judge_pulse(*pulse)
+        self._oe_fell = (time, switch.clocks) if edge and self.blank == LOW else None
+        self._last_load = self._lit_unknown_at = None
+
+    def _judge_pulse(self, start: int | None, end: int, lit_unknown: int | None) -> None:
+        if start is not None:
+            self.context.timing.measure("tw_oe", start, end)
+        if lit_unknown is not None:
+            super().lit_unknown(lit_unknown, cut=False)
+
+    # The status.
+
+    def faults_changed(self) -> None:
+        self._overheated = self._overheated | self.loads.hot
+
+    def _status(self, time: int) -> Levels:
+        """High is lit and healthy."""
+        if time - self.enabled_at < self.circuit.timing.status_valid:
+            return unknown_bits(*self._register.shape)
+        faulty = self.context.reads_open | self.loads.reads_short | self._overheated
+        uncertain = (self.levels < 0) | (self.levels > 0) & self.loads.may_read_short
+        return np.where(faulty, LOW, np.where(uncertain, UNKNOWN, self.levels)).astype(np.uint8).T[::-1]
+
+    def _load_status(self, time: int) -> None:
+        self._register, self._last_load = self._status(time), time
+        self._begin_frame(holds_status=True)
+        if self.latch == HIGH:
+            self._pass_through(time)
+
+    def _judge_load(self, time: int, oe_fell: int | None) -> None:
+        if oe_fell is None:
+            return
+        self.context.timing.measure("tw_ed2", oe_fell, time)
+        if time - oe_fell < self.circuit.timing.status_valid:
+            self.findings.report(
+                "status-too-early", time, f"CLK loaded the status {spoken(time - oe_fell)} after OE fell"
+            )
+            return
+        lit = self.levels > 0
+        self.coverage["status"] += 1
+        self.coverage["status-open"] += bool((lit & self.context.reads_open).any())
+        self.coverage["status-short"] += bool((lit & self.loads.reads_short).any())
+        self.coverage["status-hot"] += bool(self._overheated.any())
+
+    @property
+    def serial(self) -> Levels:
+        return self._register
+
+    def forecast(self, now: int) -> Forecast:
+        switch, upcoming, at = self._switch, self.shift(self._register, self.unsent_bit), None
+        if switch.loads_status(self.blank):
+            upcoming = self._status(now + 2)
+            if (valid := self.enabled_at + self.circuit.timing.status_valid) > now + 2:
+                at = valid - 2  # in time for a clock that comes exactly at the limit
+        return self.forecast_from(upcoming, {"OE"}, [], clocks=None if switch.is_idle(self.blank) else 1, at=at)

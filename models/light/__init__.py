@@ -1,0 +1,1 @@
+"""From the outputs' pulses to display periods, and whether those show what they should."""

@@ -1,0 +1,211 @@
+"""Adds up light, and sorts it into display periods from the pins alone."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from ..board.loads import CHARGE_SUNK, Loads
+from ..circuit import Circuit
+from ..result import Floats
+from ..rules.findings import Findings
+from ..trace import Times
+from ..trace.edges import NEVER
+from .rows import Rows
+
+_MOST_PULSES = 16
+
+_Exposure = tuple[int, Sequence[tuple[Floats, Floats]]]  # how long it was, and its pulses
+
+
+@dataclass
+class Tally:
+    """One display period. It is made of exposures: stretches in which one row shows one latched pattern."""
+
+    start: int
+    end: int
+    light: Floats  # [row][layer of Loads.rates][chain][channel]
+    rates: Floats | None = None  # of the loads, at its end
+    ghosts: Floats | None = None  # charge, [row][chain][channel]
+    planes: dict[int, list[int]] = field(default_factory=dict)  # by row, the most light that each exposure could give
+    ramps: dict[int, Times] = field(default_factory=dict)  # by row, the light of each level of a PWM cycle
+    order: list[tuple[int, int]] = field(default_factory=list)  # the same exposures in order of time, with their rows
+    last_exposure: int = 0  # when it began
+    leak: Floats | float = 0.0  # charge that went to the wrong row, [chain][channel]
+    synced: bool = False  # a SYNC pin began it
+    lag: int = 0  # the light that an output may lose by turning on at a latch, not at the enable pin
+    last: bool = False  # of the trace
+    cut: bool = False  # the trace ended with the outputs enabled
+
+    @property
+    def exposures(self) -> int:
+        return len(self.order)
+
+    def curve(self, row: int) -> Times:
+        """The on-time that each level gets in this row."""
+        return self.ramps[row] if row in self.ramps else _binary_sums(tuple(sorted(self.planes.get(row, ()))[-12:]))
+
+    def is_whole(self, depth: int) -> bool:
+        """Whether every row had room for every level, even if the trace ended while it was lit."""
+        if any(len(self.curve(row)) < 1 << depth for row in range(len(self.light))):
+            return False
+        return not self.cut or bool(self.ramps) or (depth == 1 and self.order[-1][1] > 4 * self.lag)
+
+    def full(self, row: int) -> float:
+        """The on-time of the highest level."""
+        ramp = self.ramps.get(row)
+        return sum(self.planes[row]) if ramp is None else float(ramp[-2] or ramp[-1])
+
+    def step(self, row: int) -> float:
+        """The on-time that one level stands for."""
+        curve = self.curve(row)
+        if row in self.ramps and len(curve) > 4:  # the lowest levels lose the turn-on delay, and BLANK ends the last
+            return float(curve[-2] - curve[len(curve) // 2]) / (len(curve) - 2 - len(curve) // 2)
+        return float(curve[-1]) / max(len(curve) - 1, 1)
+
+
+@lru_cache(maxsize=64)
+def _binary_sums(weights: Sequence[int]) -> Times:
+    sums = np.zeros(1, np.int64)
+    for weight in weights:
+        sums = np.concatenate((sums, sums + weight))
+    return sums
+
+
+def _as_one(pulses: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    """The mean rates, and the total on-time."""
+    total = np.sum([on_time for _, on_time in pulses], axis=0)
+    light = np.sum([np.where(on_time != 0, rates * on_time, 0) for rates, on_time in pulses], axis=0)
+    return light / np.where(total != 0, total, 1), total
+
+
+class Lightmeter:
+    def __init__(
+        self, circuit: Circuit, loads: Loads, findings: Findings, most_planes: int, on_period: Callable[[Tally], None]
+    ) -> None:
+        self.rows = Rows(circuit)
+        self.total = np.zeros_like(loads.rates)
+        self._loads, self._findings, self._most_planes, self._on_period = loads, findings, most_planes, on_period
+        # The ends of the latest exposures: any, one that GSCLK started where there is one, and one with a row too.
+        self.last_enabled = self.last_clocked = self.last_in_a_row = 0
+        self._tally: Tally | None = None
+        self._pulses: list[tuple[Floats, Floats]] = []  # of this exposure: the loads' rates, and on-times
+        self._rates = loads.rates
+        self._on_time = np.zeros((circuit.scan.rows, circuit.chains, circuit.channels))  # not yet in the tally
+        self._start = 0
+        self._exposure: _Exposure = 0, []  # the latest
+        self._before_change: _Exposure | None = None  # the one that a change of row ended
+        self._tail: Floats | int = 0  # the charge that the outputs' delay carried across the latest change
+        self._loss = circuit.timing.pulse_loss(circuit.corner)
+        self._syncs = self._exposure_syncs = self._period_syncs = 0
+
+    def sync(self) -> None:
+        self._syncs += 1
+
+    def begin(self, time: int) -> None:
+        """Begin an exposure."""
+        self._start, self._exposure_syncs = time, self._syncs
+
+    def add(self, on_time: Floats) -> None:
+        if len(self._pulses) == _MOST_PULSES:  # outputs that are never disabled have one endless exposure
+            self._pulses = [_as_one(self._pulses)]
+        self._pulses.append((self._loads.rates, on_time))
+
+    def end(self, time: int, lit_from: int, ramp: Times | None = None) -> None:
+        """End the exposure, in which an output could have been lit from `lit_from` on."""
+        pulses, self._pulses = self._pulses, []
+        most, rows, tally = time - max(self._start, lit_from), self.rows.selected, self._tally
+        self.last_enabled = time
+        if lit_from < NEVER:
+            self.last_clocked, self.last_in_a_row = time, time if rows else self.last_in_a_row
+        if len(self._on_time) > 1:
+            self._judge_rows(time, pulses)
+        if most <= 0 or not rows:
+            return
+        leftover = ramp is not None and self._start > lit_from  # of a PWM cycle that began in another row
+        if tally is None or (not leftover and self._is_next_period(tally, rows[0], most, ramp)):
+            self._close(self._start)
+            tally = self._tally = Tally(self._start, time, np.zeros((len(self._on_time), *self._rates.shape)))
+            self._period_syncs = self._exposure_syncs
+            tally.synced = self._period_syncs > 0
+        tally.last_exposure, tally.end = self._start, time
+        if ramp is None and self._start > lit_from:
+            tally.lag += self._loss
+        for row in () if leftover and tally.planes else rows:
+            tally.planes.setdefault(row, []).append(most)
+            tally.order.append((row, most))
+            if ramp is not None:
+                tally.ramps[row] = ramp
+        for rates, on_time in pulses:
+            if rates is not self._rates:
+                self._fold(tally)
+                self._rates = rates
+            for row in rows:
+                self._on_time[row] += on_time if len(rows) == 1 else on_time / len(rows)
+            if len(self._on_time) > 1:
+                tally.ghosts = np.zeros_like(self._on_time) if tally.ghosts is None else tally.ghosts
+                self.rows.expose(on_time * rates[CHARGE_SUNK] > 0, tally.ghosts)
+
+    def _judge_rows(self, time: int, pulses: Sequence[tuple[Floats, Floats]]) -> None:
+        rows = self.rows.selected
+        if len(rows) > 1 and any((on_time > 0).any() for _, on_time in pulses):
+            what = f"Rows {rows[0]} and {rows[1]} were both selected while outputs were sinking"
+            self._findings.report("rows-overlap", self._start, what)
+        exposure = time - self._start, pulses if rows else []
+        if self._before_change:
+            # The row changed between two exposures of one pattern. The shorter showed it in the wrong row.
+            _, stray = min(self._before_change, exposure, key=lambda each: each[0])
+            self._leak(sum(rates[CHARGE_SUNK] * on_time for rates, on_time in stray))
+        self._exposure, self._before_change = exposure, None
+
+    def change_row(self, rows: tuple[int, ...], enabled: bool, tail: Times, blanked_for: int) -> None:
+        """`tail` is how long each output goes on sinking, once it has been switched off."""
+        self.rows.select(rows, blanked_for)
+        self._before_change = self._exposure if enabled else None
+        self._tail = self._loads.rates[CHARGE_SUNK] * tail * bool(rows)
+        self._leak(0)
+
+    def _leak(self, charge: Floats | int) -> None:
+        if self._tally:
+            self._tally.leak = np.fmax(self._tally.leak, charge + self._tail)
+
+    def _fold(self, tally: Tally) -> None:
+        """Where there is no on-time there is no charge, even at an unknown current."""
+        on_time = self._on_time[:, None]
+        np.add(tally.light, self._rates * on_time, out=tally.light, where=on_time != 0)
+        self._on_time[:] = 0
+        tally.rates = self._rates
+
+    def end_period(self) -> None:
+        if self._tally:
+            self._close(self._tally.end)
+
+    def finish(self, cut: bool) -> None:
+        if self._tally:
+            self._tally.last, self._tally.cut = True, cut
+        self.end_period()
+
+    def _is_next_period(self, tally: Tally, row: int, most: int, ramp: Times | None) -> bool:
+        if self._exposure_syncs != self._period_syncs:
+            return True
+        planes = tally.planes.get(row)
+        if not planes:
+            return False
+        if ramp is not None:
+            return True
+        if tally.synced:
+            return False
+        # With no SYNC pin, a row's bit planes are the exposures that differ from each other by about a factor of two.
+        for plane in planes:
+            if 0.8 * plane < most < 1.25 * plane:
+                return True
+        return len(planes) >= self._most_planes
+
+    def _close(self, end: int) -> None:
+        if tally := self._tally:
+            tally.end = end
+            self._fold(tally)
+            self.total += tally.light.sum(axis=0)
+            self._on_period(tally)
+            self._tally = None

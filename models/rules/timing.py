@@ -1,0 +1,141 @@
+"""One engine that measures every timing rule."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..circuit import Circuit
+from ..result import Finding, Margin, Severity
+from ..trace import Times
+from ..trace.edges import NO_TIMES, Ranks, Window
+from .findings import Findings, spoken
+from .intervals import INTERVALS, Edge, Interval, cascade_interval
+
+
+@dataclass
+class _Gauge:
+    interval: Interval
+    limit: int
+    waiting: int | None = None  # a start edge whose end is still to come
+
+    @property
+    def has_margin(self) -> bool:
+        """A warning under an error's name leaves the margin to that error."""
+        return self.interval.severity == "error" or self.interval.is_period
+
+    @property
+    def least(self) -> int:
+        """Simulated clocks are rounded, so a frequency gets 0.1% of grace."""
+        return self.limit - self.limit // 1000 if self.interval.is_period else self.limit
+
+
+def _pairs(starts: Times, ends: Times, same_pin: bool, ranks: Ranks) -> tuple[Times, Times]:
+    """Each start with the first end at or after it, unless a later start comes between."""
+    if same_pin and len(ends):  # two edges of one wire alternate, unless an X or a mark breaks the pattern
+        following = ends[int(ends[0] <= starts[0]) :]
+        count = min(len(starts), len(following))
+        if (
+            len(starts) - count <= 1
+            and (starts[:count] < following[:count]).all()
+            and (following[: len(starts) - 1] <= starts[1:]).all()
+        ):
+            return starts[:count], following[:count]
+    if len(starts) <= len(ends):
+        after = ranks(ends, starts)
+        after = after - (ends[after - 1] == starts)
+        keep = after < len(ends)
+        keep[:-1] &= after[:-1] != after[1:]
+        return (starts, ends[after]) if keep.all() else (starts[keep], ends[after[keep]])
+    before = ranks(starts, ends) - 1
+    keep = before >= 0
+    keep[1:] &= before[1:] != before[:-1]
+    return (starts[before], ends) if keep.all() else (starts[before[keep]], ends[keep])
+
+
+class TimingChecks:
+    def __init__(self, circuit: Circuit, resolution: int, findings: Findings) -> None:
+        part, timing = circuit.part, circuit.timing
+        gauges = [_Gauge(interval, timing.limits[interval.name]) for interval in INTERVALS[part.family]]
+        if circuit.chips > 1:
+            gauges.append(_Gauge(cascade_interval(part.pins.clock), timing.cascade_period))
+        self._gauges = [gauge for gauge in gauges if not gauge.interval.by_model]
+        self._by_model = {gauge.interval.name: gauge for gauge in gauges if gauge.interval.by_model}
+        self._measured: dict[str, list[tuple[int, int]]] = {name: [] for name in self._by_model}
+        self._margins: dict[str, Margin] = {}
+        self._part, self._resolution, self._findings = part, resolution, findings
+
+    @property
+    def margins(self) -> list[Margin]:
+        return sorted(self._margins.values(), key=lambda margin: margin.rule)
+
+    @property
+    def unmeasured(self) -> list[str]:
+        """The rules whose edges never came."""
+        return sorted(
+            {gauge.interval.name for gauge in (*self._gauges, *self._by_model.values())} - self._margins.keys()
+        )
+
+    def measure(self, name: str, start: int, end: int) -> None:
+        """An interval whose edges the model paired."""
+        self._measured[name].append((start, end))
+
+    def run(self, window: Window) -> None:
+        edges: dict[Edge, Times] = {}
+        for gauge in self._gauges:
+            interval = gauge.interval
+            for edge in (interval.start, interval.end):
+                if edge not in edges:
+                    edges[edge] = edge.times(window)
+            self._judge(gauge, *self._pair(gauge, edges[interval.start], edges[interval.end], window.ranks))
+        for name, spans in self._measured.items():
+            if spans:
+                self._judge(self._by_model[name], *np.array(sorted(spans), np.int64).T)
+                spans.clear()
+
+    def _pair(self, gauge: _Gauge, starts: Times, ends: Times, ranks: Ranks) -> tuple[Times, Times]:
+        if not len(ends):
+            gauge.waiting = int(starts[-1]) if len(starts) else gauge.waiting
+            return NO_TIMES, NO_TIMES
+        same_pin = gauge.interval.start.pin == gauge.interval.end.pin
+        first_end = ends[0] - int(same_pin)
+        if gauge.waiting is not None and (not len(starts) or starts[0] > first_end):
+            self._judge(gauge, np.array([gauge.waiting]), ends[:1])
+        gauge.waiting = int(starts[-1]) if len(starts) and starts[-1] > ends[-1] - int(same_pin) else None
+        if not len(starts):
+            return NO_TIMES, NO_TIMES
+        return (starts[:-1], starts[1:]) if gauge.interval.is_period else _pairs(starts, ends, same_pin, ranks)
+
+    def _judge(self, gauge: _Gauge, starts: Times, ends: Times) -> None:
+        if not len(starts):
+            return
+        gaps = ends - starts
+        at = gaps.argmin()
+        name, tightest, time = gauge.interval.name, int(gaps[at]), int(ends[at])
+        known = self._margins.get(name)
+        if gauge.has_margin and (known is None or (tightest, time) < (known.tightest, known.time)):
+            self._margins[name] = Margin(name, gauge.limit, tightest, time)
+        if tightest - self._resolution >= gauge.least:
+            return
+        broken = gaps + self._resolution < gauge.least
+        self._report(gauge, gauge.interval.severity, starts[broken], ends[broken])
+        unsure = ~broken & (gaps - self._resolution < gauge.least)
+        self._report(gauge, "unresolved", starts[unsure], ends[unsure])
+
+    def _report(self, gauge: _Gauge, severity: Severity, starts: Times, ends: Times) -> None:
+        if not len(starts):
+            return
+        interval, worst = gauge.interval, (ends - starts).argmin()
+        span = int(starts[worst]), int(ends[worst])
+        start, end, gap = interval.start, interval.end, spoken(span[1] - span[0])
+        what = f"{end.pin} {end.verb} {gap} after {'it' if start.pin == end.pin else start.pin} {start.verb}"
+        if interval.is_period:
+            what = f"{end.pin} had a period of {gap}"
+        what += f"; the {self._part.name.upper()} needs {spoken(gauge.limit)} (datasheet {self._part.timing_section})."
+        effect, cure = interval.effect, interval.cure
+        if severity == "unresolved":
+            effect = f"With samples {spoken(self._resolution)} apart, the capture cannot tell whether that is met."
+            cure = "Capture at a higher rate."
+        breach = Finding(
+            interval.name, severity, len(ends), int(ends[0]), what, effect, cure, span[1] - span[0], gauge.limit, span
+        )
+        self._findings.report_interval(breach, (start.pin, end.pin))

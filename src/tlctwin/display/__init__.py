@@ -1,0 +1,1 @@
+"""From pictures to the levels of the LEDs: layout, pixel map, frames and gamma."""

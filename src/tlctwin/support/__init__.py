@@ -1,0 +1,1 @@
+"""What any program needs: files, units, progress and crash reports."""

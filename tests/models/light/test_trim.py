@@ -1,0 +1,72 @@
+"""The current is part of the picture."""
+
+import pytest
+
+from tlctwin.models.errors import InputError
+from tlctwin.models.light.scoreboard import Scoreboard
+
+from ..script import Script, finding, found
+
+MISMATCH = ("frame-mismatch", "error")
+
+
+def shown(correction, levels=5):
+    return Script("tlc5941").dot_correction(correction).picture(levels).cycle(8)
+
+
+def scored(script, levels, **options):
+    board = Scoreboard(script.circuit, depth=3)
+    board.expect(levels)
+    return script.result(scoreboard=board, **options)
+
+
+def test_an_led_that_should_shine_must_sink_something():
+    dead = [63] * 9 + [0] + [63] * 6
+    result = scored(shown(dead), [5] * 16)
+    assert result.frames_matched == 0
+    assert "OUT9 sinks nothing, since its dot correction is 0" in finding(result, "frame-mismatch").message
+    assert found(scored(shown(dead), [5] * 16, trim=dead)) == set()
+    assert found(scored(shown(1), [5] * 16)) == set()
+    unused = [5 * bool(value) for value in dead]
+    assert found(scored(shown(dead, unused), unused)) == set()
+
+
+def test_the_dot_correction_must_be_the_trim_even_where_the_picture_is_black():
+    assert found(shown(40).result(trim=40)) == set()
+    result = shown([40] * 15 + [41], [5] + [0] * 15).result(trim=40)
+    assert "chip 0, OUT15 is 41, and the trim asks for 40" in finding(result, "frame-mismatch").message
+
+
+def test_the_trim_may_differ_only_in_the_dark():
+    assert found(Script("tlc5941").dot_correction(0).dot_correction(40).picture(5).cycle(8).result(trim=40)) == set()
+    assert found(shown(39).dot_correction(40).picture(5).cycle(8).result(trim=40)) == {MISMATCH}
+    assert found(shown(40).dot_correction(39).result(trim=40)) == {MISMATCH}
+
+
+def test_a_gain_that_is_never_written_keeps_its_default():
+    script = Script("tlc5926", 2).picture(1).light(2000)
+    assert found(script.result(trim=255)) == set()
+    assert "chip 1 is 255, since it had not been" in finding(script.result(trim=[255, 7]), "frame-mismatch").message
+
+
+def test_the_switch_to_special_mode_may_flash_the_picture_at_the_old_gain():
+    script = Script("tlc5926", pace=500).picture(1).gain([127]).picture(1).light(9000).light(9000)
+    assert found(script.result(trim=127)) == {("mode-switch", "note")}
+
+
+def test_a_capture_that_misses_the_write_says_that_it_did_not_check():
+    result = Script("tlc5941").picture(5).cycle(8).result(trim=40, start="running")
+    assert found(result) == set()
+    assert {"trim", "heat", "picture", "tsu2"} <= set(result.not_checked)
+    assert MISMATCH in found(Script("tlc5941").picture(5).cycle(8).result(trim=40))
+
+
+def test_nothing_is_listed_as_unchecked_that_was_checked():
+    assert scored(shown(40).cycle(8).picture(5).dot_correction(40), [5] * 16, trim=40).not_checked == []
+    assert "light" in shown(40, levels=0).result().not_checked
+
+
+@pytest.mark.parametrize(("trim", "words"), [([1, 2], "give one, or 16"), (64, "0 to 63"), (-1, "0 to 63")])
+def test_a_trim_that_does_not_fit_is_refused(trim, words):
+    with pytest.raises(InputError, match=words):
+        shown(1).result(trim=trim)
