@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.parts import ns, us
+from tlctwin.models.parts.units import ns, us
 from tlctwin.models.trace import Trace, Wave
 
 _HALF = 30 * ns  # of both clocks

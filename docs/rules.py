@@ -1,6 +1,7 @@
 """Prints rules.md from the code: `make docs`."""
 
-from tlctwin.models.parts import TLC5923, TLC5926, TLC5941, Part, ns
+from tlctwin.models.parts import TLC5923, TLC5926, TLC5941, Part
+from tlctwin.models.parts.units import ns
 from tlctwin.models.rules import PROTOCOL_RULES
 from tlctwin.models.rules.intervals import INTERVALS, Edge
 
@@ -43,12 +44,12 @@ def edge(it: Edge) -> str:
 
 
 def timing_table(part: Part) -> list[str]:
-    rows = ["| rule | from | to | least, ns | cure |", "|---|---|---|---|---|"]
+    rows = ["| rule | from | to | least, ns | fix |", "|---|---|---|---|---|"]
     for rule in sorted(INTERVALS[part.family], key=lambda rule: rule.name):
         if rule.severity != "error":
             continue
         limits = dict.fromkeys(f"{timing.limits[rule.name] / ns:g}" for timing in (part.timing_3v, part.timing_5v5))
-        rows.append(f"| `{rule.name}` | {edge(rule.start)} | {edge(rule.end)} | {', '.join(limits)} | {rule.cure} |")
+        rows.append(f"| `{rule.name}` | {edge(rule.start)} | {edge(rule.end)} | {', '.join(limits)} | {rule.fix} |")
     return rows
 
 
@@ -58,10 +59,10 @@ def page() -> str:
         lines += [f"### {title}\n\n{remark}\n", *timing_table(part), ""]
     lines += [
         "## Protocol, board and light\n",
-        "| rule | severity | when | what follows | cure |",
+        "| rule | severity | when | what follows | fix |",
         "|---|---|---|---|---|",
     ]
-    lines += [f"| `{r.name}` | {r.severity} | {r.summary} | {r.effect} | {r.cure} |" for r in PROTOCOL_RULES]
+    lines += [f"| `{r.name}` | {r.severity} | {r.summary} | {r.effect} | {r.fix} |" for r in PROTOCOL_RULES]
     return "\n".join(lines) + "\n"
 
 

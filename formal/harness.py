@@ -2,7 +2,8 @@
 
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.verilog import port_name
-from tlctwin.models.parts import OUTPUTS, second
+from tlctwin.models.parts import OUTPUTS
+from tlctwin.models.parts.units import second
 from tlctwin.tb.core.wrapper import DESIGN, Ports
 
 

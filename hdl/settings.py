@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Literal, get_args
 
-from tlctwin.models.parts import OUTPUTS, Corner, Part, Timing, ms, ns
+from tlctwin.models.parts import OUTPUTS, Corner, Part, Timing
+from tlctwin.models.parts.units import ms, ns
 
 from .errors import SettingsError
 

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Its message names the cause, the place and the cure. The command line prints it and exits with 2."""
+    """Its message names the cause, the place and the fix. The command line prints it and exits with 2."""
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

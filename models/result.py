@@ -27,7 +27,7 @@ class Finding:
     time: int  # of the first
     what: str  # happened, with the datasheet section
     effect: str  # what the chip does then
-    cure: str
+    fix: str
     measured: int | None = None  # the worst interval
     limit: int | None = None
     span: tuple[int, int] | None = None  # the two edges of the worst interval
@@ -36,7 +36,7 @@ class Finding:
 
     @property
     def message(self) -> str:
-        return f"{self.what} {self.effect} {self.cure}".strip()
+        return f"{self.what} {self.effect} {self.fix}".strip()
 
     def fails(self, strict: bool) -> bool:
         return self.severity in (("error", "warning") if strict else ("error",)) and self.waiver is None
@@ -86,7 +86,7 @@ class Result:
     mean_current: Floats  # [chain][channel]
     dissipation: Floats  # [chain][chip], watts in the steady state
     junction: Floats  # [chain][chip], °C
-    film: Sequence[Period]  # one period for each picture shown; a long run is thinned evenly
+    pictures: Sequence[Period]  # one period for each picture shown; a long run is thinned evenly
     periods: int
     refresh_hz: float | None
     frames_matched: int | None  # None without a scoreboard
@@ -97,6 +97,11 @@ class Result:
         str
     ] = ()  # of `picture`, `trim`, `light` and `heat`; then timing rules whose edges never came
     strict: bool = False
+
+    @property
+    def film(self) -> Sequence[Period]:
+        """Another name for `pictures`."""
+        return self.pictures
 
     def fails(self, finding: Finding) -> bool:
         return finding.fails(self.strict)

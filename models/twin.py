@@ -12,7 +12,7 @@ from .board.loads import CHARGE_SUNK, HEAT, ON_TIME, Loads
 from .chips.chip import Model
 from .chips.context import Context
 from .chips.latch_log import LatchLog
-from .chips.prediction import Forecast
+from .chips.prediction import Prediction
 from .chips.shift import Values
 from .chips.tlc5923 import Tlc5923
 from .chips.tlc5926 import Tlc5926
@@ -20,9 +20,9 @@ from .chips.tlc5941 import Tlc5941
 from .circuit import Circuit, Fault
 from .errors import InputError
 from .light.heat import SteadyPower
-from .light.integrator import Lightmeter, Tally
+from .light.integrator import Integrator, PeriodTotals
 from .light.liveness import Liveness
-from .light.pictures import Film
+from .light.pictures import Pictures
 from .light.scoreboard import Scoreboard
 from .light.trim import TrimCheck
 from .parts import Family
@@ -78,17 +78,19 @@ class Twin:
         findings, running = self._findings, start == "running"
         self._framing = Framing(circuit, running, findings, on_frame)
         self._clock_phase = ClockPhase(pins, findings)
-        self._meter = Lightmeter(
+        self._integrator = Integrator(
             circuit, self._loads, findings, scoreboard.depth if scoreboard else 12, self._period_ended
         )
         self._model = _MODELS[circuit.part.family](
-            Context(circuit, running, findings, self._timing, self._framing, self._loads, self._meter, self._latched)
+            Context(
+                circuit, running, findings, self._timing, self._framing, self._loads, self._integrator, self._latched
+            )
         )
-        self._liveness = Liveness(circuit, self._meter, findings, bool(scoreboard and scoreboard.depth > 1), tied)
+        self._liveness = Liveness(circuit, self._integrator, findings, bool(scoreboard and scoreboard.depth > 1), tied)
         self._trim = None if trim is None else TrimCheck(circuit, trim, None if running else self._model.trim, findings)
         self._power = SteadyPower(circuit)
         self._latches = LatchLog(circuit.chains)
-        self._film = Film(circuit)
+        self._pictures = Pictures(circuit)
         self._result: Result | None = None
 
     @property
@@ -122,8 +124,8 @@ class Twin:
         """A finding of the feed's own, such as `cut-off`."""
         self._findings.report(rule, time, what.removesuffix("."))
 
-    def forecast(self) -> Forecast:
-        return self._model.forecast(self.now)
+    def predict(self) -> Prediction:
+        return self._model.predict(self.now)
 
     def result(self) -> Result:
         """Ends the run."""
@@ -139,20 +141,20 @@ class Twin:
         if self._on_latch:
             self._on_latch(Latch(time, register, values.copy()))
 
-    def _period_ended(self, tally: Tally) -> None:
-        self._film.count(tally, self._model.context.running or self._model.coverage["picture"] > 0)
-        self._liveness.shown(tally)
+    def _period_ended(self, totals: PeriodTotals) -> None:
+        self._pictures.count(totals, self._model.context.running or self._model.coverage["picture"] > 0)
+        self._liveness.shown(totals)
         shows, frame, cut_off = True, None, self._loads.cut_off
         if self._trim:
-            self._trim.shown(tally, cut_off)
+            self._trim.shown(totals, cut_off)
         if self._scoreboard:
             unjudged = cut_off | self._trim.switched_off if self._trim else cut_off
-            shows, frame = self._scoreboard.judge(tally, unjudged, self._findings)
-        self._power.add(tally, is_ordinary=shows)
+            shows, frame = self._scoreboard.judge(totals, unjudged, self._findings)
+        self._power.add(totals, is_ordinary=shows)
         if shows:
-            self._film.add(tally, frame)
+            self._pictures.add(totals, frame)
         if self._on_period:
-            self._on_period(self._film.picture(tally, frame))
+            self._on_period(self._pictures.picture(totals, frame))
 
     def _finish(self) -> Result:
         duration, board = self.now, self._scoreboard
@@ -166,7 +168,7 @@ class Twin:
             self._trim.finish(duration, self._loads.cut_off, self._liveness.was_lit)
         if board:
             board.finish(duration, self._findings)
-        total = self._meter.total
+        total = self._integrator.total
         watts = power.dissipation(self.circuit, self._power.watts(duration, total[HEAT]))
         junctions = power.junction(self.circuit, watts)
         electrical = power.limits_passed(self.circuit, junctions, reads_status=self._model.coverage["status"] > 0)
@@ -180,12 +182,12 @@ class Twin:
             mean_current=total[CHARGE_SUNK] / max(duration, 1),
             dissipation=watts,
             junction=junctions,
-            film=self._film.pictures,
-            periods=self._film.periods,
-            refresh_hz=self._film.refresh_hz,
+            pictures=self._pictures.pictures,
+            periods=self._pictures.periods,
+            refresh_hz=self._pictures.refresh_hz,
             frames_matched=board.matched if board else None,
             frames_expected=board.expected if board else None,
-            ghosting=self._film.ghosting,
+            ghosting=self._pictures.ghosting,
             coverage={name: int(self._model.coverage[name]) for name in points(self.circuit.part)},
             not_checked=self._not_checked(junctions),
         )

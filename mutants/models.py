@@ -6,7 +6,8 @@ from dataclasses import fields, replace
 from functools import partial
 from typing import NamedTuple, cast, get_args
 
-from tlctwin.models.parts import PARTS, Corner, Delay, Family, Timing, ns
+from tlctwin.models.parts import PARTS, Corner, Delay, Family, Timing
+from tlctwin.models.parts.units import ns
 from tlctwin.models.result import Result
 from tlctwin.models.rules import PROTOCOL_RULES
 from tlctwin.models.rules.intervals import INTERVALS, Edge, Interval

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from tlctwin.models.circuit import Circuit, Fault, FaultKind, Scan, find_part
 from tlctwin.models.errors import InputError
 from tlctwin.models.parts import Pins
+from tlctwin.models.parts.units import format_time
 from tlctwin.models.result import PICTURE_REGISTERS, Latch, Period, Register, Result
 from tlctwin.models.rules import check_waivable
 from tlctwin.models.twin import Twin
@@ -23,7 +24,7 @@ from tlctwin.pins import Binding, tied_pins
 from tlctwin.report.terminal import finding_lines
 from tlctwin.report.wording import not_checked
 from tlctwin.support.files import atomic
-from tlctwin.support.units import format_time, parse_time
+from tlctwin.support.units import parse_time
 
 from .feedback import Feedback
 from .handles import PinSpec, find_pins

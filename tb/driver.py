@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from tlctwin.models.circuit import Circuit, find_part
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import second
 from tlctwin.models.trace import HIGH, UNKNOWN
 from tlctwin.support.units import format_quantity, parse_frequency
 

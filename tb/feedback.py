@@ -1,4 +1,4 @@
-"""Plays the twin's forecast of SOUT and XERR on cocotb handles, as the tap does in HDL."""
+"""Plays the twin's prediction of SOUT and XERR on cocotb handles, as the tap does in HDL."""
 
 from collections.abc import Mapping, Sequence
 
@@ -20,37 +20,37 @@ class Feedback:
         self._wires = wires
         self._outputs = Outputs()
         self._due: dict[tuple[str, int], Sequence[int]] = {}  # levels by pin and time
-        self._rises: dict[str | None, list[int]] = {}  # the times of each clock's, since the forecast
-        self.forecast = twin.forecast()
+        self._rises: dict[str | None, list[int]] = {}  # the times of each clock's, since the prediction
+        self.prediction = twin.predict()
 
     def renew(self) -> None:
-        """Follow a new forecast, from a twin that has been fed up to now."""
+        """Follow a new prediction, from a twin that has been fed up to now."""
         self.stop()
-        self.forecast = self._twin.forecast()
+        self.prediction = self._twin.predict()
         self._rises = {self._names.clock: [], self._names.pwm_clock: []}
-        for time, levels in self.forecast.data_out:
+        for time, levels in self.prediction.data_out:
             self._schedule(self._names.data_out, time, levels.tolist())
-        for time, level in self.forecast.error:
+        for time, level in self.prediction.error:
             self._schedule(self._names.error or "", time, [level])
 
     def stop(self) -> None:
         self._due.clear()
 
     def outdated_by(self, pin: str, before: int, level: int, time: int) -> bool:
-        """Answer one change of a pin, and say whether the forecast ends with it."""
-        forecast, rises = self.forecast, self._rises.get(pin)
-        if rises is None or pin in forecast.wake_on:
-            return pin in forecast.wake_on
+        """Answer one change of a pin, and say whether the prediction ends with it."""
+        prediction, rises = self.prediction, self._rises.get(pin)
+        if rises is None or pin in prediction.wake_on:
+            return pin in prediction.wake_on
         if rises and rises[-1] == time:  # a pulse of no width, which is no edge
             return True
         if (before, level) != (LOW, HIGH):
             return False
         rises.append(time)
         if pin == self._names.pwm_clock:
-            return len(rises) == forecast.wake_after_pwm
-        if len(rises) <= len(forecast.bits):
-            self._schedule(self._names.data_out, time + forecast.delay, forecast.bits[len(rises) - 1].tolist())
-        return len(rises) >= len(forecast.bits)
+            return len(rises) == prediction.wake_after_pwm
+        if len(rises) <= len(prediction.bits):
+            self._schedule(self._names.data_out, time + prediction.delay, prediction.bits[len(rises) - 1].tolist())
+        return len(rises) >= len(prediction.bits)
 
     def _schedule(self, pin: str, time: int, levels: Sequence[int]) -> None:
         if pin in self._wires:

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.parts import OUTPUTS, Family, ns
+from tlctwin.models.parts import OUTPUTS, Family
+from tlctwin.models.parts.units import ns
 from tlctwin.models.trace import HIGH, LOW, UNKNOWN
 from tlctwin.pins import Wire
 

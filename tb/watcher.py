@@ -67,7 +67,7 @@ class Watcher:
         self._feed(now())
 
     def refresh(self) -> None:
-        """Feed the sinks and renew the forecast, once this instant has settled."""
+        """Feed the sinks and renew the prediction, once this instant has settled."""
         self._due.set()
 
     def stop(self) -> None:
@@ -106,7 +106,7 @@ class Watcher:
             self._feed(now() + 1)
             if self._feedback:
                 self._feedback.renew()
-                self._set_alarm(self._feedback.forecast.wake_at)
+                self._set_alarm(self._feedback.prediction.wake_at)
 
     def _set_alarm(self, time: int | None) -> None:
         async def ring(time: int) -> None:

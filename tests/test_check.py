@@ -16,7 +16,7 @@ from click.testing import CliRunner
 
 from tlctwin.check import check
 from tlctwin.cli import main
-from tlctwin.models.parts import ns
+from tlctwin.models.parts.units import ns
 from tlctwin.models.trace import FLOATING, Trace, Wave
 from tlctwin.models.twin import Twin
 from tlctwin.report.vcd import VcdWriter
@@ -173,7 +173,7 @@ def test_the_row_pins_of_a_scanned_display(tmp_path, early):
     result = check(rig, path).result
     assert found(result) == ({("row-change-while-lit", "warning")} if early else set())
     if not early:
-        assert (result.film[0].on_time[:, 0] > 0).tolist() == FRAMES[:2].tolist()
+        assert (result.pictures[0].on_time[:, 0] > 0).tolist() == FRAMES[:2].tolist()
 
 
 def test_the_command_never_writes_over_its_input(tmp_path):

@@ -40,7 +40,7 @@ def test_its_figures_agree_with_simulation(chip, rows, tmp_path):
     )
     planned, result = plan(rig), simulated(rig, tmp_path, frames=12)
     assert result.refresh_hz == pytest.approx(planned.refresh_hz)
-    period = result.film[3]
+    period = result.pictures[3]
     assert period.on_time.max() / (period.end - period.start) == pytest.approx(planned.duty, rel=0.01)
     assert period.charge.sum() / (period.end - period.start) == pytest.approx(planned.mean_led_current, rel=0.01)
     assert result.dissipation.max() == pytest.approx(planned.dissipation, rel=0.01)
@@ -97,7 +97,7 @@ def test_the_twin_shows_the_spread_shrink(chip, tmp_path):
     )
     calibration = plan(rig, measured=tmp_path / "measured.txt").calibration
     for trim, spread in ((None, calibration.spread_before), (calibration.trim, calibration.spread_after)):
-        light = simulated(rig.override(core={"trim": trim}), tmp_path, frames=1).film[0].brightness
+        light = simulated(rig.override(core={"trim": trim}), tmp_path, frames=1).pictures[0].brightness
         assert light.std() / light.mean() == pytest.approx(spread)
     assert calibration.spread_after < 0.01 < 0.08 < calibration.spread_before
 

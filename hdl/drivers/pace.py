@@ -4,7 +4,8 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
 
-from tlctwin.models.parts import OUTPUTS, ns, second, us
+from tlctwin.models.parts import OUTPUTS
+from tlctwin.models.parts.units import ns, second, us
 
 from ..settings import CoreSettings
 

@@ -1,6 +1,6 @@
 """The TLC5923 and TLC5924: on/off outputs with 7 bits of dot correction."""
 
-from tlctwin.models.parts import ns
+from tlctwin.models.parts.units import ns
 
 from ..faults import FaultCode
 from ..settings import CoreSettings

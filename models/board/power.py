@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..circuit import Circuit
-from ..parts import OUTPUTS, Curve, mA
+from ..parts import OUTPUTS, Curve
+from ..parts.units import mA
 from ..result import Finding, Floats, Severity
 from ..rules.findings import finding
 from .current import full_current

@@ -10,14 +10,13 @@ from typing import ClassVar
 import numpy as np
 
 from ..board.current import currents
-from ..parts import us
+from ..parts.units import format_time, us
 from ..result import Floats, Register
-from ..rules.findings import spoken
 from ..rules.framing import ClockLog, SerialFrame
 from ..trace import HIGH, LOW, ROW, UNKNOWN, Levels, Times, events
 from ..trace.edges import NEVER, Window
 from .context import Context
-from .prediction import DataOut, Forecast
+from .prediction import DataOut, Prediction
 from .pulses import Outputs
 from .shift import Values, shifted, unknown_bits
 
@@ -33,8 +32,8 @@ class Model(ABC):
 
     def __init__(self, context: Context) -> None:
         self.context, self.circuit, self.findings = context, context.circuit, context.findings
-        self.loads, self.meter, self.pins = context.loads, context.meter, context.circuit.part.pins
-        self.outputs = Outputs(self.circuit, self.meter)
+        self.loads, self.integrator, self.pins = context.loads, context.integrator, context.circuit.part.pins
+        self.outputs = Outputs(self.circuit, self.integrator)
         self.framing = context.framing
         self.coverage = context.coverage
         self.levels: Values = np.full((self.circuit.chains, self.circuit.channels), -1, np.int16)
@@ -44,7 +43,7 @@ class Model(ABC):
         self.enabled_at = 0
         self.closes_before_clock = False  # a level latch that closes as the clock rises keeps the old data
         self._unknown_since: int | None = None  # lit from unknown registers
-        self._data_out: DataOut | None = None  # followed from the first forecast on
+        self._data_out: DataOut | None = None  # followed from the first prediction on
         self._handlers = {
             events.LATCH_LOW: self._latch,
             events.LATCH_OTHER: self._latch,
@@ -82,7 +81,7 @@ class Model(ABC):
         """The shift register that feeds SOUT now."""
 
     @abstractmethod
-    def forecast(self, now: int) -> Forecast: ...
+    def predict(self, now: int) -> Prediction: ...
 
     # The walk.
 
@@ -109,7 +108,7 @@ class Model(ABC):
     def finish(self, time: int) -> None:
         if self.blank != HIGH:
             self.disable(time, cut=True)
-        self.meter.finish(cut=self.blank != HIGH)
+        self.integrator.finish(cut=self.blank != HIGH)
         never_trimmed = self.trim.max() < 0 and self.coverage["picture"] and not self.coverage["dot-correction"]
         if never_trimmed and self.findings.has("lit-before-write", "warning"):
             what = f"{self.pins.blank} enabled the outputs, and dot correction was never written"
@@ -157,7 +156,7 @@ class Model(ABC):
         old, self.blank = self.blank, level
         if level != HIGH:
             self.enabled_at = time
-            self.meter.begin(time)
+            self.integrator.begin(time)
             self.enable(time, certain=UNKNOWN not in (old, level))
             self._watch_unknown(time)
         self.blank_changed(time, old)
@@ -172,10 +171,10 @@ class Model(ABC):
         self.faults_changed()
 
     def _sync(self, _time: int, _: int) -> None:
-        self.meter.sync()
+        self.integrator.sync()
 
     def _row(self, time: int, _: int) -> None:
-        lines, rows = self.window.lines[ROW], self.meter.rows
+        lines, rows = self.window.lines[ROW], self.integrator.rows
         levels = [int(line.settled(np.array([time]))[0]) for line in lines]
         if any(level == UNKNOWN and line.driven_at < time for level, line in zip(levels, lines, strict=True)):
             self.report_unknown("A row pin", time)
@@ -185,11 +184,11 @@ class Model(ABC):
         sinking, ends = self.outputs.sinking(time)
         if sinking.any():
             what = f"The row changed while {sinking.sum()} outputs were sinking"
-            late = f", {spoken(ends.max() - time)} too early" if ends.max() < NEVER else ""
+            late = f", {format_time(ends.max() - time)} too early" if ends.max() < NEVER else ""
             self.findings.report("row-change-while-lit", time, what + late)
         blanked_for = max(time - int(ends.max()), 0) if self.blank == HIGH else 0
         tail = np.where(ends < NEVER, ends - time, ends - NEVER) * sinking
-        self.meter.change_row(selected, self.blank != HIGH, tail, blanked_for)
+        self.integrator.change_row(selected, self.blank != HIGH, tail, blanked_for)
         self.coverage["row-scan"] += 1
 
     # Light.
@@ -218,13 +217,13 @@ class Model(ABC):
             self.outputs.settle(time)
 
     def end_exposure(self, time: int) -> None:
-        self.meter.end(time, self.enabled_at + self.outputs.loss)
+        self.integrator.end(time, self.enabled_at + self.outputs.loss)
 
     def next_exposure(self, time: int) -> None:
         if self.blank != HIGH:
             self.settle(time)
             self.end_exposure(time)
-            self.meter.begin(time)
+            self.integrator.begin(time)
 
     def levels_changed(self, time: int) -> None:
         self.outputs.change(time, self.pattern(self.blank == LOW))
@@ -296,7 +295,7 @@ class Model(ABC):
             self.coverage["gain" if self.trim_register == "config" else "dot-correction"] += 1
         else:
             if not self.coverage["picture"]:
-                self.meter.end_period()  # the light so far was no row or bit plane of a picture
+                self.integrator.end_period()  # the light so far was no row or bit plane of a picture
             self.context.on_latch(time, self.level_register, self.levels)
             self.coverage["picture"] += 1
             self.coverage["cascade"] += self.circuit.chips > 1
@@ -310,7 +309,7 @@ class Model(ABC):
 
     # The way back.
 
-    def forecast_from(
+    def predict_from(
         self,
         upcoming: Levels,
         wake_on: set[str],
@@ -319,7 +318,7 @@ class Model(ABC):
         clocks: int | None = None,
         pwm: int | None = None,
         at: int | None = None,
-    ) -> Forecast:
+    ) -> Prediction:
         """`upcoming` is `serial` after the next clock. Unless `clocks` says otherwise, it only shifts from there."""
         if not self._data_out:
             self._data_out = DataOut(self.circuit, self.loads)
@@ -327,4 +326,4 @@ class Model(ABC):
         out = self._data_out
         bits = out.due(upcoming)[: clocks or len(upcoming) - 1]  # the last stage holds a bit not sent yet
         at = min((time for time in (at, self.loads.next_change) if time is not None), default=None)
-        return Forecast(out.changes, bits, out.delay, error, frozenset(wake_on), pwm, at)
+        return Prediction(out.changes, bits, out.delay, error, frozenset(wake_on), pwm, at)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ..board.loads import Loads, Mask
 from ..circuit import Circuit
-from ..light.integrator import Lightmeter
+from ..light.integrator import Integrator
 from ..result import Register
 from ..rules.findings import Findings
 from ..rules.framing import Framing
@@ -22,11 +22,11 @@ class Context:
     timing: TimingChecks
     framing: Framing
     loads: Loads
-    meter: Lightmeter
+    integrator: Integrator
     on_latch: Callable[[int, Register, Values], None]
     coverage: Counter[str] = field(default_factory=Counter)
 
     @property
     def reads_open(self) -> Mask:
         """With no row selected, every LED is out of the circuit."""
-        return self.loads.reads_open | (not self.meter.rows.selected)
+        return self.loads.reads_open | (not self.integrator.rows.selected)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ..board.loads import Mask
-from ..rules.findings import spoken
+from ..parts.units import format_time
 from ..trace import HIGH, LOW, UNKNOWN, Levels, Times
 from ..trace.edges import NEVER
 from .context import Context
@@ -37,7 +37,8 @@ class OpenDetector:
         flags = (lit & context.reads_open).astype(np.uint8)
         flags[(waited < needed) | (flags == HIGH) & np.isnan(outputs.on)] = UNKNOWN
         if waited.min() < needed:
-            what = f"XLAT captured LOD {spoken(waited.min())} after an output turned on, and it takes {spoken(needed)}"
+            what = f"XLAT captured LOD {format_time(waited.min())} after an output turned on, "
+            what += f"and it takes {format_time(needed)}"
             context.findings.report("status-too-early", time, what)
         else:
             context.coverage["status"] += 1

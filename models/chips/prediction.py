@@ -8,7 +8,7 @@ from ..trace import LOW, Levels
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Prediction:
     """Times are absolute picoseconds, and one that has passed means at once.
 
     It holds until a pin in `wake_on` changes, `bits` runs out, or one of the other two wake-ups comes.
@@ -18,7 +18,7 @@ class Forecast:
     data_out: list[tuple[int, Levels]]  # changes of SOUT that are under way, a level for each chain
     bits: Levels  # [clock][chain]: SOUT after each coming rise of the shift clock
     delay: int  # from such a rise to SOUT
-    error: list[tuple[int, int]]  # changes of XERR, in place of all that were forecast before
+    error: list[tuple[int, int]]  # changes of XERR, in place of all that were prediction before
     wake_on: frozenset[str]
     wake_after_pwm: int | None = None  # rises of the PWM clock
     wake_at: int | None = None

@@ -1,4 +1,4 @@
-"""The constant-current outputs: the latest pulse of each, and the light that they hand to the meter."""
+"""The constant-current outputs: the latest pulse of each, and the light that they hand to the integrator."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ..board.loads import Mask
 from ..circuit import Circuit
-from ..light.integrator import Lightmeter
+from ..light.integrator import Integrator
 from ..parts import OUTPUTS
 from ..result import Floats
 from ..trace import Times
@@ -16,7 +16,7 @@ from ..trace.edges import NEVER
 class Outputs:
     """Arrays are [chain][channel]. `since` and `until` are times at the pins, and one number while all agree."""
 
-    def __init__(self, circuit: Circuit, meter: Lightmeter) -> None:
+    def __init__(self, circuit: Circuit, integrator: Integrator) -> None:
         timing, corner = circuit.timing, circuit.corner
         self.on: Floats = np.zeros((circuit.chains, circuit.channels))  # 1 where there is a pulse; NaN: maybe
         self.since: int | Times = 0
@@ -24,7 +24,7 @@ class Outputs:
         self.loss = timing.pulse_loss(corner)
         stagger = np.arange(self.on.size).reshape(self.on.shape) % OUTPUTS * timing.stagger.at(corner)
         self._turn_on, self._turn_off = timing.turn_on.at(corner) + stagger, timing.turn_off.at(corner) + stagger
-        self._meter = meter
+        self._integrator = integrator
         self._settled = 0
         self._earlier: tuple[Floats, int | Times, int | Times] = self.on, 0, 0
 
@@ -49,10 +49,10 @@ class Outputs:
         """Hand over the light so far. The slow turn-on comes off the front of each pulse."""
         if isinstance(self.since, int) and isinstance(self.until, int):
             if (span := min(self.until, time) - max(self.since + self.loss, self._settled)) > 0:
-                self._meter.add(self.on * span)
+                self._integrator.add(self.on * span)
         else:
             spans = np.minimum(self.until, time) - np.maximum(self.since + self.loss, self._settled)
-            self._meter.add(np.where(spans > 0, self.on * spans, 0))
+            self._integrator.add(np.where(spans > 0, self.on * spans, 0))
         self._settled = time
 
     @property

@@ -12,7 +12,7 @@ from .shift import Values
 CYCLE = 4096
 
 
-class Counter:
+class PwmCounter:
     """Switches the outputs on at GSCLK rise 1, and each off at rise GS + 1. It does not wrap."""
 
     def __init__(self, outputs: Outputs, findings: Findings) -> None:
@@ -46,7 +46,7 @@ class Counter:
             self._findings.report("unknown-level", loss, "GSCLK was X or Z while BLANK was low")
             before, rises = np.split(rises, [rises.searchsorted(loss)])
             self._count(before, levels)
-            self.doubt(self._outputs.lit & (self.count > 0))
+            self.make_unknown(self._outputs.lit & (self.count > 0))
             self._certain = False
         self._count(rises, levels)
 
@@ -71,7 +71,7 @@ class Counter:
         """The compare is for equality, so an output whose value is passed, or unknown, stays on to the end."""
         return np.where((levels < count) | np.isnan(self._outputs.on), np.int16(CYCLE - 1), levels)
 
-    def doubt(self, among: Mask) -> None:
+    def make_unknown(self, among: Mask) -> None:
         self._outputs.on = np.where(among, np.nan, self._outputs.on)
 
     @property

@@ -7,7 +7,7 @@ from ..trace import HIGH, LOW, UNKNOWN, Levels, Times
 from .chip import Model
 from .context import Context
 from .lod import OpenDetector
-from .prediction import Forecast
+from .prediction import Prediction
 from .shift import unknown_bits, values
 
 
@@ -90,8 +90,8 @@ class Tlc5923(Model):
     def serial(self) -> Levels:
         return self._registers[HIGH if self.mode == HIGH else LOW]
 
-    def forecast(self, now: int) -> Forecast:
+    def predict(self, now: int) -> Prediction:
         register, detector = self.serial, self._detector
         held = self.latch == HIGH and self.mode == LOW
         upcoming = register[:1].repeat(len(register), axis=0) if held else self.shift(register, self.unsent_bit)
-        return self.forecast_from(upcoming, detector.wake_on, detector.error_changes(now))
+        return self.predict_from(upcoming, detector.wake_on, detector.error_changes(now))

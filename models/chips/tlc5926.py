@@ -3,14 +3,14 @@
 import numpy as np
 
 from ..board.current import currents
-from ..rules.findings import spoken
+from ..parts.units import format_time
 from ..rules.framing import ClockLog, SerialFrame
 from ..rules.intervals import LATCHING, SWITCHING
 from ..trace import HIGH, LOW, UNKNOWN, Levels, Times
 from .chip import Model
 from .context import Context
 from .mode_switch import ModeSwitch
-from .prediction import Forecast
+from .prediction import Prediction
 from .shift import unknown_bits, values
 
 
@@ -32,7 +32,7 @@ class Tlc5926(Model):
         self._last_load: int | None = None  # of the status, in this OE pulse
         self._oe_fell: tuple[int, int] | None = None  # the time, and the number of clocks by then
         self._lit_unknown_at: int | None = None
-        self._doubtful: tuple[int | None, int, int | None] | None = None  # an OE pulse that may belong to a switch
+        self._pending_pulse: tuple[int | None, int, int | None] | None = None  # an OE pulse that may belong to a switch
 
     def forget_shifted(self) -> None:
         self._register = unknown_bits(self.circuit.channels, self.circuit.chains)
@@ -43,10 +43,10 @@ class Tlc5926(Model):
 
     def clock(self, times: Times, data: Levels) -> None:
         switch, oe = self._switch, self.blank
-        if self._doubtful:
+        if self._pending_pulse:
             if not switch.begins(oe):
-                self._judge_pulse(*self._doubtful)
-            self._doubtful = None
+                self._judge_pulse(*self._pending_pulse)
+            self._pending_pulse = None
         while len(times) and not switch.is_idle(oe):
             if switch.loads_status(oe) and not switch.rise:
                 switch.skip(int(times[0]), int(times[-1]), len(times), oe)
@@ -133,7 +133,7 @@ class Tlc5926(Model):
         if old == LOW:
             pulse = (fell[0] if fell and edge else None, time, lit_unknown)
             if fell and switch.clocks == fell[1] + 1 and switch.may_begin:
-                self._doubtful = pulse
+                self._pending_pulse = pulse
             else:
                 self._judge_pulse(*pulse)
         self._oe_fell = (time, switch.clocks) if edge and self.blank == LOW else None
@@ -170,7 +170,7 @@ class Tlc5926(Model):
         self.context.timing.measure("tw_ed2", oe_fell, time)
         if time - oe_fell < self.circuit.timing.status_valid:
             self.findings.report(
-                "status-too-early", time, f"CLK loaded the status {spoken(time - oe_fell)} after OE fell"
+                "status-too-early", time, f"CLK loaded the status {format_time(time - oe_fell)} after OE fell"
             )
             return
         lit = self.levels > 0
@@ -183,10 +183,10 @@ class Tlc5926(Model):
     def serial(self) -> Levels:
         return self._register
 
-    def forecast(self, now: int) -> Forecast:
+    def predict(self, now: int) -> Prediction:
         switch, upcoming, at = self._switch, self.shift(self._register, self.unsent_bit), None
         if switch.loads_status(self.blank):
             upcoming = self._status(now + 2)
             if (valid := self.enabled_at + self.circuit.timing.status_valid) > now + 2:
                 at = valid - 2  # in time for a clock that comes exactly at the limit
-        return self.forecast_from(upcoming, {"OE"}, [], clocks=None if switch.is_idle(self.blank) else 1, at=at)
+        return self.predict_from(upcoming, {"OE"}, [], clocks=None if switch.is_idle(self.blank) else 1, at=at)

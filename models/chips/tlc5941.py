@@ -9,8 +9,8 @@ from ..trace.edges import Window
 from .chip import Model
 from .context import Context
 from .lod import OpenDetector
-from .prediction import Forecast
-from .pwm import CYCLE, Counter
+from .prediction import Prediction
+from .pwm import CYCLE, PwmCounter
 from .shift import by_chip, unknown_bits, values
 
 _STAGES = 192
@@ -25,7 +25,7 @@ class Tlc5941(Model):
         super().__init__(context)
         self.closes_before_clock = True
         self.forget_shifted()
-        self._counter = Counter(self.outputs, self.findings)
+        self._counter = PwmCounter(self.outputs, self.findings)
         self._detector = OpenDetector(context, self.outputs)
         self._trim_bits = self._register[:, :_TRIM_STAGES]
         self._status: Levels | None = None  # what the next clock will load
@@ -183,11 +183,11 @@ class Tlc5941(Model):
             self.outputs.settle(time)
 
     def levels_changed(self, time: int) -> None:
-        self._counter.doubt(self.outputs.lit & (self.levels < 0))
+        self._counter.make_unknown(self.outputs.lit & (self.levels < 0))
 
     def end_exposure(self, time: int) -> None:
         counter = self._counter
-        self.meter.end(time, counter.first_rise + self.outputs.loss, counter.ramp(time))
+        self.integrator.end(time, counter.first_rise + self.outputs.loss, counter.ramp(time))
 
     def disable(self, time: int, cut: bool = False) -> None:
         self.settle(time)
@@ -206,7 +206,7 @@ class Tlc5941(Model):
             what = f"BLANK ended the cycle after {count} GSCLK rises, with a channel set to {clipped.max()}"
             self.findings.report("pwm-clipped", time, what, severity="note" if alone else "warning")
 
-    def forecast(self, now: int) -> Forecast:
+    def predict(self, now: int) -> Prediction:
         upcoming, detector = self._path(self._after_one_clock(self.unsent_bit)), self._detector
         rises = self._counter.rises_until_change(self.levels, self.loads.reads_open) if self.blank == LOW else None
-        return self.forecast_from(upcoming, detector.wake_on, detector.error_changes(now), pwm=rises)
+        return self.predict_from(upcoming, detector.wake_on, detector.error_changes(now), pwm=rises)

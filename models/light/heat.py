@@ -5,7 +5,7 @@ import numpy as np
 from ..board.loads import HEAT
 from ..circuit import Circuit
 from ..result import Floats
-from .integrator import Tally
+from .integrator import PeriodTotals
 
 
 class SteadyPower:
@@ -15,17 +15,17 @@ class SteadyPower:
         self._in_whole_periods = np.zeros_like(self._since_first)
         self._whole_time = 0
 
-    def add(self, tally: Tally, is_ordinary: bool) -> None:
+    def add(self, totals: PeriodTotals, is_ordinary: bool) -> None:
         """A period is not ordinary if, say, the display paused in it for its diagnostics."""
-        heat = tally.light[:, HEAT].sum(axis=0)
+        heat = totals.light[:, HEAT].sum(axis=0)
         total = heat.sum()
         if np.isnan(total) or (self._first_light is None and not total):
             return
-        self._first_light = tally.start if self._first_light is None else self._first_light
+        self._first_light = totals.start if self._first_light is None else self._first_light
         self._since_first += heat
-        if is_ordinary and not tally.last:
+        if is_ordinary and not totals.last:
             self._in_whole_periods += heat
-            self._whole_time += tally.end - tally.start
+            self._whole_time += totals.end - totals.start
 
     def watts(self, end: int, all_heat: Floats) -> Floats:
         """The greater of two means: over the whole periods, and from the first light to the end."""

@@ -12,21 +12,21 @@ Frame = NDArray[np.int64]  # [row][chain][channel]
 _ALL, _BUT_FIRST, _BUT_LAST = slice(None), slice(1, None), slice(-1)
 
 
-def likely_slip(shown: Frame, frames: Sequence[Frame], bits: int, word: int, dark_below: int) -> str | None:
+def likely_cause(shown: Frame, frames: Sequence[Frame], bits: int, word: int, dark_below: int) -> str | None:
     """A level has `bits`, and a channel has `word` stages in the register. Levels under `dark_below` are dark."""
 
     def misfits(levels: Frame, channels: slice) -> int:
         return int((np.where(levels < dark_below, 0, levels) != shown)[..., channels].sum())
 
     for frame in frames:
-        for slip, levels, channels in _slips(frame, bits, word):
+        for hint, levels, channels in _mistakes(frame, bits, word):
             # One wrong LED proves nothing, and in a moving picture the next frame is itself a shift of this one.
             if not misfits(levels, channels) and all(misfits(other, channels) > 1 for other in frames):
-                return slip
+                return hint
     return None
 
 
-def _slips(frame: Frame, bits: int, word: int) -> Iterator[tuple[str, Frame, slice]]:
+def _mistakes(frame: Frame, bits: int, word: int) -> Iterator[tuple[str, Frame, slice]]:
     """Each with the frame that it gives, and the channels that it does not leave to chance."""
     chips = frame.reshape(*frame.shape[:2], -1, OUTPUTS)
     mirrored = sum(((frame >> bit) & 1) << (bits - 1 - bit) for bit in range(bits)) + 0 * frame

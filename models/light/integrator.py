@@ -20,7 +20,7 @@ _Exposure = tuple[int, Sequence[tuple[Floats, Floats]]]  # how long it was, and 
 
 
 @dataclass
-class Tally:
+class PeriodTotals:
     """One display period. It is made of exposures: stretches in which one row shows one latched pattern."""
 
     start: int
@@ -80,19 +80,24 @@ def _as_one(pulses: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
     return light / np.where(total != 0, total, 1), total
 
 
-class Lightmeter:
+class Integrator:
     def __init__(
-        self, circuit: Circuit, loads: Loads, findings: Findings, most_planes: int, on_period: Callable[[Tally], None]
+        self,
+        circuit: Circuit,
+        loads: Loads,
+        findings: Findings,
+        most_planes: int,
+        on_period: Callable[[PeriodTotals], None],
     ) -> None:
         self.rows = Rows(circuit)
         self.total = np.zeros_like(loads.rates)
         self._loads, self._findings, self._most_planes, self._on_period = loads, findings, most_planes, on_period
         # The ends of the latest exposures: any, one that GSCLK started where there is one, and one with a row too.
         self.last_enabled = self.last_clocked = self.last_in_a_row = 0
-        self._tally: Tally | None = None
+        self._totals: PeriodTotals | None = None
         self._pulses: list[tuple[Floats, Floats]] = []  # of this exposure: the loads' rates, and on-times
         self._rates = loads.rates
-        self._on_time = np.zeros((circuit.scan.rows, circuit.chains, circuit.channels))  # not yet in the tally
+        self._on_time = np.zeros((circuit.scan.rows, circuit.chains, circuit.channels))  # not yet in the totals
         self._start = 0
         self._exposure: _Exposure = 0, []  # the latest
         self._before_change: _Exposure | None = None  # the one that a change of row ended
@@ -115,7 +120,7 @@ class Lightmeter:
     def end(self, time: int, lit_from: int, ramp: Times | None = None) -> None:
         """End the exposure, in which an output could have been lit from `lit_from` on."""
         pulses, self._pulses = self._pulses, []
-        most, rows, tally = time - max(self._start, lit_from), self.rows.selected, self._tally
+        most, rows, totals = time - max(self._start, lit_from), self.rows.selected, self._totals
         self.last_enabled = time
         if lit_from < NEVER:
             self.last_clocked, self.last_in_a_row = time, time if rows else self.last_in_a_row
@@ -124,28 +129,28 @@ class Lightmeter:
         if most <= 0 or not rows:
             return
         leftover = ramp is not None and self._start > lit_from  # of a PWM cycle that began in another row
-        if tally is None or (not leftover and self._is_next_period(tally, rows[0], most, ramp)):
+        if totals is None or (not leftover and self._is_next_period(totals, rows[0], most, ramp)):
             self._close(self._start)
-            tally = self._tally = Tally(self._start, time, np.zeros((len(self._on_time), *self._rates.shape)))
+            totals = self._totals = PeriodTotals(self._start, time, np.zeros((len(self._on_time), *self._rates.shape)))
             self._period_syncs = self._exposure_syncs
-            tally.synced = self._period_syncs > 0
-        tally.last_exposure, tally.end = self._start, time
+            totals.synced = self._period_syncs > 0
+        totals.last_exposure, totals.end = self._start, time
         if ramp is None and self._start > lit_from:
-            tally.lag += self._loss
-        for row in () if leftover and tally.planes else rows:
-            tally.planes.setdefault(row, []).append(most)
-            tally.order.append((row, most))
+            totals.lag += self._loss
+        for row in () if leftover and totals.planes else rows:
+            totals.planes.setdefault(row, []).append(most)
+            totals.order.append((row, most))
             if ramp is not None:
-                tally.ramps[row] = ramp
+                totals.ramps[row] = ramp
         for rates, on_time in pulses:
             if rates is not self._rates:
-                self._fold(tally)
+                self._fold(totals)
                 self._rates = rates
             for row in rows:
                 self._on_time[row] += on_time if len(rows) == 1 else on_time / len(rows)
             if len(self._on_time) > 1:
-                tally.ghosts = np.zeros_like(self._on_time) if tally.ghosts is None else tally.ghosts
-                self.rows.expose(on_time * rates[CHARGE_SUNK] > 0, tally.ghosts)
+                totals.ghosts = np.zeros_like(self._on_time) if totals.ghosts is None else totals.ghosts
+                self.rows.expose(on_time * rates[CHARGE_SUNK] > 0, totals.ghosts)
 
     def _judge_rows(self, time: int, pulses: Sequence[tuple[Floats, Floats]]) -> None:
         rows = self.rows.selected
@@ -167,34 +172,34 @@ class Lightmeter:
         self._leak(0)
 
     def _leak(self, charge: Floats | int) -> None:
-        if self._tally:
-            self._tally.leak = np.fmax(self._tally.leak, charge + self._tail)
+        if self._totals:
+            self._totals.leak = np.fmax(self._totals.leak, charge + self._tail)
 
-    def _fold(self, tally: Tally) -> None:
+    def _fold(self, totals: PeriodTotals) -> None:
         """Where there is no on-time there is no charge, even at an unknown current."""
         on_time = self._on_time[:, None]
-        np.add(tally.light, self._rates * on_time, out=tally.light, where=on_time != 0)
+        np.add(totals.light, self._rates * on_time, out=totals.light, where=on_time != 0)
         self._on_time[:] = 0
-        tally.rates = self._rates
+        totals.rates = self._rates
 
     def end_period(self) -> None:
-        if self._tally:
-            self._close(self._tally.end)
+        if self._totals:
+            self._close(self._totals.end)
 
     def finish(self, cut: bool) -> None:
-        if self._tally:
-            self._tally.last, self._tally.cut = True, cut
+        if self._totals:
+            self._totals.last, self._totals.cut = True, cut
         self.end_period()
 
-    def _is_next_period(self, tally: Tally, row: int, most: int, ramp: Times | None) -> bool:
+    def _is_next_period(self, totals: PeriodTotals, row: int, most: int, ramp: Times | None) -> bool:
         if self._exposure_syncs != self._period_syncs:
             return True
-        planes = tally.planes.get(row)
+        planes = totals.planes.get(row)
         if not planes:
             return False
         if ramp is not None:
             return True
-        if tally.synced:
+        if totals.synced:
             return False
         # With no SYNC pin, a row's bit planes are the exposures that differ from each other by about a factor of two.
         for plane in planes:
@@ -203,9 +208,9 @@ class Lightmeter:
         return len(planes) >= self._most_planes
 
     def _close(self, end: int) -> None:
-        if tally := self._tally:
-            tally.end = end
-            self._fold(tally)
-            self.total += tally.light.sum(axis=0)
-            self._on_period(tally)
-            self._tally = None
+        if totals := self._totals:
+            totals.end = end
+            self._fold(totals)
+            self.total += totals.light.sum(axis=0)
+            self._on_period(totals)
+            self._totals = None

@@ -6,10 +6,10 @@ from collections.abc import Collection
 from ..board.loads import CHARGE_SET, ON_TIME
 from ..chips.shift import Values
 from ..circuit import Circuit
-from ..parts import second, us
-from ..rules.findings import Findings, spoken
+from ..parts.units import format_time, second, us
+from ..rules.findings import Findings
 from ..trace import ROW
-from .integrator import Lightmeter, Tally
+from .integrator import Integrator, PeriodTotals
 
 FLICKER_HZ = 90
 
@@ -27,15 +27,15 @@ class Liveness:
     """`has_planes` says that an on/off chip shows bit planes. `tied` are the pins that the user tied off."""
 
     def __init__(
-        self, circuit: Circuit, meter: Lightmeter, findings: Findings, has_planes: bool, tied: Collection[str]
+        self, circuit: Circuit, integrator: Integrator, findings: Findings, has_planes: bool, tied: Collection[str]
     ) -> None:
         self.was_lit = False
-        self._pins, self._meter, self._findings, self._tied = circuit.part.pins, meter, findings, tied
+        self._pins, self._integrator, self._findings, self._tied = circuit.part.pins, integrator, findings, tied
         self._needs_refresh = bool(self._pins.pwm_clock) or circuit.scan.rows > 1 or has_planes
         self._saw_picture = self._was_on = self._replaced = False
         self._first_picture: int | None = None  # that is not black
         self._picture_since: int | None = None  # none has been black from then on
-        self._last: Tally | None = None
+        self._last: PeriodTotals | None = None
         self._periods = self._longest_gap = 0  # since the first light
         self._lit_starts: deque[int] = deque(maxlen=_STEADY_PERIODS)
 
@@ -47,18 +47,18 @@ class Liveness:
             self._picture_since = time
             self._first_picture = time if self._first_picture is None else self._first_picture
 
-    def shown(self, tally: Tally) -> None:
-        on = tally.light[:, ON_TIME] > 0
-        lit = bool(tally.light[:, CHARGE_SET][on].any())
+    def shown(self, totals: PeriodTotals) -> None:
+        on = totals.light[:, ON_TIME] > 0
+        lit = bool(totals.light[:, CHARGE_SET][on].any())
         self._was_on = self._was_on or bool(on.any())
         self.was_lit |= lit
         if self.was_lit:
-            self._longest_gap = max(self._longest_gap, tally.start - self._last.start if self._last else 0)
-            self._last, self._periods = tally, self._periods + 1
+            self._longest_gap = max(self._longest_gap, totals.start - self._last.start if self._last else 0)
+            self._last, self._periods = totals, self._periods + 1
         if not lit:
             self._lit_starts.clear()
         elif self._needs_refresh:
-            self._lit_starts.append(tally.start)
+            self._lit_starts.append(totals.start)
             self._judge_rate()
 
     def finish(self, end: int, enabled: bool) -> None:
@@ -90,14 +90,14 @@ class Liveness:
                 self._findings.report("never-lit", first, what)
 
     def _cause_of_darkness(self, since: int) -> tuple[str | None, str]:
-        pins, meter = self._pins, self._meter
+        pins, integrator = self._pins, self._integrator
         if self._was_on:
             return None, "the dot correction is 0 on every output that was on"
-        if meter.last_enabled <= since:
+        if integrator.last_enabled <= since:
             return pins.blank, f"{pins.blank} never went low"
-        if meter.last_clocked <= since:
+        if integrator.last_clocked <= since:
             return pins.pwm_clock, f"{pins.pwm_clock} never rose while {pins.blank} was low"
-        if meter.last_in_a_row <= since:
+        if integrator.last_in_a_row <= since:
             return ROW, f"no row was selected while {pins.blank} was low"
         return None, f"{pins.blank} was low only for black pictures, or for less time than an output takes to turn on"
 
@@ -111,5 +111,5 @@ class Liveness:
         least = _LEAST_WAIT if steady else second / FLICKER_HZ
         if usual and end - max(stopped, self._picture_since) > max(_FAR_LONGER * usual, least):
             what = f"The refresh stopped with {self._pins.blank} {'low' if enabled else 'high'}, and did not come back "
-            what += f"in {spoken(end - stopped)}; until then no period had taken more than {spoken(usual)}"
+            what += f"in {format_time(end - stopped)}; until then no period had taken more than {format_time(usual)}"
             self._findings.report("went-dark", stopped, what)

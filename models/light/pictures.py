@@ -8,15 +8,15 @@ import numpy as np
 from ..board.current import full_current
 from ..board.loads import CHARGE_IN_LED, ON_TIME
 from ..circuit import Circuit
-from ..parts import second
+from ..parts.units import second
 from ..result import Floats, Period
-from .integrator import Tally
+from .integrator import PeriodTotals
 
 _MOST_PICTURES = 512
 _MOST_VALUES = 1 << 22
 
 
-class Film:
+class Pictures:
     def __init__(self, circuit: Circuit) -> None:
         self.pictures: list[Period] = []
         self.periods = 0
@@ -25,7 +25,7 @@ class Film:
         self._light_per_ampere = np.resize(np.array(circuit.efficiency, float), self._shape) / full_current(circuit)
         self._most = max(min(_MOST_PICTURES, _MOST_VALUES // circuit.leds), 4)
         self._every, self._distinct = 1, 0
-        self._last: tuple[int | None, Tally] | None = None
+        self._last: tuple[int | None, PeriodTotals] | None = None
         self._starts: deque[int] = deque(maxlen=64)
 
     @property
@@ -33,40 +33,40 @@ class Film:
         """From the median of the latest periods, so that the start-up and any pause do not count."""
         return second / median(np.diff(self._starts).tolist()) if len(self._starts) > 1 else None
 
-    def count(self, tally: Tally, of_a_picture: bool) -> None:
+    def count(self, totals: PeriodTotals, of_a_picture: bool) -> None:
         """Light from before the first picture says nothing of the refresh rate."""
         self.periods += 1
         if of_a_picture:
-            self._starts.append(tally.start)
+            self._starts.append(totals.start)
 
-    def picture(self, tally: Tally, frame: int | None) -> Period:
-        charge = tally.light[:, CHARGE_IN_LED].copy()
-        glow = charge if tally.ghosts is None else charge + tally.ghosts
-        step = tally.step(next(iter(tally.planes)))
+    def picture(self, totals: PeriodTotals, frame: int | None) -> Period:
+        charge = totals.light[:, CHARGE_IN_LED].copy()
+        glow = charge if totals.ghosts is None else charge + totals.ghosts
+        step = totals.step(next(iter(totals.planes)))
         return Period(
-            tally.start, tally.end, tally.light[:, ON_TIME].copy(), charge, self._scale(tally) * glow, step, frame
+            totals.start, totals.end, totals.light[:, ON_TIME].copy(), charge, self._scale(totals) * glow, step, frame
         )
 
-    def _scale(self, tally: Tally) -> Floats:
-        fullest = max(tally.full(row) for row in tally.planes)
+    def _scale(self, totals: PeriodTotals) -> Floats:
+        fullest = max(totals.full(row) for row in totals.planes)
         return self._light_per_ampere / max(fullest, 1)
 
-    def add(self, tally: Tally, frame: int | None) -> None:
+    def add(self, totals: PeriodTotals, frame: int | None) -> None:
         """Keep the period if it shows something new. When the film is full, every second picture goes."""
-        if self.ghosting is not None and tally.ghosts is not None and not tally.cut:
-            self.ghosting = max(self.ghosting, float((self._scale(tally) * (tally.ghosts + tally.leak)).max()))
-        if self._last and frame == self._last[0] and _shows_the_same(tally, self._last[1], frame is not None):
+        if self.ghosting is not None and totals.ghosts is not None and not totals.cut:
+            self.ghosting = max(self.ghosting, float((self._scale(totals) * (totals.ghosts + totals.leak)).max()))
+        if self._last and frame == self._last[0] and _shows_the_same(totals, self._last[1], frame is not None):
             return
-        self._last = frame, tally
+        self._last = frame, totals
         if self._distinct % self._every == 0:
-            self.pictures.append(self.picture(tally, frame))
+            self.pictures.append(self.picture(totals, frame))
             if len(self.pictures) > self._most:
                 self.pictures, self._every = self.pictures[::2], self._every * 2
         self._distinct += 1
 
 
-def _shows_the_same(tally: Tally, other: Tally, same_frame: bool) -> bool:
+def _shows_the_same(totals: PeriodTotals, other: PeriodTotals, same_frame: bool) -> bool:
     """A frame may dither from period to period, and looks new only when a fault or the trim changes."""
     if same_frame:
-        return tally.rates is other.rates
-    return tally.light[:, CHARGE_IN_LED].tobytes() == other.light[:, CHARGE_IN_LED].tobytes()
+        return totals.rates is other.rates
+    return totals.light[:, CHARGE_IN_LED].tobytes() == other.light[:, CHARGE_IN_LED].tobytes()

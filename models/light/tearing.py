@@ -5,31 +5,31 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..result import Floats
-from .integrator import Tally
+from .integrator import PeriodTotals
 
 
-class Phase:
+class Tearing:
     """Any exposure may be the first of a frame, as long as it is the same one every time. Else the picture tears."""
 
     def __init__(self) -> None:
         self._ruled_out: set[int] = set()
 
-    def explains(self, tally: Tally, old: Floats, new: Floats, shows: Callable[[Floats], bool]) -> bool:
+    def explains(self, totals: PeriodTotals, old: Floats, new: Floats, shows: Callable[[Floats], bool]) -> bool:
         """Whether the period shows the end of one frame, and then the beginning of the next."""
-        fits = {first: shows(mixed) for first, mixed in self._mixtures(tally, old, new)}
+        fits = {first: shows(mixed) for first, mixed in self._mixtures(totals, old, new)}
         if any(fits.values()):
             self._ruled_out.update(first for first, fit in fits.items() if not fit)
         return any(fits.values())
 
-    def changed_cleanly(self, tally: Tally, old: Floats, new: Floats) -> None:
-        for first, mixed in self._mixtures(tally, old, new):
+    def changed_cleanly(self, totals: PeriodTotals, old: Floats, new: Floats) -> None:
+        for first, mixed in self._mixtures(totals, old, new):
             if not (np.array_equal(mixed, old) or np.array_equal(mixed, new)):
                 self._ruled_out.add(first)
 
-    def _mixtures(self, tally: Tally, old: Floats, new: Floats) -> Iterator[tuple[int, Floats]]:
+    def _mixtures(self, totals: PeriodTotals, old: Floats, new: Floats) -> Iterator[tuple[int, Floats]]:
         """Each exposure that may be the first of the new frame, with the levels that the period would show then."""
         from_old = np.zeros((len(old), 1, 1), int)  # a mask of bits for each row
-        for first, (row, most) in enumerate(() if tally.synced else tally.order[:-1], 1):
-            from_old[row] |= -1 if tally.ramps else 1 << sorted(tally.planes[row]).index(most)
+        for first, (row, most) in enumerate(() if totals.synced else totals.order[:-1], 1):
+            from_old[row] |= -1 if totals.ramps else 1 << sorted(totals.planes[row]).index(most)
             if first not in self._ruled_out:
                 yield first, (old.astype(int) & from_old | new.astype(int) & ~from_old).astype(float)

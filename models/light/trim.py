@@ -12,7 +12,7 @@ from ..circuit import Circuit
 from ..errors import InputError
 from ..parts import OUTPUTS
 from ..rules.findings import Findings
-from .integrator import Tally
+from .integrator import PeriodTotals
 
 
 class TrimCheck:
@@ -41,15 +41,15 @@ class TrimCheck:
     def written(self, time: int, values: Values) -> None:
         self._writes.append((time, values))
 
-    def shown(self, tally: Tally, cut_off: Mask) -> None:
-        while len(self._writes) > 1 and self._writes[1][0] <= tally.start:
+    def shown(self, totals: PeriodTotals, cut_off: Mask) -> None:
+        while len(self._writes) > 1 and self._writes[1][0] <= totals.start:
             self._writes.popleft()
-        if not self._writes or self._writes[0][0] > tally.start or not (tally.light[:, ON_TIME] > 0).any():
+        if not self._writes or self._writes[0][0] > totals.start or not (totals.light[:, ON_TIME] > 0).any():
             return
         if what := self._difference(*self._writes[0], cut_off):
             self._forgiven -= 1
             if self._forgiven < 0:
-                self._findings.report("frame-mismatch", tally.start, what)
+                self._findings.report("frame-mismatch", totals.start, what)
 
     def finish(self, end: int, cut_off: Mask, was_lit: bool) -> None:
         if self._writes and self._forgiven >= 0 and (was_lit or self._writes[-1][0] >= 0):

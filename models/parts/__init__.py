@@ -8,11 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-ns = 1_000
-us = 1_000 * ns
-ms = 1_000 * us
-second = 1_000 * ms
-mA = 1e-3
+from .units import mA, ns, us
 
 OUTPUTS = 16  # of one chip
 

@@ -1,4 +1,4 @@
-"""Every rule by name, with what the chip does when it is broken and the usual cure. The names are for good."""
+"""Every rule by name, with what the chip does when it is broken and the usual fix. The names are for good."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ class Rule:
     severity: Severity  # the usual one
     summary: str
     effect: str
-    cure: str
+    fix: str
     sections: Mapping[Family, str] = field(default_factory=dict)  # of each datasheet that speaks of it
 
 
@@ -102,7 +102,7 @@ PROTOCOL_RULES = (
          "Drive the pin at all times, and reset the registers behind it.", _RECOMMENDED),
     Rule(_CASCADE.name, "warning",
          "Two chips or more, and the clock period is below the worst SOUT delay plus the next chip's setup.",
-         _CASCADE.effect, _CASCADE.cure),
+         _CASCADE.effect, _CASCADE.fix),
     Rule("row-change-while-lit", "warning",
          "A scanned display changes row while outputs still sink, their delay and stagger included.",
          "One row's picture leaks into the next.",
@@ -209,7 +209,7 @@ PROTOCOL_RULES = (
 # fmt: on
 
 RULES = {
-    interval.name: Rule(interval.name, "error", "A datasheet timing limit.", interval.effect, interval.cure)
+    interval.name: Rule(interval.name, "error", "A datasheet timing limit.", interval.effect, interval.fix)
     for intervals in INTERVALS.values()
     for interval in intervals
 } | {rule.name: rule for rule in PROTOCOL_RULES}

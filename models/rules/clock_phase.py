@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..parts import Pins
+from ..parts.units import format_time
 from ..trace import HIGH
 from ..trace.edges import NEVER, NO_TIMES, Window
-from .findings import Findings, spoken
+from .findings import Findings
 
 
 class ClockPhase:
@@ -46,6 +47,6 @@ class ClockPhase:
         just_after = self._possible and 2 * self._latest < self._shortest_period
         if just_after and self._evidence is not None and len(self._idle_levels) > 1:
             data, clock = self._pins.data, self._pins.clock
-            what = f"{data} changes within {spoken(self._latest)} after {clock} rises, also after a frame's last rise, "
-            what += "and never ahead of its first"
+            what = f"{data} changes within {format_time(self._latest)} after {clock} rises, "
+            what += "also after a frame's last rise, and never ahead of its first"
             self._findings.report("clock-phase", self._evidence, what)

@@ -4,23 +4,19 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import get_args
 
-from ..parts import Part, ms, ns, us
+from ..parts import Part
+from ..parts.units import ns
 from ..result import Finding, Severity
 from ..trace import Trace
 from ..trace.edges import Splicer
 from . import RULES
 
 
-def spoken(time: float) -> str:
-    unit, name = (ms, "ms") if time >= ms else (us, "µs") if time >= 10 * us else (ns, "ns")
-    return f"{time / unit:.3f}".rstrip("0").rstrip(".") + f" {name}"
-
-
 def finding(part: Part, name: str, what: str, severity: Severity | None = None, time: int = 0) -> Finding:
     """One breach of a rule that measures no interval. `what` is a sentence without its full stop."""
     rule = RULES[name]
     source = f" (datasheet {rule.sections[part.family]})" if part.family in rule.sections else ""
-    return Finding(name, severity or rule.severity, 1, time, f"{what}{source}.", rule.effect, rule.cure)
+    return Finding(name, severity or rule.severity, 1, time, f"{what}{source}.", rule.effect, rule.fix)
 
 
 def by_severity(findings: Iterable[Finding]) -> list[Finding]:
@@ -66,7 +62,7 @@ class Findings:
 
     def drop_advice(self, rule: str, severity: Severity) -> None:
         if self.has(rule, severity):
-            self._found[rule, severity] = replace(self._found[rule, severity], effect="", cure="")
+            self._found[rule, severity] = replace(self._found[rule, severity], effect="", fix="")
 
     def _excerpt(self, pins: Iterable[str], span: tuple[int, int], around: int) -> Trace:
         window = self._splicer.window

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..circuit import Circuit
 from ..parts import OUTPUTS
+from ..parts.units import format_time
 from ..result import Register, Severity
 from ..trace import HIGH, Levels, Times
-from .findings import Findings, spoken
+from .findings import Findings
 
 _NAMES = {"on_off": "on/off", "dot_correction": "dot-correction"}
 _KEPT = 1 << 20  # clocks; more than the longest chain holds
@@ -137,7 +138,7 @@ class Framing:
             if 0 < (stray := frame.clocks.count - start - length) < length:
                 gaps = np.diff(frame.clocks.times[-length - stray :][: length + 1])
                 if gaps[-1] > _LONG_PAUSE * gaps[:-1].max():
-                    what = f"A whole frame of {length} bits was followed by a pause of {spoken(gaps[-1])}, "
+                    what = f"A whole frame of {length} bits was followed by a pause of {format_time(gaps[-1])}, "
                     what += f"and then by {stray} more clock{'s' * (stray != 1)} before the latch"
                     self._findings.report("stray-clocks", frame.time, what)
                     return True

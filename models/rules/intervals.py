@@ -58,7 +58,7 @@ class Interval:
     start: Edge
     end: Edge
     effect: str
-    cure: str
+    fix: str
     severity: Severity = "error"
     by_model: bool = False  # whether it counts shows only at a later clock, so the model pairs the edges
 
@@ -86,10 +86,10 @@ def _clock(pin: str, period: str, high: str, low: str, effect: str) -> tuple[Int
 
 
 def _data(data: str, clock: str, setup: str, hold: str) -> tuple[Interval, ...]:
-    cure = f"Change {data} when {clock} falls."
+    fix = f"Change {data} when {clock} falls."
     return (
-        Interval(setup, change(data), rise(clock), _WRONG_BIT, cure),
-        Interval(hold, rise(clock), change(data), _WRONG_BIT, cure),
+        Interval(setup, change(data), rise(clock), _WRONG_BIT, fix),
+        Interval(hold, rise(clock), change(data), _WRONG_BIT, fix),
     )
 
 

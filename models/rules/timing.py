@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..circuit import Circuit
+from ..parts.units import format_time
 from ..result import Finding, Margin, Severity
 from ..trace import Times
 from ..trace.edges import NO_TIMES, Ranks, Window
-from .findings import Findings, spoken
+from .findings import Findings
 from .intervals import INTERVALS, Edge, Interval, cascade_interval
 
 
@@ -126,16 +127,18 @@ class TimingChecks:
             return
         interval, worst = gauge.interval, (ends - starts).argmin()
         span = int(starts[worst]), int(ends[worst])
-        start, end, gap = interval.start, interval.end, spoken(span[1] - span[0])
+        start, end, gap = interval.start, interval.end, format_time(span[1] - span[0])
         what = f"{end.pin} {end.verb} {gap} after {'it' if start.pin == end.pin else start.pin} {start.verb}"
         if interval.is_period:
             what = f"{end.pin} had a period of {gap}"
-        what += f"; the {self._part.name.upper()} needs {spoken(gauge.limit)} (datasheet {self._part.timing_section})."
-        effect, cure = interval.effect, interval.cure
+        what += (
+            f"; the {self._part.name.upper()} needs {format_time(gauge.limit)} (datasheet {self._part.timing_section})."
+        )
+        effect, fix = interval.effect, interval.fix
         if severity == "unresolved":
-            effect = f"With samples {spoken(self._resolution)} apart, the capture cannot tell whether that is met."
-            cure = "Capture at a higher rate."
+            effect = f"With samples {format_time(self._resolution)} apart, the capture cannot tell whether that is met."
+            fix = "Capture at a higher rate."
         breach = Finding(
-            interval.name, severity, len(ends), int(ends[0]), what, effect, cure, span[1] - span[0], gauge.limit, span
+            interval.name, severity, len(ends), int(ends[0]), what, effect, fix, span[1] - span[0], gauge.limit, span
         )
         self._findings.report_interval(breach, (start.pin, end.pin))

@@ -11,14 +11,14 @@ from tlctwin.captures.recording import Recording
 from tlctwin.models.chip_count import guess_chips
 from tlctwin.models.circuit import Circuit, Scan
 from tlctwin.models.light.scoreboard import Scoreboard
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import format_time, second
 from tlctwin.models.result import PICTURE_REGISTERS, Latch, Result
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Binding, bind, tied_pins
 from tlctwin.rig import Rig
 from tlctwin.rig.expected import expecting, length_note
 from tlctwin.support.progress import Progress, quietly
-from tlctwin.support.units import counted, format_quantity, format_time
+from tlctwin.support.units import counted, format_quantity
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def check(rig: Rig, file: str | Path, *, frames: str | Path | None = None, progr
 
 def _excuse_until_known(scoreboard: Scoreboard) -> Callable[[Latch], None]:
     """In mid-run, nobody can tell what shows before the first whole frame is latched."""
-    scoreboard.excuse(0)
+    scoreboard.ignore(0)
 
     def on_latch(latch: Latch) -> None:
         if latch.register in PICTURE_REGISTERS and latch.values.min() >= 0:

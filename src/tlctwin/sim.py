@@ -9,7 +9,7 @@ from tlctwin.display.frames import load_frames
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.performance import performance
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import second
 from tlctwin.models.result import Finding, Result
 from tlctwin.rig import Rig
 from tlctwin.support.files import atomic_if_given, check_outputs

@@ -181,7 +181,7 @@ class Session:
         simulation = self._simulation
         await self.shown()
         start, reports = simulation.now, set()
-        self.board.excuse(start)  # the diagnostics flash every LED
+        self.board.ignore(start)  # the diagnostics flash every LED
         await self._play(beats.pulse("diagnostics_start", 1), "the diagnostics to start")
         deadline = self._deadline()
         while True:
@@ -200,7 +200,7 @@ class Session:
     def _excuse_gain_write(self) -> None:
         """The way to a gain register is a pulse on OE, which spoils the period that it falls in."""
         if self._settings.core.part.trim_per_chip:
-            self.board.excuse(self._simulation.now)
+            self.board.ignore(self._simulation.now)
             self._excused = True
 
     def _resume(self) -> None:

@@ -11,7 +11,7 @@ from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError, suggestion
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import second
 from tlctwin.models.trace import SYNC
 
 from ..taps.records import input_widths

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from tlctwin.models.circuit import Circuit, Fault
-from tlctwin.models.parts import Part, ns
+from tlctwin.models.parts import Part
+from tlctwin.models.parts.units import ns
 from tlctwin.models.result import Result
 from tlctwin.models.trace import UNKNOWN, Trace
 from tlctwin.models.twin import Twin

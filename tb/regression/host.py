@@ -167,7 +167,7 @@ class HostSession(Session):
     async def _start_diagnostics(self) -> int:
         await self.shown()
         start = self._simulation.now
-        self.board.excuse(start)
+        self.board.ignore(start)
         if self._masters:
             await self._write(regmap.DIAGNOSE, 1)
         else:

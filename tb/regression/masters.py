@@ -9,7 +9,7 @@ import cocotb
 
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.ports import wire
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import second
 
 from ..core.listener import next_byte
 

@@ -78,7 +78,7 @@ def facts_of(result: Result) -> dict[str, Sequence[Any]]:
     """All that the chips saw, to the picosecond."""
     return {
         "latch": [(latch.time, latch.register, latch.values.tolist()) for latch in result.latches],
-        "display period": [(period.start, period.frame, repr(period.on_time.tolist())) for period in result.film],
+        "display period": [(period.start, period.frame, repr(period.on_time.tolist())) for period in result.pictures],
         "margin": result.margins,
         "finding": [(finding.rule, finding.count, finding.time) for finding in result.findings],
         "duration": [result.duration],

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
 from tlctwin.models.light.scoreboard import Scoreboard
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import second
 from tlctwin.support.progress import Progress, quietly
 
 from ..launch.messages import Messages

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import format_time, second
 from tlctwin.models.result import PICTURE_REGISTERS, Latch, Period
-from tlctwin.support.units import format_time
 
 # In cycles of the fastest clock, since those are what costs time.
 SLICE = 5_000  # between two signs of life

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import format_time, second
 from tlctwin.pins import Binding, Wire
-from tlctwin.support.units import format_quantity, format_time
+from tlctwin.support.units import format_quantity
 
 from .design import Design
 from .outline import Outline

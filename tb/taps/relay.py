@@ -1,4 +1,4 @@
-"""What every tap does in Python: hand the records on as traces, and play the twin's forecast back."""
+"""What every tap does in Python: hand the records on as traces, and play the twin's prediction back."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.parts import ms
+from tlctwin.models.parts.units import ms
 from tlctwin.models.trace import SYNC, UNKNOWN, Levels, Sink
 
 from .records import Decoder, Words, input_widths, recorded_widths
@@ -18,7 +18,7 @@ from .records import Decoder, Words, input_widths, recorded_widths
 if TYPE_CHECKING:
     from tlctwin.models.twin import Twin
 
-DEPTH = 1024  # shift clocks that are played back between two looks at the forecast
+DEPTH = 1024  # shift clocks that are played back between two looks at the prediction
 DRAIN_EVERY = 1 * ms  # which bounds the records in memory and on disk
 
 
@@ -81,20 +81,20 @@ class Relay(ABC):
         if self._decoder.latest >= now:  # the twin holds back this instant's changes
             self._due = now + 1
             return
-        forecast = self._twin.forecast()
-        if forecast.wake_at is not None:
-            self._due = min(self._due, max(forecast.wake_at, now + 1))
-        earlier = (change for change in self._data_out if all(change[0] < time for time, _ in forecast.data_out))
-        self._data_out, self._error = deque([*earlier, *forecast.data_out]), deque(forecast.error)
+        prediction = self._twin.predict()
+        if prediction.wake_at is not None:
+            self._due = min(self._due, max(prediction.wake_at, now + 1))
+        earlier = (change for change in self._data_out if all(change[0] < time for time, _ in prediction.data_out))
+        self._data_out, self._error = deque([*earlier, *prediction.data_out]), deque(prediction.error)
 
         # A clock that leaves X has made no edge, so the simulator must not count it.
-        levels, watched = self._decoder.levels(), set(forecast.wake_on)
+        levels, watched = self._decoder.levels(), set(prediction.wake_on)
         clocks = filter(None, (self._pins.clock, self._pins.pwm_clock))
         watched.update(pin for pin in clocks if levels[self._decoder.wires[pin].start] == UNKNOWN)
-        if not len(forecast.bits):
+        if not len(prediction.bits):
             watched.add(self._pins.clock)
-        pwm_rises = min(forecast.wake_after_pwm or 0, 1 << 31)
-        self._load(Plan(forecast.bits[:DEPTH], forecast.delay, self._decoder.mask(watched), pwm_rises))
+        pwm_rises = min(prediction.wake_after_pwm or 0, 1 << 31)
+        self._load(Plan(prediction.bits[:DEPTH], prediction.delay, self._decoder.mask(watched), pwm_rises))
         self._play()
 
     def _serve(self, woken: bool) -> int:

@@ -60,7 +60,7 @@ def test_a_pulse_that_rounding_would_lose_is_refused(tmp_path, name, times, bloc
 @pytest.mark.parametrize("header", ["", RATE])
 @pytest.mark.parametrize(
     ("form", "start", "step", "rounded_to"),
-    [(".2E", 20_000, 300, "10 µs"), (".4g", 21_001, 33, "1 µs"), ("g", 200_001, 7, "100 ns")],
+    [(".2E", 20_000, 300, "10 µs"), (".4g", 21_001, 33, "1000 ns"), ("g", 200_001, 7, "100 ns")],
 )
 def test_times_that_lose_digits_as_they_grow_are_refused(tmp_path, header, form, start, step, rounded_to):
     samples = [0, *range(201, 400, 6), *range(start, start + 40 * step, step)]
@@ -69,7 +69,7 @@ def test_times_that_lose_digits_as_they_grow_are_refused(tmp_path, header, form,
 
 
 def test_decimals_that_are_coarser_than_the_rate_are_refused(tmp_path):
-    with pytest.raises(InputError, match=r"line 6: the time '0.000010' is rounded to 1 µs.*rate of 20 MHz"):
+    with pytest.raises(InputError, match=r"line 6: the time '0.000010' is rounded to 1000 ns.*rate of 20 MHz"):
         Read(saved(tmp_path, clock([0, 41, 82, 201], ".6f", RATE)))
 
 

@@ -10,7 +10,7 @@ from tlctwin.hdl.core import Core
 from tlctwin.hdl.performance import performance
 from tlctwin.models.circuit import Circuit, Scan
 from tlctwin.models.light.scoreboard import Scoreboard
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import second
 from tlctwin.models.trace import ROW, SYNC, Trace, Wave
 from tlctwin.models.twin import Twin
 

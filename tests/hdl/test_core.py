@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.parts import PARTS, TLC5923, TLC5924, TLC5926, TLC5927, TLC5941, ns
+from tlctwin.models.parts import PARTS, TLC5923, TLC5924, TLC5926, TLC5927, TLC5941
+from tlctwin.models.parts.units import ns
 from tlctwin.models.trace import ROW
 
 from .board import Board, complaints, random_frames
@@ -75,7 +76,7 @@ def test_light_rises_with_every_level_and_keeps_within_a_step(part, megahertz, d
     settings = CoreSettings(part=part, chains=2, depth=depth, clock_hz=megahertz * 1e6, corner=corner, min_duty=0)
     levels = np.unique([[(1 << bit) - 1, min(1 << bit, (1 << depth) - 1)] for bit in range(depth + 1)])
     board = showing(settings, [np.resize(levels, settings.leds)])
-    light = assert_right(board).film[0].on_time.ravel()[: len(levels)]
+    light = assert_right(board).pictures[0].on_time.ravel()[: len(levels)]
     step = board.performance.step * board.cycle * settings.clock_hz / 1e12
     assert (np.diff(light) > 0).all()
     assert np.abs(light - levels * step).max() <= step

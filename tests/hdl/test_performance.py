@@ -6,7 +6,8 @@ import pytest
 
 from tlctwin.hdl.performance import performance
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.parts import PARTS, TLC5923, TLC5926, TLC5941, ns
+from tlctwin.models.parts import PARTS, TLC5923, TLC5926, TLC5941
+from tlctwin.models.parts.units import ns
 
 
 def test_16_tlc5941_at_50_mhz():

@@ -108,5 +108,5 @@ class Script:
 
     def data_out(self, clocks):
         """SOUT of chain 0 now, and then after each of so many clocks."""
-        forecast = self.twin().forecast()
-        return [int(forecast.data_out[-1][1][0]), *forecast.bits[:clocks, 0].tolist()]
+        prediction = self.twin().predict()
+        return [int(prediction.data_out[-1][1][0]), *prediction.bits[:clocks, 0].tolist()]

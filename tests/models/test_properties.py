@@ -17,7 +17,7 @@ FAMILIES = pytest.mark.parametrize("chip", ["tlc5941", "tlc5923", "tlc5926"])
 
 
 def essence(result):
-    arrays = [result.on_time, result.mean_current, result.junction, *(period.brightness for period in result.film)]
+    arrays = [result.on_time, result.mean_current, result.junction, *(period.brightness for period in result.pictures)]
     return (
         list(result.findings),
         list(result.margins),
@@ -54,7 +54,7 @@ def test_cutting_a_trace_never_changes_the_result(chip, seed):
     for chunk in chunks(trace, sorted(cuts), dice):
         twin.feed(chunk)
         if seed % 4 > 1:
-            twin.forecast()
+            twin.predict()
     assert essence(twin.result()) == essence(script.result(**options))
 
 
@@ -84,8 +84,8 @@ def test_latches_and_light_agree_with_the_naive_model(chip, seed):
 
 @FAMILIES
 @pytest.mark.parametrize("seed", range(8))
-def test_forecasts_of_data_out_agree_with_the_naive_model(chip, seed):
-    """It asks only when the last forecast says so, as a simulator would."""
+def test_predictions_of_data_out_agree_with_the_naive_model(chip, seed):
+    """It asks only when the last prediction says so, as a simulator would."""
     script, changes, expected = played(chip, seed)
     trace, twin, got = script.trace(), Twin(script.circuit), []
     instants = sorted({time for time, _, _ in changes})
@@ -97,19 +97,19 @@ def test_forecasts_of_data_out_agree_with_the_naive_model(chip, seed):
         nonlocal asked
         keep = {pin: slice(*wave.times.searchsorted((asked, now))) for pin, (wave,) in trace.pins.items()}
         twin.feed(Trace({pin: [Wave(*(part[keep[pin]] for part in wave))] for pin, (wave,) in trace.pins.items()}, now))
-        asked, forecast = now, twin.forecast()
-        return forecast, forecast.bits[:, 0].tolist()
+        asked, prediction = now, twin.predict()
+        return prediction, prediction.bits[:, 0].tolist()
 
-    forecast, due = ask(0)
+    prediction, due = ask(0)
     for time in instants:
-        if forecast.wake_at is not None and forecast.wake_at < time:
-            forecast, due = ask(forecast.wake_at + 1)
+        if prediction.wake_at is not None and prediction.wake_at < time:
+            prediction, due = ask(prediction.wake_at + 1)
         moved = {pin for pin, level in last[time].items() if levels.get(pin) != level}
         if script.pins.clock in moved and last[time][script.pins.clock] == 1:
             got.append((time, due.pop(0), bool(moved & {script.pins.latch})))
         levels |= last[time]
-        if not due or moved & forecast.wake_on:
-            forecast, due = ask(time + 1)
+        if not due or moved & prediction.wake_on:
+            prediction, due = ask(time + 1)
     pairs = [(bit, right) for (_, bit, racing), right in zip(got, expected.data_out, strict=True) if not racing]
     assert [bit for bit, _ in pairs] == [right for _, right in pairs]
 

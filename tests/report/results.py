@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.parts import TLC5941, ms, ns
+from tlctwin.models.parts import TLC5941
+from tlctwin.models.parts.units import ms, ns
 from tlctwin.models.result import Finding, Latch, Margin, Period, Result
 from tlctwin.models.trace import Trace, Wave
 
@@ -18,7 +19,7 @@ TH3 = Finding(
     time=115_200 * ns,
     what="MODE changed 4 ns after XLAT fell; the TLC5941 needs 10 ns (datasheet 6.3).",
     effect="The chip may write the wrong register.",
-    cure="Change MODE one clock later.",
+    fix="Change MODE one clock later.",
     measured=4 * ns,
     limit=10 * ns,
     span=(115_196 * ns, 115_200 * ns),
@@ -52,7 +53,7 @@ def result(chips=1, faults=(), **changes):
         mean_current=np.where(values < 0, np.nan, values * 1e-4),
         dissipation=np.full((1, chips), 0.25),
         junction=np.full((1, chips), 34.2),
-        film=[period(np.linspace(0, 1, channels))],
+        pictures=[period(np.linspace(0, 1, channels))],
         periods=4,
         refresh_hz=1000.0,
         frames_matched=None,

@@ -53,8 +53,8 @@ def browse(page, profile):
 def test_the_page_works_in_a_browser_and_names_stay_text(tmp_path):
     excerpt = Trace({HOSTILE: TH3.excerpt.pins["XLAT"], "MODE": TH3.excerpt.pins["MODE"]}, TH3.excerpt.end)
     findings = [replace(TH3, what=HOSTILE, excerpt=excerpt), replace(LATCH_WHILE_LIT, waiver=HOSTILE)]
-    film = [period(np.tile(colour, 16), n, frame=n) for n, colour in enumerate([(1, 0, 0), (0, 0, 1)])]
-    run = result(3, faults=(Fault("open", 2, 15),), findings=findings, film=film)
+    pictures = [period(np.tile(colour, 16), n, frame=n) for n, colour in enumerate([(1, 0, 0), (0, 0, 1)])]
+    run = result(3, faults=(Fault("open", 2, 15),), findings=findings, pictures=pictures)
     page = tmp_path / "report.html"
     write_html(page, run, Rig.load(chain={"chips": 3}).layout(), HOSTILE, [HOSTILE])
     assert not re.search(r"https?:|url\(|@import|<link", page.read_text("utf-8"))
@@ -68,7 +68,7 @@ def test_the_page_works_in_a_browser_and_names_stay_text(tmp_path):
     for words in (
         "needs 10 ns",
         "has 4 ns",
-        TH3.cure,
+        TH3.fix,
         "XLAT↓ to MODE change",
         "+15 ns",
         "-6 ns",
@@ -86,7 +86,7 @@ def test_the_page_works_in_a_browser_and_names_stay_text(tmp_path):
 
 def test_the_page_stays_small_for_a_long_trace(tmp_path):
     noise = np.random.default_rng(0).random((3000, 768))
-    run = result(48, latches=result(48).latches * 100_000, film=[period(row, n) for n, row in enumerate(noise)])
+    run = result(48, latches=result(48).latches * 100_000, pictures=[period(row, n) for n, row in enumerate(noise)])
     write_html(tmp_path / "a.html", run, Rig.load(chain={"chips": 48}).layout(), "long.vcd")
     assert (tmp_path / "a.html").stat().st_size < 1_200_000
     assert "of 100,000" in (tmp_path / "a.html").read_text("utf-8")

@@ -2,7 +2,7 @@ import numpy as np
 from PIL import Image, ImageSequence
 
 from tlctwin.models.circuit import Fault
-from tlctwin.models.parts import ms
+from tlctwin.models.parts.units import ms
 from tlctwin.report import blocks, scene
 from tlctwin.report.palette import Palette
 from tlctwin.report.picture import write_picture
@@ -26,8 +26,8 @@ def square(image, x, y):
 
 
 def test_the_png_shows_the_last_light_in_its_place_and_colour(tmp_path):
-    film = [period(lit(0)), period(lit(3 * 7 + 2) + lit(3 * 12 + 1, level=0.05)), period(lit())]
-    write_picture(tmp_path / "a.png", result(3, film=film), RGB)
+    pictures = [period(lit(0)), period(lit(3 * 7 + 2) + lit(3 * 12 + 1, level=0.05)), period(lit())]
+    write_picture(tmp_path / "a.png", result(3, pictures=pictures), RGB)
     with Image.open(tmp_path / "a.png") as image:
         blue, green, dark = (square(image, x, y)[20, 10] for x, y in ((3, 1), (0, 3), (0, 0)))
     assert blue[2] > 200 > 3 * max(blue[:2])
@@ -36,8 +36,8 @@ def test_the_png_shows_the_last_light_in_its_place_and_colour(tmp_path):
 
 
 def test_the_gif_keeps_time_and_does_not_flicker(tmp_path):
-    film = [period(lit()), *(period(lit(0, 1) + lit(47, level=n / 3), n, frame=n) for n in (0, 1, 3))]
-    write_picture(tmp_path / "a.gif", result(3, film=film), RGB, durations=[0.05, 0.1, 0.2, 0.4])
+    pictures = [period(lit()), *(period(lit(0, 1) + lit(47, level=n / 3), n, frame=n) for n in (0, 1, 3))]
+    write_picture(tmp_path / "a.gif", result(3, pictures=pictures), RGB, durations=[0.05, 0.1, 0.2, 0.4])
     with Image.open(tmp_path / "a.gif") as gif:
         frames = [(f.info["duration"], square(f, 0, 0), square(f, 3, 3)) for f in ImageSequence.Iterator(gif)]
     durations, steady, rising = zip(*frames, strict=True)
@@ -53,7 +53,7 @@ def test_dithering_keeps_the_shades_between_a_palettes_colours():
 
 
 def test_a_run_with_no_light_is_a_dark_picture(tmp_path):
-    write_picture(tmp_path / "a.gif", result(3, film=[]), RGB)
+    write_picture(tmp_path / "a.gif", result(3, pictures=[]), RGB)
     with Image.open(tmp_path / "a.gif") as image:
         assert np.max(image.convert("RGB")) < 30
 
@@ -65,7 +65,7 @@ def test_faults_are_marked_while_they_last(tmp_path):
         for shown in (period(lit(9, level=np.nan), 0), period(lit(), 1), period(lit(), 2))
     ]
     assert marked == [{"unknown": [3]}, {"open": [1]}, {"broken-chain": list(range(10, 16))}]
-    write_picture(tmp_path / "a.png", result(3, faults=run.circuit.faults, film=[period(lit(), 1)]), RGB)
+    write_picture(tmp_path / "a.png", result(3, faults=run.circuit.faults, pictures=[period(lit(), 1)]), RGB)
     with Image.open(tmp_path / "a.png") as image:
         assert square(image, 1, 0).min(axis=-1).max() == 255
         assert square(image, 2, 0).max() < 30

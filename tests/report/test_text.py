@@ -38,7 +38,7 @@ def test_unresolved_findings_are_explained_once(capsys):
     findings = [replace(TH3, rule=rule, severity="unresolved") for rule in ("th1", "th2", "th3")]
     terminal.show(result(findings=findings), "a.sr")
     text = capsys.readouterr().out
-    assert text.count(TH3.cure) == 1
+    assert text.count(TH3.fix) == 1
     assert "unresolved  Likewise th2 (8 times), th3 (8 times)." in text
 
 
@@ -56,7 +56,7 @@ def test_json_follows_the_contract(tmp_path):
     assert found.items() >= head.items()
     assert found["findings"] == [
         {"rule": "th3", "severity": "error", "count": 8, "time_ns": 115200, "measured_ns": 4, "limit_ns": 10}
-        | {"message": f"{TH3.what} {TH3.effect} {TH3.cure}", "waiver": None}
+        | {"message": f"{TH3.what} {TH3.effect} {TH3.fix}", "waiver": None}
     ]
     latch = {"time_ns": 19650, "register": "grayscale", "values": [[0, None, *range(4, 32, 2)]]}
     assert found["latches"] == [latch, latch]

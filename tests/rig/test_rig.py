@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.models.circuit import Circuit, Fault, Scan
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import TLC5924, TLC5941, ms, ns
+from tlctwin.models.parts import TLC5924, TLC5941
+from tlctwin.models.parts.units import ms, ns
 from tlctwin.rig import Rig
 from tlctwin.rig.rig import Tables
 

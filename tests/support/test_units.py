@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tlctwin.models.errors import InputError
-from tlctwin.support.units import counted, format_quantity, format_time, parse_frequency, parse_quantity, parse_time
+from tlctwin.models.parts.units import format_time
+from tlctwin.support.units import counted, format_quantity, parse_frequency, parse_quantity, parse_time
 
 
 @pytest.mark.parametrize(

@@ -22,5 +22,5 @@ def complaints(result):
 def essence(result):
     """All that two runs of one design must agree on."""
     latches = [(latch.time, latch.register, latch.values.tolist()) for latch in result.latches]
-    light = [(period.start, period.frame, period.on_time.tobytes()) for period in result.film]
+    light = [(period.start, period.frame, period.on_time.tobytes()) for period in result.pictures]
     return result.duration, result.findings, result.margins, latches, light, result.on_time.tobytes(), result.coverage

@@ -6,7 +6,8 @@ from tlctwin.hdl.options import ControllerSettings, Picture, Uart
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import TLC5941, ns
+from tlctwin.models.parts import TLC5941
+from tlctwin.models.parts.units import ns
 from tlctwin.models.twin import Twin
 from tlctwin.tb.core.batch import Machine
 

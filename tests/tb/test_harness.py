@@ -9,7 +9,8 @@ from tlctwin.hdl.options import ControllerSettings, Picture, Uart
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Fault
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import PARTS, TLC5926, TLC5941, ns
+from tlctwin.models.parts import PARTS, TLC5926, TLC5941
+from tlctwin.models.parts.units import ns
 from tlctwin.tb.core.fault_report import Report
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Call, Diagnose, Inject, Reset, Send, Trim, Wait

@@ -9,10 +9,11 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from tlctwin.models.chips.prediction import Forecast
+from tlctwin.models.chips.prediction import Prediction
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import TLC5941, ms, ns
+from tlctwin.models.parts import TLC5941
+from tlctwin.models.parts.units import ms, ns
 from tlctwin.models.trace import UNKNOWN
 from tlctwin.tb.launch import job
 from tlctwin.tb.launch.build import Build
@@ -44,7 +45,7 @@ endmodule"""
 
 
 class Oracle:
-    """The first forecast has three bits for the last chain, whose delay is longer than a clock. The rest have none."""
+    """The first prediction has three bits for the last chain, whose delay is longer than a clock. Others have none."""
 
     def __init__(self):
         self.now, self.asked = 0, []
@@ -52,7 +53,7 @@ class Oracle:
     def feed(self, trace):
         self.now = trace.end
 
-    def forecast(self):
+    def predict(self):
         first = not self.asked
         self.asked.append(self.now)
         bits = np.zeros((3 if first else 9, 40), np.uint8)
@@ -60,7 +61,7 @@ class Oracle:
         data_out = [(200 * ns, np.ones(40, np.uint8))] if self.now < 200 * ns and len(self.asked) > 2 else []
         error = [(55 * ns, 0), (150 * ns, 1)] if self.now < 55 * ns else []
         wake_at = 777 * ns if self.now < 777 * ns else None
-        return Forecast(data_out, bits, 45 * ns, error, frozenset({"XLAT"}), 3, wake_at)
+        return Prediction(data_out, bits, 45 * ns, error, frozenset({"XLAT"}), 3, wake_at)
 
 
 async def watch(dut, _):
@@ -132,14 +133,14 @@ def test_the_trace_ends_where_the_design_finishes(watched):
     assert 0 <= traces[-1].end - 3_000_115 * ns <= 1
 
 
-def test_the_forecast_is_played_back_with_its_delays(watched):
+def test_the_prediction_is_played_back_with_its_delays(watched):
     _, traces, *_ = watched
     assert changes(traces, "SOUT", 39) == [(55, 1), (75, 0), (95, 1), (115, 0), (200, 1)]
     assert changes(traces, "SOUT", 0) == [(200, 1)]
-    assert changes(traces, "XERR") == [(55, 0)], "a later forecast took the rise back"
+    assert changes(traces, "XERR") == [(55, 0)], "a later prediction took the rise back"
 
 
-def test_python_wakes_only_when_the_forecast_runs_out(watched):
+def test_python_wakes_only_when_the_prediction_runs_out(watched):
     _, _, asked, sizes = watched
     last_bit, latch, timer, third_pwm_rise = 50 * ns + 1, 105 * ns + 1, 777 * ns, 2_500_050 * ns + 1
     assert asked == [1, last_bit, latch, timer, timer + ms, timer + 2 * ms, third_pwm_rise]

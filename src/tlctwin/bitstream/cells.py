@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from tlctwin.models.parts import us
+from tlctwin.models.parts.units import us
 
 LOCK_TIME = 100 * us
 

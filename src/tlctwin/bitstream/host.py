@@ -10,7 +10,7 @@ from cocotb.triggers import Timer
 from tlctwin.hdl.ports.wire import GREETING
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.light.scoreboard import Scoreboard
-from tlctwin.models.parts import us
+from tlctwin.models.parts.units import us
 from tlctwin.models.result import Period, Result
 from tlctwin.models.twin import Twin
 from tlctwin.tb.core.listener import next_byte
@@ -48,7 +48,7 @@ async def play_host(dut: Any, script: Script) -> Observed:
     def note(period: Period) -> None:
         shown.add(period.frame)
         if period.frame == script.steps[-1].frame:
-            script.scoreboard.excuse(period.end)  # the show may go on
+            script.scoreboard.ignore(period.end)  # the show may go on
 
     twin = Twin(script.circuit, start="power-on", scoreboard=script.scoreboard, on_period=note)
     tap, heard = Tap(dut.tlctwin_tap, script.circuit, sinks=[twin.feed]), bytearray()

@@ -16,10 +16,10 @@ from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.performance import CLOCKS_A_SAMPLE, performance
 from tlctwin.hdl.ports import wire
 from tlctwin.models.light.scoreboard import Scoreboard
-from tlctwin.models.parts import ms, second
+from tlctwin.models.parts.units import format_time, ms, second
 from tlctwin.models.result import Finding, Result
 from tlctwin.models.trace import ROW
-from tlctwin.support.units import counted, format_time
+from tlctwin.support.units import counted
 from tlctwin.tb.launch.build import Build
 from tlctwin.tb.launch.runner import run
 from tlctwin.tb.taps.tap import tap_instance, tap_source

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import second
 
 from .recording import MAX_FILE, Recording, refusal
 from .text import read_blocks

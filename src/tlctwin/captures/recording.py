@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import second
 from tlctwin.models.trace import Levels, Times, Wave
 from tlctwin.pins import Signal
 from tlctwin.support.units import format_quantity, parse_frequency

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import ns, second
+from tlctwin.models.parts.units import format_time, ns, second
 from tlctwin.models.trace import HIGH, LOW, UNKNOWN, Times
-from tlctwin.support.units import format_quantity, format_time
+from tlctwin.support.units import format_quantity
 
 from .recording import Bit, Stretch
 

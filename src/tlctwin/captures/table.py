@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import second
 from tlctwin.models.trace import FLOATING, HIGH, LOW, UNKNOWN, Levels, Times
 from tlctwin.pins import Signal
 from tlctwin.support.units import format_quantity

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tlctwin.models.parts import ns, second
+from tlctwin.models.parts.units import format_time, ns, second
 from tlctwin.models.trace import Times
-from tlctwin.support.units import format_quantity, format_time
+from tlctwin.support.units import format_quantity
 
 from .cells import Rows, Strings
 from .recording import quoted

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tlctwin.models.parts import ms, ns, second, us
+from tlctwin.models.parts.units import ms, ns, second, us
 from tlctwin.models.trace import Times
 
 from .cells import Rows, Strings

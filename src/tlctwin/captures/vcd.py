@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import second
 from tlctwin.pins import Signal
 
 from .ila import ila_markers, unbroken

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tlctwin.models.parts import mA
+from tlctwin.models.parts.units import mA
 from tlctwin.report.console import say
 from tlctwin.support.files import write_json
 from tlctwin.support.units import format_quantity, parse_quantity

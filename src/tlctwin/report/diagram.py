@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tlctwin.models.parts.units import format_time
 from tlctwin.models.result import Finding
 from tlctwin.models.trace import HIGH, LOW, UNKNOWN, Trace, Wave
-from tlctwin.support.units import format_time
 
 WIDTH = 760
 LANE = 20  # from low to high

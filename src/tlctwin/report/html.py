@@ -13,17 +13,18 @@ from PIL import Image
 
 from tlctwin.display.layout import Layout
 from tlctwin.models.parts import OUTPUTS, Part
+from tlctwin.models.parts.units import format_time
 from tlctwin.models.result import Latch, Result
 from tlctwin.models.rules.coverage import points
 from tlctwin.models.rules.intervals import INTERVALS, cascade_interval
 from tlctwin.support.files import write_text
-from tlctwin.support.units import counted, format_quantity, format_time
+from tlctwin.support.units import counted, format_quantity
 
 from . import diagram, scene, wording
 from .console import printable
 
 MOST_PICTURES = 500
-MOST_FILM_PIXELS = 400_000
+MOST_PICTURE_PIXELS = 400_000
 MOST_LATCHES = 200
 MOST_LATCH_VALUES = 60_000
 MOST_CHIPS = 96  # rows of a table
@@ -43,7 +44,7 @@ def write_html(path: Path, result: Result, layout: Layout, subject: str, notes: 
             drawing=diagram,
             intervals=_intervals(result.circuit.part),
             points=points(result.circuit.part),
-            film=_film(result, layout),
+            pictures=_pictures(result, layout),
             latches=_latches(result.latches),
             chips=_chips(result),
         ),
@@ -73,28 +74,28 @@ def _intervals(part: Part) -> dict[str, str]:
     }
 
 
-def _film(result: Result, layout: Layout) -> dict[str, Any] | None:
+def _pictures(result: Result, layout: Layout) -> dict[str, Any] | None:
     """The pictures one below the other in a PNG, and the marks on them as bits in another."""
-    film = scene.thinned(result.film, min(MOST_PICTURES, MOST_FILM_PIXELS // (layout.width * layout.height)))
-    if not film:
+    pictures = scene.thinned(result.pictures, min(MOST_PICTURES, MOST_PICTURE_PIXELS // (layout.width * layout.height)))
+    if not pictures:
         return None
-    marks = np.zeros((len(film), layout.height, layout.width), np.uint8)
-    for bits, period in zip(marks, film, strict=True):
+    marks = np.zeros((len(pictures), layout.height, layout.width), np.uint8)
+    for bits, period in zip(marks, pictures, strict=True):
         for mark in scene.marks(period, layout, result.circuit):
             bits[mark.pixels] |= 1 << _KINDS.index(mark.kind)
     present = int(np.bitwise_or.reduce(marks, axis=None))
     return {
         "width": layout.width,
         "height": layout.height,
-        "light": _png(np.concatenate([scene.on_screen(scene.light(period, layout)) for period in film])),
+        "light": _png(np.concatenate([scene.on_screen(scene.light(period, layout)) for period in pictures])),
         "marks": _png(np.concatenate(marks)),
         "kinds": [
             {"bit": 1 << bit, "name": kind, "colour": scene.MARK_COLOURS[kind]}
             for bit, kind in enumerate(_KINDS)
             if present >> bit & 1
         ],
-        "captions": [format_time(p.start) + ("" if p.frame is None else f", frame {p.frame}") for p in film],
-        "first": next((index for index, period in enumerate(film) if (period.brightness > 0).any()), 0),
+        "captions": [format_time(p.start) + ("" if p.frame is None else f", frame {p.frame}") for p in pictures],
+        "first": next((index for index, period in enumerate(pictures) if (period.brightness > 0).any()), 0),
     }
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from tlctwin.models.parts import mA, ns
+from tlctwin.models.parts.units import mA, ns
 from tlctwin.models.result import Finding, Floats, Latch, Result
 from tlctwin.support.files import atomic
 

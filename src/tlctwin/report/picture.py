@@ -9,7 +9,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from tlctwin.display.layout import Layout
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.parts import second
+from tlctwin.models.parts.units import second
 from tlctwin.models.result import Period, Result
 from tlctwin.support.files import atomic
 
@@ -17,29 +17,31 @@ from . import scene
 from .glow import BOARD, BORDER, Painter
 from .palette import Palette
 
-MAX_GIF_POINTS = 40_000_000  # in all frames; a longer film is thinned
+MAX_GIF_POINTS = 40_000_000  # in all frames; a longer pictures is thinned
 SHORTEST_FRAME = 0.02  # seconds; browsers slow down anything shorter
 USUAL_FRAME = 0.1
 LEGEND_LINE = 18
 
 
 def write_picture(path: Path, result: Result, layout: Layout, durations: Sequence[float] = ()) -> None:
-    """A `.gif` plays the film, at the `durations` of the frames expected. A PNG shows the last picture with light."""
-    film = list(dropwhile(_is_prelude, result.film)) or [*result.film[-1:]] or [_darkness(result)]
+    """A `.gif` plays the pictures, at the expected frames' `durations`. A PNG shows the last picture with light."""
+    pictures = list(dropwhile(_is_prelude, result.pictures)) or [*result.pictures[-1:]] or [_darkness(result)]
     with atomic(path) as temporary:
         if path.suffix.lower() == ".gif":
-            _write_gif(temporary, film, layout, result.circuit, durations)
+            _write_gif(temporary, pictures, layout, result.circuit, durations)
         else:
-            last = next((period for period in reversed(film) if period.brightness.any()), film[-1])
+            last = next((period for period in reversed(pictures) if period.brightness.any()), pictures[-1])
             Camera(layout, result.circuit, [last]).shoot(last).save(temporary, "PNG")
 
 
 class Camera:
-    """Pictures of one size, with rings around faulty LEDs and a legend for every ring in the film."""
+    """Pictures of one size, with rings around faulty LEDs and a legend for every ring in the pictures."""
 
-    def __init__(self, layout: Layout, circuit: Circuit, film: Sequence[Period]) -> None:
+    def __init__(self, layout: Layout, circuit: Circuit, pictures: Sequence[Period]) -> None:
         self.layout, self.circuit, self.painter = layout, circuit, Painter(layout)
-        self.kinds = list(dict.fromkeys(mark.kind for period in film for mark in scene.marks(period, layout, circuit)))
+        self.kinds = list(
+            dict.fromkeys(mark.kind for period in pictures for mark in scene.marks(period, layout, circuit))
+        )
 
     def shoot(self, period: Period) -> Image.Image:
         image = Image.fromarray(self.painter.paint(scene.light(period, self.layout)).round().astype(np.uint8))
@@ -88,22 +90,24 @@ def _darkness(result: Result) -> Period:
     return Period(0, result.duration, dark, dark, dark, 0)
 
 
-def _write_gif(path: Path, film: list[Period], layout: Layout, circuit: Circuit, durations: Sequence[float]) -> None:
-    camera = Camera(layout, circuit, film)
-    width, height = camera.shoot(film[0]).size
-    film = scene.thinned(film, MAX_GIF_POINTS // (width * height))
+def _write_gif(
+    path: Path, pictures: list[Period], layout: Layout, circuit: Circuit, durations: Sequence[float]
+) -> None:
+    camera = Camera(layout, circuit, pictures)
+    width, height = camera.shoot(pictures[0]).size
+    pictures = scene.thinned(pictures, MAX_GIF_POINTS // (width * height))
     exact = [BOARD, *(ImageColor.getrgb(scene.MARK_COLOURS[kind]) for kind in camera.kinds)]
-    palette = Palette(map(camera.shoot, scene.thinned(film, 16)), exact)
-    first, *rest = (palette.apply(camera.shoot(period)) for period in film)
-    milliseconds = _milliseconds(film, durations)
+    palette = Palette(map(camera.shoot, scene.thinned(pictures, 16)), exact)
+    first, *rest = (palette.apply(camera.shoot(period)) for period in pictures)
+    milliseconds = _milliseconds(pictures, durations)
     duration = milliseconds if rest else milliseconds[0]
     first.save(path, "GIF", save_all=True, append_images=rest, duration=duration, loop=0, optimize=False)
 
 
-def _milliseconds(film: list[Period], durations: Sequence[float]) -> list[int]:
+def _milliseconds(pictures: list[Period], durations: Sequence[float]) -> list[int]:
     """How long each picture shows: as its frames did in the input, or as it did in the trace if an eye can follow."""
     seconds = []
-    for period, following in pairwise([*film, film[-1]]):
+    for period, following in pairwise([*pictures, pictures[-1]]):
         if period.frame is not None and period.frame < len(durations):
             seconds.append(sum(durations[period.frame : max(following.frame or 0, period.frame + 1)]))
         else:

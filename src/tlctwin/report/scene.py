@@ -62,6 +62,9 @@ def _channels(fault: Fault) -> slice:
     return slice(first + fault.channel, first + fault.channel + 1)
 
 
-def thinned(film: Sequence[Period], most: int) -> list[Period]:
+def thinned(pictures: Sequence[Period], most: int) -> list[Period]:
     """At most `most` periods, evenly spread, with the first and the last."""
-    return [film[index] for index in np.linspace(0, len(film) - 1, min(len(film), max(most, 2))).round().astype(int)]
+    return [
+        pictures[index]
+        for index in np.linspace(0, len(pictures) - 1, min(len(pictures), max(most, 2))).round().astype(int)
+    ]

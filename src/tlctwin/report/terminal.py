@@ -4,9 +4,9 @@ import shutil
 import textwrap
 from collections.abc import Mapping, Sequence
 
-from tlctwin.models.parts import ns
+from tlctwin.models.parts.units import format_time, ns
 from tlctwin.models.result import Finding, Latch, Margin, Result
-from tlctwin.support.units import counted, format_time
+from tlctwin.support.units import counted
 
 from . import wording
 from .console import Styled, say

@@ -5,8 +5,9 @@ from collections import Counter
 import numpy as np
 
 from tlctwin.models.circuit import Circuit
+from tlctwin.models.parts.units import format_time
 from tlctwin.models.result import Finding, Latch, Result
-from tlctwin.support.units import counted, format_quantity, format_time
+from tlctwin.support.units import counted, format_quantity
 
 
 def hardware(circuit: Circuit) -> str:
@@ -69,7 +70,7 @@ def sentences(finding: Finding) -> list[str]:
     """What happened; how often, and what the chip does then; the cure."""
     waiver = f"Waived: {finding.waiver}" if finding.waiver else ""
     return [
-        text for text in (finding.what, f"{occurrence(finding)} {finding.effect}".strip(), finding.cure, waiver) if text
+        text for text in (finding.what, f"{occurrence(finding)} {finding.effect}".strip(), finding.fix, waiver) if text
     ]
 
 

@@ -88,13 +88,6 @@ def format_quantity(value: float, unit: str, digits: int = 4) -> str:
     return f"{rounded.scaleb(-exponent).normalize():f} {_PRINTED_PREFIXES[exponent]}{unit}"
 
 
-def format_time(picoseconds: float, digits: int = 4) -> str:
-    """For example `115.2 µs`. Anything shorter stays in nanoseconds, the datasheets' unit."""
-    if abs(picoseconds) < 10**6:
-        return f"{round(picoseconds) / 1000:g} ns"
-    return format_quantity(picoseconds / 1e12, "s", digits)
-
-
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """For example `1 chip`, or `4,096 chips`."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -20,12 +20,12 @@ class Simulator:
     version_flag: str
     oldest: str  # that works with cocotb 2.1
     pinned: str | None  # the version to fetch; conda-forge names the package after the program
-    cure: str
+    fix: str
     helpers: tuple[tuple[str, ...], ...] = ()  # it also needs one program of each group
 
     @property
     def by_hand(self) -> str:
-        return f"Install {self.title} {self.oldest} or later and put `{self.program}` on PATH: {self.cure}."
+        return f"Install {self.title} {self.oldest} or later and put `{self.program}` on PATH: {self.fix}."
 
 
 SIMULATORS = {

@@ -200,7 +200,7 @@ async def use_every_register(session, settings, bus, pixels):
 async def diagnose(session, bus):
     dut = session.dut
     await bus.write(EVENTS, 0b111)
-    session.board.excuse(now())
+    session.board.ignore(now())
     await bus.write(DIAGNOSE, 1)
     assert await bus.read(BUSY) == 0b10
     await with_timeout(RisingEdge(dut.irq), 5, "ms")

@@ -109,8 +109,8 @@ def test_a_short_sinks_and_heats_but_gives_no_light():
     )
     assert shorted.mean_current[0, 0] == healthy.mean_current[0, 0]
     assert (shorted.dissipation - healthy.dissipation)[0, 0] == pytest.approx(3 * 0.020 * 9000 / 9050)
-    assert healthy.film[0].brightness[0, 0, 0] == pytest.approx(1)
-    assert not shorted.film[0].brightness.any()
+    assert healthy.pictures[0].brightness[0, 0, 0] == pytest.approx(1)
+    assert not shorted.pictures[0].brightness.any()
 
 
 @pytest.mark.parametrize(("volts", "share"), [(0.9, 1), (0.6, 1), (0.45, 0.75)])

@@ -105,7 +105,7 @@ def test_x_on_the_data_pin_matters_only_at_a_clock(chip):
 def test_zeros_follow_a_break_in_the_chain(chip):
     script = Script(chip, 3, chains=2, faults=(Fault("broken-chain", chip=0, chain=1),)).picture(1)
     assert script.result().latches[0].values.tolist() == [[1] * 48, [1] * 16 + [0] * 32]
-    ahead = script.shift([1] * 3 * stages(chip)).twin().forecast().bits
+    ahead = script.shift([1] * 3 * stages(chip)).twin().predict().bits
     assert ahead[:, 0].all()
     assert not ahead[:, 1].any()
 

@@ -63,7 +63,7 @@ def test_mode_must_hold_still_under_xlat():
 def test_xerr_follows_table_3(hot, blank, open_led, xerr):
     faults = (Fault("hot"),) * hot + (Fault("open", channel=0),) * open_led
     script = Script("tlc5923", faults=faults).ready().picture(1).set(2000, BLANK=blank)
-    assert script.twin().forecast().error == [(script.now * 1000, xerr)]
+    assert script.twin().predict().error == [(script.now * 1000, xerr)]
 
 
 @pytest.mark.parametrize(
@@ -72,9 +72,9 @@ def test_xerr_follows_table_3(hot, blank, open_led, xerr):
 def test_xerr_waits_for_the_delay_the_stagger_and_the_detector(chip, corner, lag):
     script = Script(chip, corner=corner, faults=(Fault("open", channel=15),)).ready().picture(1)
     fell = script.now
-    forecast = script.set(BLANK=0).twin().forecast()
-    assert forecast.error[-1] == ((fell + lag + 1000) * 1000, 0)
-    assert forecast.delay == 30_000
+    prediction = script.set(BLANK=0).twin().predict()
+    assert prediction.error[-1] == ((fell + lag + 1000) * 1000, 0)
+    assert prediction.delay == 30_000
 
 
 def test_xlat_may_idle_high():

@@ -15,7 +15,7 @@ SWITCHED = {("mode-switch", "note")}
 def test_the_slow_turn_on_shortens_each_pulse(corner, vcc, loss, delay):
     script = Script("tlc5926", corner=corner, vcc=vcc).picture(PATTERN).light(1000).light(3000)
     assert script.result().on_time[0].tolist() == [(4000 - 2 * loss) * 1000 * on for on in PATTERN]
-    assert script.twin().forecast().delay == delay * 1000
+    assert script.twin().predict().delay == delay * 1000
 
 
 def test_an_output_that_stays_on_across_a_latch_loses_nothing():

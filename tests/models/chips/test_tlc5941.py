@@ -130,16 +130,16 @@ def test_a_latch_under_blank_never_sees_an_open_led():
 @pytest.mark.parametrize(("corner", "lag"), [("typical", 110 + 3 * 20), ("worst", 150 + 3 * 30)])
 def test_xerr_follows_an_open_output_after_a_microsecond(corner, lag):
     script = ready(corner=corner, faults=(Fault("open", channel=3),)).picture(30).set(BLANK=0)
-    assert script.twin().forecast().wake_after_pwm == 1
+    assert script.twin().predict().wake_after_pwm == 1
     first_rise = script.now
-    forecast = script.pulse("GSCLK", 2).twin().forecast()
-    assert forecast.error == [(script.now * 1000, 1), ((first_rise + lag + 1000) * 1000, 0)]
-    assert forecast.wake_after_pwm == 29
+    prediction = script.pulse("GSCLK", 2).twin().predict()
+    assert prediction.error == [(script.now * 1000, 1), ((first_rise + lag + 1000) * 1000, 0)]
+    assert prediction.wake_after_pwm == 29
     script.pulse("GSCLK", 18).set(1, BLANK=1)
     released = script.now - 1 + 60 + 3 * (20 if corner == "typical" else 30) + 1000
-    assert script.twin().forecast().error == [(script.now * 1000, 0), (released * 1000, 1)]
+    assert script.twin().predict().error == [(script.now * 1000, 0), (released * 1000, 1)]
     script.wait(49).set(BLANK=0).set(GSCLK=1)  # the next cycle does not cut that short
-    assert script.twin().forecast().error[:2] == [(script.now * 1000, 0), (released * 1000, 1)]
+    assert script.twin().predict().error[:2] == [(script.now * 1000, 0), (released * 1000, 1)]
 
 
 @pytest.mark.parametrize(("after", "flag"), [(60 + 15 * 20 + 999, X), (60 + 15 * 20 + 1000, 0)])
@@ -152,16 +152,16 @@ def test_lod_is_unknown_until_the_flag_of_an_open_led_has_fallen(after, flag):
 
 def test_blank_masks_an_open_led_but_not_heat():
     for fault, level in ((Fault("open", channel=0), 1), (Fault("hot"), 0)):
-        assert [level for _, level in ready(faults=(fault,)).picture(9).twin().forecast().error] == [level]
+        assert [level for _, level in ready(faults=(fault,)).picture(9).twin().predict().error] == [level]
 
 
 def test_sout_moves_30_ns_after_the_clock():
     script = ready().picture(0).shift([1] + [0] * 190)
     twin = script.twin()
-    twin.forecast()
+    twin.predict()
     rise = script.now * 1000
     twin.feed(script.set(1, SCLK=1).trace(start=rise))
-    time, level = twin.forecast().data_out[-1]
+    time, level = twin.predict().data_out[-1]
     assert (time, level.tolist()) == (rise + 30_000, [1])
 
 

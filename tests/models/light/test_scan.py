@@ -22,7 +22,7 @@ def two_rows(chip, dark=2000, scan=None, **circuit):
 )
 def test_light_goes_to_the_selected_row(scan, levels):
     result = Script("tlc5923", scan=scan).set(ROW=levels).ready().picture(1).light(500).result()
-    assert result.film[0].on_time[:, 0, 0].tolist() == [0, 0, 500_000, 0]
+    assert result.pictures[0].on_time[:, 0, 0].tolist() == [0, 0, 500_000, 0]
 
 
 @pytest.mark.parametrize(("chip", "off"), [("tlc5923", 60 + 7 * 22), ("tlc5924", 80 + 7 * 22), ("tlc5926", 65)])
@@ -50,7 +50,7 @@ def test_precharge_shrinks_the_ghost():
 
 
 def test_each_capacitance_lights_its_own_ghosts():
-    (period,) = two_rows("tlc5923", scan=Scan(2, row_capacitance=1.6e-9)).film
+    (period,) = two_rows("tlc5923", scan=Scan(2, row_capacitance=1.6e-9)).pictures
     assert period.brightness[:, 0, [0, 15]].ravel() == pytest.approx([1, 0.002, 0.001, 1])
 
 
@@ -65,7 +65,7 @@ def test_a_row_may_change_after_the_last_count_and_before_blank():
         script.set(BLANK=0).pulse("GSCLK", 8).set(ROW=row).set(BLANK=1)
     result = script.result()
     assert (found(result), result.periods) == (set(), 3)
-    assert result.film[0].on_time[:, 0, 0].tolist() == [150_000, 150_000]
+    assert result.pictures[0].on_time[:, 0, 0].tolist() == [150_000, 150_000]
 
 
 def test_a_trace_that_ends_in_a_lit_row_is_not_uneven():

@@ -39,7 +39,7 @@ BOTH = pytest.mark.parametrize("show", [pwm, planes])
 def test_frames_may_last_any_number_of_periods_after_darkness(show):
     result = scored(show([0] * 32, A, A, B, C, C), A, B, C)
     assert (found(result), result.frames_matched, result.periods) == (set(), 3, 6)
-    assert [period.frame for period in result.film] == [0, 1, 2]
+    assert [period.frame for period in result.pictures] == [0, 1, 2]
 
 
 @BOTH
@@ -74,14 +74,14 @@ def test_the_current_is_judged_when_the_trim_is_given():
 def test_an_injected_fault_is_not_held_against_the_controller():
     result = scored(pwm(A, faults=(Fault("open", channel=1), Fault("broken-chain"))), A, trim=63)
     assert found(result) == set()
-    assert result.film[0].brightness[0, 0, :3] == pytest.approx([0, 0, 950 / 3050])
+    assert result.pictures[0].brightness[0, 0, :3] == pytest.approx([0, 0, 950 / 3050])
 
 
 def test_an_excused_period_is_not_judged():
     script = pwm(A)
     start = script.now
     board = Scoreboard(script.picture(C).cycle(32).circuit, 5)
-    board.excuse(start * 1000 + 45_000_000)
+    board.ignore(start * 1000 + 45_000_000)
     board.resume(script.now * 1000)
     board.expect(A)
     board.expect(B)
@@ -137,7 +137,7 @@ def test_a_long_film_is_thinned_evenly():
     script = Script("tlc5926")
     for frame in range(1100):
         script.shift([frame % 2]).latch().light(1000)
-    starts = [period.start for period in script.result().film]
+    starts = [period.start for period in script.result().pictures]
     assert len(starts) == 275
     assert len({later - earlier for earlier, later in pairwise(starts)}) == 1
 

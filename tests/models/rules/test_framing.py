@@ -164,7 +164,7 @@ def test_the_pictures_count_the_chips_when_the_trim_is_sent_for_fewer(chip):
 
 def test_only_a_switch_that_may_be_an_accident_gets_advice():
     def advice(script):
-        return finding(script.result(), "mode-switch").cure
+        return finding(script.result(), "mode-switch").fix
 
     assert not advice(Script("tlc5926").picture(0).gain([255]))
     assert advice(Script("tlc5926").picture(0).switch(special=True))

@@ -1,16 +1,16 @@
-// Plays the film: the light of each picture, as round LEDs with a glow.
+// Plays the pictures: the light of each picture, as round LEDs with a glow.
 (async () => {
-  const [canvas, scrubber, play, caption, data] = ["leds", "scrubber", "play", "caption", "film"].map((id) =>
+  const [canvas, scrubber, play, caption, data] = ["leds", "scrubber", "play", "caption", "pictures"].map((id) =>
     document.getElementById(id),
   );
-  const film = JSON.parse(data.textContent);
-  const { width, height } = film;
+  const pictures = JSON.parse(data.textContent);
+  const { width, height } = pictures;
   const pitch = Math.max(1, Math.min(96, Math.floor(1400 / Math.max(width, height))));
   const PICTURE_MS = 80;
 
   const surface = (w, h) => Object.assign(document.createElement("canvas"), { width: w, height: h }).getContext("2d");
   const load = (src) => new Promise((done) => Object.assign(new Image(), { onload: (e) => done(e.target), src }));
-  const [light, marks] = await Promise.all([film.light, film.marks].map(load));
+  const [light, marks] = await Promise.all([pictures.light, pictures.marks].map(load));
 
   const lens = surface(pitch, pitch);
   lens.arc(pitch / 2, pitch / 2, pitch < 4 ? pitch : 0.36 * pitch, 0, 2 * Math.PI);
@@ -45,7 +45,7 @@
     reader.drawImage(marks, 0, -index * height);
     const bits = reader.getImageData(0, 0, width, height).data;
     screen.lineWidth = Math.max(1, pitch / 12);
-    for (const kind of film.kinds) {
+    for (const kind of pictures.kinds) {
       screen.strokeStyle = kind.colour;
       for (let pixel = 0; pixel < width * height; pixel++) {
         if (!(bits[4 * pixel] & kind.bit)) continue;
@@ -60,7 +60,7 @@
     const index = scrubber.valueAsNumber;
     drawLeds(index);
     drawMarks(index);
-    caption.textContent = film.captions[index];
+    caption.textContent = pictures.captions[index];
   }
 
   let timer = null;
@@ -71,7 +71,7 @@
   }
 
   function step() {
-    scrubber.value = (scrubber.valueAsNumber + 1) % film.captions.length;
+    scrubber.value = (scrubber.valueAsNumber + 1) % pictures.captions.length;
     show();
   }
 
@@ -80,6 +80,6 @@
     setPlaying(false);
     show();
   };
-  play.disabled = scrubber.disabled = film.captions.length < 2;
+  play.disabled = scrubber.disabled = pictures.captions.length < 2;
   show();
 })();
