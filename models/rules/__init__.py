@@ -1,10 +1,9 @@
 """Every rule by name, with what the chip does when it is broken and the usual fix. The names are for good."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ..errors import InputError, suggestion
-from ..parts import Family
+from ..parts import Topic
 from ..result import Severity
 from .intervals import INTERVALS, cascade_interval
 
@@ -16,18 +15,9 @@ class Rule:
     summary: str
     effect: str
     fix: str
-    sections: Mapping[Family, str] = field(default_factory=dict)  # of each datasheet that speaks of it
+    topic: Topic | None = None  # picks the datasheet section that a finding cites
 
 
-_SERIAL: dict[Family, str] = {"tlc5941": "8.3.1", "tlc5923": "Serial Interface", "tlc5926": "Normal Mode Phase"}
-_MODES: dict[Family, str] = {"tlc5941": "8.4.1", "tlc5923": "Operating Modes"}
-_PWM: dict[Family, str] = {"tlc5941": "8.3.8"}
-_SWITCH: dict[Family, str] = {"tlc5926": "Operation Mode Switching"}
-_RECOMMENDED: dict[Family, str] = {
-    "tlc5941": "6.3",
-    "tlc5923": "Recommended Operating Conditions",
-    "tlc5926": "Recommended Operating Conditions",
-}
 _CASCADE = cascade_interval("the shift clock")
 
 # fmt: off
@@ -36,31 +26,30 @@ PROTOCOL_RULES = (
          "A latch after some clocks, but fewer than the chain holds. Only a note at the first latch of a trace that "
          "starts in mid-run.",
          "Every bit lands short of its place, and the far end shows left-over data.",
-         "Check the bit counter and the number of chips, and latch only after the last clock.", _SERIAL),
+         "Check the bit counter and the number of chips, and latch only after the last clock.", "serial"),
     Rule("long-frame", "note",
          "More data clocks than the chain holds, besides the 193rd, a status read and a mode switch. A warning when "
          "every frame is a whole chip or more too long.",
          "The first bits fall off the far end, and the last ones are latched.",
          "Send spare clocks only ahead of the data, since each one after it moves every bit a place on. "
-         "Check the bit counter and the number of chips.", _SERIAL),
+         "Check the bit counter and the number of chips.", "serial"),
     Rule("empty-latch", "warning",
          "TLC5923/24: an on/off latch with no clock since the last one.",
          "The last latch left the open-LED flags in the shift register, so the outputs now show those.",
-         "Shift the pattern in again before each XLAT.", {"tlc5923": "Key Timing Requirements to Reading LOD"}),
+         "Shift the pattern in again before each XLAT.", "status-timing"),
     Rule("clock-during-latch", "error",
          "The shift clock rises while the latch pin is high. Only a warning on the TLC5923/24 with MODE low, and on "
          "the TLC5926/27 when it shows passing data on lit outputs.",
          "The outputs do not get the frame as it was sent.",
-         "Keep the shift clock still while the latch pin is high.",
-         {"tlc5941": "9.2.2.3", "tlc5923": "Setting Dot-Correction", "tlc5926": "Truth Table in Normal Mode"}),
+         "Keep the shift clock still while the latch pin is high.", "latch"),
     Rule("mode-during-latch", "error",
          "MODE changes while XLAT is high.",
          "The chip writes both registers.",
-         "Change MODE only while XLAT is low.", _MODES),
+         "Change MODE only while XLAT is low.", "modes"),
     Rule("extra-clock-missing", "warning",
          "TLC5941: no 193rd clock after the first grayscale latch that follows a dot-correction write.",
          "The next clock loads the status instead: a grayscale frame survives, but a status read is one bit late.",
-         "Send one SCLK pulse after every grayscale latch.", {"tlc5941": "9.2.2.4"}),
+         "Send one SCLK pulse after every grayscale latch.", "extra-clock"),
     Rule("dc-bit-lost", "error",
          "TLC5941: the status load ate the first bit of a dot-correction frame. Deduced from field reports.",
          "OUT15 of the farthest chip gets an unknown dot correction.",
@@ -68,70 +57,65 @@ PROTOCOL_RULES = (
     Rule("latch-while-lit", "warning",
          "TLC5941: grayscale values change while the PWM counter runs.",
          "They take effect at once, so an output whose new value is already passed stays on for the whole cycle.",
-         "Latch while BLANK is high.", {"tlc5941": "9.2.2.4"}),
+         "Latch while BLANK is high.", "picture"),
     Rule("pwm-clipped", "warning",
          "TLC5941: BLANK ends a cycle that had some GSCLK rises, but fewer than a channel's value. Only a note when "
          "one channel alone is over, and the others that are lit fit the cycle.",
          "All values above that count look the same.",
-         "Give 4096 clocks a cycle, or scale the values to the shorter cycle.", _PWM),
+         "Give 4096 clocks a cycle, or scale the values to the shorter cycle.", "pwm"),
     Rule("pwm-stalled", "warning",
          "TLC5941: 8192 GSCLK rises and no BLANK.",
          "The counter does not wrap, so the LEDs stay dark after the first cycle.",
-         "Pulse BLANK after every 4096 clocks.", _PWM),
+         "Pulse BLANK after every 4096 clocks.", "pwm"),
     Rule("lit-before-write", "warning",
          "From power-on, outputs are enabled while a register that sets them is unknown.",
          "The registers wake up with random values, so LEDs flash or shine unevenly.",
-         "Keep the outputs disabled, from reset on, until the registers are written.",
-         {**_MODES, "tlc5926": "Pin Descriptions"}),
+         "Keep the outputs disabled, from reset on, until the registers are written.", "power-on"),
     Rule("mode-switch", "note",
          "TLC5926/27: every mode switch, with the mode that it enters.",
          "In Special mode LE writes the current gain, not the outputs.",
-         "If it was not meant, never let an OE pulse span exactly one CLK rise.", _SWITCH),
+         "If it was not meant, never let an OE pulse span exactly one CLK rise.", "mode-switch"),
     Rule("latch-ignored", "error",
          "TLC5926/27: an LE pulse is lost inside a mode switch.",
          "The chip drops that frame.",
-         "Never let an OE pulse span exactly one CLK rise, however slow the clock.", _SWITCH),
+         "Never let an OE pulse span exactly one CLK rise, however slow the clock.", "mode-switch"),
     Rule("status-too-early", "note",
          "The fault flags were captured before they were valid, or while an open LED's flag was falling.",
          "Those bits of the status are unknown.",
-         "If you read the status, capture it once the outputs have been lit for long enough.",
-         {"tlc5941": "8.3.7", "tlc5923": "Key Timing Requirements to Reading LOD", "tlc5926": "Special Mode Phase"}),
+         "If you read the status, capture it once the outputs have been lit for long enough.", "status-timing"),
     Rule("unknown-level", "error",
          "X or Z on a pin where the chip acts on it: after the pin was first driven, or in data that is latched.",
          "What depends on that pin is unknown from there on.",
-         "Drive the pin at all times, and reset the registers behind it.", _RECOMMENDED),
+         "Drive the pin at all times, and reset the registers behind it.", "recommended"),
     Rule(_CASCADE.name, "warning",
          "Two chips or more, and the clock period is below the worst SOUT delay plus the next chip's setup.",
          _CASCADE.effect, _CASCADE.fix),
     Rule("row-change-while-lit", "warning",
          "A scanned display changes row while outputs still sink, their delay and stagger included.",
          "One row's picture leaks into the next.",
-         "Disable the outputs first, and wait until the last has turned off.",
-         {"tlc5941": "8.3.5", "tlc5923": "Delay Between Outputs", "tlc5926": "Switching Characteristics"}),
+         "Disable the outputs first, and wait until the last has turned off.", "stagger"),
     Rule("current-range", "warning",
          "The reference resistor sets a current outside the recommended range. An error above the absolute maximum.",
          "Below the range the current is unsteady; above it the chip may be damaged.",
-         "Choose another resistor: `tlctwin plan --current` names it.", _RECOMMENDED),
+         "Choose another resistor: `tlctwin plan --current` names it.", "recommended"),
     Rule("headroom", "warning",
          "The LED supply leaves too little voltage on an output. An error when it leaves none.",
          "The current is not specified there. Below the knee it falls, and the LED may read as open.",
-         "Raise the LED supply, or lower the current.",
-         {"tlc5941": "6.7", "tlc5923": "Typical Characteristics", "tlc5926": "Recommended Operating Conditions"}),
+         "Raise the LED supply, or lower the current.", "headroom"),
     Rule("over-voltage", "warning",
          "A supply is outside the recommended range. An error above the absolute maximum, which for a TLC5924's "
          "outputs is VUP.",
          "The datasheet promises nothing there.",
-         "Bring the supply into range.", _RECOMMENDED),
+         "Bring the supply into range.", "recommended"),
     Rule("over-temperature", "warning",
          "The ambient or junction temperature is outside the recommended range. An error above 150 °C.",
          "The chip ages fast, and may raise its thermal flag or shut down.",
-         "Lower the LED supply or the current, or cool the board.", _RECOMMENDED),
+         "Lower the LED supply or the current, or cool the board.", "recommended"),
     Rule("false-short", "note",
          "TLC5927: a healthy LED leaves so much voltage on its output that it may read as shorted. A warning "
          "where the status is read.",
          "The status cannot tell that LED from a faulty one.",
-         "Lower the LED supply, or add a resistor in series with the LED.",
-         {"tlc5926": "Short-Circuit Detection Principle"}),
+         "Lower the LED supply, or add a resistor in series with the LED.", "short"),
     Rule("frame-mismatch", "error",
          "The light differs from the frames expected, or the dot correction or gain from the rig's `trim`.",
          "The display shows a wrong picture.",

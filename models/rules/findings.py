@@ -15,7 +15,7 @@ from . import RULES
 def finding(part: Part, name: str, what: str, severity: Severity | None = None, time: int = 0) -> Finding:
     """One breach of a rule that measures no interval. `what` is a sentence without its full stop."""
     rule = RULES[name]
-    source = f" (datasheet {rule.sections[part.family]})" if part.family in rule.sections else ""
+    source = f" (datasheet {part.sections[rule.topic]})" if rule.topic and rule.topic in part.sections else ""
     return Finding(name, severity or rule.severity, 1, time, f"{what}{source}.", rule.effect, rule.fix)
 
 

@@ -131,9 +131,8 @@ class TimingChecks:
         what = f"{end.pin} {end.verb} {gap} after {'it' if start.pin == end.pin else start.pin} {start.verb}"
         if interval.is_period:
             what = f"{end.pin} had a period of {gap}"
-        what += (
-            f"; the {self._part.name.upper()} needs {format_time(gauge.limit)} (datasheet {self._part.timing_section})."
-        )
+        part = self._part
+        what += f"; the {part.name.upper()} needs {format_time(gauge.limit)} (datasheet {part.sections['timing']})."
         effect, fix = interval.effect, interval.fix
         if severity == "unresolved":
             effect = f"With samples {format_time(self._resolution)} apart, the capture cannot tell whether that is met."
