@@ -20,7 +20,7 @@ from tlctwin.models.parts import TLC5941
 from tlctwin.models.result import Result
 from tlctwin.models.twin import Twin
 from tlctwin.tb.core import beats, wrapper
-from tlctwin.tb.core.batch import Machine
+from tlctwin.tb.core.batch import CompiledModel
 from tlctwin.tb.core.harness import cocotb_build
 from tlctwin.tb.core.scenario import Scenario, Send
 from tlctwin.tb.launch import job
@@ -104,18 +104,18 @@ async def tapped(dut: Any, order: Order) -> Run:
 
 
 def compile_for_batch(verilog: str) -> None:
-    Machine(SETTINGS, CIRCUIT, Twin(CIRCUIT), verilog=verilog).close()
+    CompiledModel(SETTINGS, CIRCUIT, Twin(CIRCUIT), verilog=verilog).close()
 
 
 def in_batch(order: Order) -> Run:
     async def watch(duration: int) -> None:
-        machine.step(duration // CLOCK)
-        machine.drain()
+        compiled.step(duration // CLOCK)
+        compiled.drain()
 
     twin = _judge(order)
-    with Machine(SETTINGS, CIRCUIT, twin, verilog=order.verilog) as machine:
-        _queue_frames(machine.folder, order)
-        machine.set("playing", 1)
+    with CompiledModel(SETTINGS, CIRCUIT, twin, verilog=order.verilog) as compiled:
+        _queue_frames(compiled.folder, order)
+        compiled.set("playing", 1)
         return Run(asyncio.run(_laps(watch, order)), twin.result())
 
 

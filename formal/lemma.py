@@ -1,6 +1,6 @@
 """The lemma that makes the rules inductive: the pin side is always in one of a list of states.
 
-SymbiYosys proves it together with the rules, so a slip in the list can fail a proof but never pass one.
+SymbiYosys proves it together with the rules, so a mistake in the list can fail a proof but never pass one.
 """
 
 from bisect import bisect_left

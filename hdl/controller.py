@@ -10,13 +10,13 @@ from .options import ControllerSettings, gain
 from .pixels.pipeline import Pipeline
 from .pixels.stage import frames
 from .ports.access import share
-from .ports.buses import AXI_LITE, WISHBONE, AxiLite, Wishbone
-from .ports.registers import Registers
+from .ports.buses import AXI_LITE, WISHBONE, AxiLiteSlave, WishboneSlave
+from .ports.registers import RegisterFile
 from .ports.serial import SerialPort
 
 _BUSES: dict[str, tuple[str, wiring.Signature, type[wiring.Component]]] = {
-    "wishbone": ("wb", WISHBONE, Wishbone),
-    "axi-lite": ("s_axil", AXI_LITE, AxiLite),
+    "wishbone": ("wb", WISHBONE, WishboneSlave),
+    "axi-lite": ("s_axil", AXI_LITE, AxiLiteSlave),
 }
 
 
@@ -72,7 +72,7 @@ class Controller(wiring.Component):
             m.d.comb += [pixels.p.data.eq(axis.tdata), pixels.p.last.eq(axis.tlast)]
 
         if settings.has_registers:
-            m.submodules.registers = host = Registers(settings)
+            m.submodules.registers = host = RegisterFile(settings)
             m.d.comb += [pipeline.gains.eq(host.gains), pipeline.changed.eq(host.changed)]
             m.d.comb += [host.shown.eq(self.shown), host.dropped.eq(self.dropped)]
             accesses = [self._add_bus(m, host)] if settings.bus else []
@@ -89,7 +89,7 @@ class Controller(wiring.Component):
             wiring.connect(m, host.diagnostics, core.diagnostics)
         return m
 
-    def _add_bus(self, m: Module, registers: Registers) -> wiring.PureInterface:
+    def _add_bus(self, m: Module, registers: RegisterFile) -> wiring.PureInterface:
         assert self.settings.bus is not None
         name, _, slave = _BUSES[self.settings.bus]
         m.submodules.bus = bus = slave()
@@ -103,9 +103,9 @@ class Controller(wiring.Component):
         m.d.sync += [pipeline.i.valid.eq(port.sample), pipeline.i.p.data.eq(port.byte), pipeline.i.p.last.eq(0)]
         m.d.comb += [pipeline.restart.eq(port.restart), pipeline.finish.eq(port.finish)]
         m.d.comb += self.dropped.eq(core.dropped | pipeline.dropped | port.dropped)
-        with m.If(port.dozes):
+        with m.If(port.timed_out):
             m.d.comb += pipeline.changed.eq(1)
-        with m.If(port.asleep):
+        with m.If(port.blanked):
             m.d.comb += pipeline.gains.brightness.eq(0)
         if self.settings.fallback == "levels":
             self._add_level_fallback(m, port, core, pipeline)

@@ -5,17 +5,17 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out, connect, flipped
 
 from .diagnostics import Diagnostics
-from .drivers import driver_for
-from .drivers.pace import Square
 from .flops import Counter, delayed, unreset
 from .frame_buffer import FrameBuffer
 from .interfaces import diagnostics_signature, levels_signature, pin_members, trim_signature
 from .program import When, program_for
-from .sequencer import Cues, Sequencer
+from .protocols import protocol_for
+from .protocols.cycle_timing import Square
+from .sequencer import ControlWord, Sequencer
 from .settings import CoreSettings
 from .shifter import LATENCY, Shifter
 from .trim import TrimTable
-from .waveform import Cue
+from .waveform import Control
 
 
 class Core(wiring.Component):
@@ -26,7 +26,7 @@ class Core(wiring.Component):
 
     def __init__(self, settings: CoreSettings) -> None:
         self.settings = settings
-        self._driver = driver_for(settings)
+        self._protocol = protocol_for(settings)
         members = {"levels": In(levels_signature(settings)), "shown": Out(1), "dropped": Out(1), "sync": Out(1)}
         if settings.live_trim:
             members["trim"] = In(trim_signature(settings))
@@ -37,29 +37,29 @@ class Core(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         settings = self.settings
-        m.submodules.sequencer = sequencer = Sequencer(program_for(self._driver))
-        cues, when = sequencer.cues, sequencer.when
-        late = Cues(delayed(m, cues.word, LATENCY, "late"))  # in step with the shifter's outputs
+        m.submodules.sequencer = sequencer = Sequencer(program_for(self._protocol))
+        control, when = sequencer.control, sequencer.when
+        late = ControlWord(delayed(m, control.word, LATENCY, "late"))  # in step with the shifter's outputs
 
         # What the shifter reads: a word of this row.
         word = unreset((settings.channels - 1).bit_length(), "word")
         row = Counter(settings.rows, "shifted_row", reset_less=True)
-        with m.If(cues[Cue.NEXT_ROW]):
+        with m.If(control[Control.NEXT_ROW]):
             m.d.sync += row.step()
         rows_left = delayed(m, row.value.any(), 1, "rows_left") if settings.rows > 1 else row.value.any()
 
         m.submodules.buffer = buffer = FrameBuffer(settings, word, row.value)
         connect(m, flipped(self.levels), buffer.levels)
         m.d.comb += [
-            buffer.unveil.eq(cues[Cue.UNVEIL] & ~rows_left),
-            buffer.take.eq(cues[Cue.TAKE] & (row.last | ~cues[Cue.NEXT_ROW])),
+            buffer.frame_start.eq(control[Control.FRAME_START] & ~rows_left),
+            buffer.swap.eq(control[Control.SWAP] & (row.last | ~control[Control.NEXT_ROW])),
             self.dropped.eq(buffer.dropped),
             # A cycle ahead of the pins, and so in the dark.
-            self.sync.eq(delayed(m, cues[Cue.SYNC] & ~rows_left, LATENCY, "sync")),
-            self.shown.eq(delayed(m, buffer.unveil & buffer.fresh, LATENCY, "shown")),
+            self.sync.eq(delayed(m, control[Control.SYNC] & ~rows_left, LATENCY, "sync")),
+            self.shown.eq(delayed(m, buffer.frame_start & buffer.fresh, LATENCY, "shown")),
         ]
 
-        m.submodules.trim = trim = TrimTable(settings, cues[Cue.TRIMMING])
+        m.submodules.trim = trim = TrimTable(settings, control[Control.TRIMMING])
         m.d.comb += trim.index.eq(word)
         if settings.live_trim:
             connect(m, flipped(self.trim), trim.port)
@@ -67,7 +67,7 @@ class Core(wiring.Component):
             m.d.comb += when[When.DIAGNOSE].eq(self._diagnose(m, late, row.value, trim))
 
         in_reset, restart = Signal(init=1), Signal(init=1)
-        m.d.sync += [in_reset.eq(0), restart.eq(restart & ~cues[Cue.STARTING])]
+        m.d.sync += [in_reset.eq(0), restart.eq(restart & ~control[Control.STARTING])]
         m.d.comb += [
             when[When.IN_RESET].eq(in_reset),
             when[When.RESTART].eq(restart),
@@ -76,41 +76,41 @@ class Core(wiring.Component):
             when[When.ROWS_LEFT].eq(rows_left),
         ]
 
-        m.submodules.shifter = shifter = Shifter(sequencer, self._driver.clock, word, buffer.words, trim.words)
+        m.submodules.shifter = shifter = Shifter(sequencer, self._protocol.clock, word, buffer.words, trim.words)
         self._drive_chips(m, late, shifter)
         if settings.rows > 1:
             self._drive_rows(m, late, delayed(m, row.value, LATENCY, "late_row"))
         return m
 
-    def _diagnose(self, m: Module, cues: Cues, row: Value, trim: TrimTable) -> Value:
+    def _diagnose(self, m: Module, control: ControlWord, row: Value, trim: TrimTable) -> Value:
         pins = self.settings.part.pins
-        m.submodules.diagnostics = diagnostics = Diagnostics(self._driver, cues, row, trim)
+        m.submodules.diagnostics = diagnostics = Diagnostics(self._protocol, control, row, trim)
         connect(m, flipped(self.diagnostics), diagnostics.port)
         m.d.comb += diagnostics.data_out.eq(getattr(self, pins.data_out.lower()))
-        if pins.error and self._driver.status.heat_on_error_pin:
+        if pins.error and self._protocol.status.heat_on_error_pin:
             m.d.comb += diagnostics.error.eq(getattr(self, pins.error.lower()))
-        if self._driver.status.trim_bit is not None:
-            with m.If(cues[Cue.READING]):
+        if self._protocol.status.trim_bit is not None:
+            with m.If(control[Control.READING]):
                 m.d.comb += trim.index.eq(diagnostics.trim_index)
         return diagnostics.wanted
 
-    def _drive_chips(self, m: Module, cues: Cues, shifter: Shifter) -> None:
+    def _drive_chips(self, m: Module, control: ControlWord, shifter: Shifter) -> None:
         pins = self.settings.part.pins
-        self._drive(m, pins.data, shifter.data | cues[Cue.DATA].replicate(self.settings.chains))
-        self._drive(m, pins.clock, shifter.clock | cues[Cue.CLOCK])
-        self._drive(m, pins.latch, cues[Cue.LATCH])
-        self._drive(m, pins.blank, ~cues[Cue.LIT], init=1)
+        self._drive(m, pins.data, shifter.data | control[Control.DATA].replicate(self.settings.chains))
+        self._drive(m, pins.clock, shifter.clock | control[Control.CLOCK])
+        self._drive(m, pins.latch, control[Control.LATCH])
+        self._drive(m, pins.blank, ~control[Control.LIT], init=1)
         if pins.mode:
-            self._drive(m, pins.mode, cues[Cue.MODE])
-        if pins.pwm_clock and self._driver.pwm_clock:
-            self._drive(m, pins.pwm_clock, _gated_clock(m, self._driver.pwm_clock, cues[Cue.PWM]))
+            self._drive(m, pins.mode, control[Control.MODE])
+        if pins.pwm_clock and self._protocol.pwm_clock:
+            self._drive(m, pins.pwm_clock, _gated_clock(m, self._protocol.pwm_clock, control[Control.PWM]))
 
-    def _drive_rows(self, m: Module, cues: Cues, row: Value) -> None:
+    def _drive_rows(self, m: Module, control: ControlWord, row: Value) -> None:
         settings = self.settings
         one_hot = settings.row_encoding == "one-hot"
         code = Cat(row == index for index in range(settings.rows)) if one_hot else row
         invert = (1 << settings.row_pins) - 1 if settings.row_active_low else 0
-        self._drive(m, "row", code ^ invert, init=one_hot ^ invert, when=cues[Cue.SELECT_ROW])
+        self._drive(m, "row", code ^ invert, init=one_hot ^ invert, when=control[Control.SELECT_ROW])
 
     def _drive(self, m: Module, pin: str, level: Value, *, init: int = 0, when: Value = 1) -> None:
         port = getattr(self, pin.lower())

@@ -9,13 +9,13 @@ from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value
 
 from tlctwin.models.parts import OUTPUTS
 
-from .drivers.driver import Driver
 from .faults import FaultCode
 from .flops import Counter, delayed
 from .interfaces import diagnostics_signature
-from .sequencer import Cues
+from .protocols.protocol import ChipProtocol
+from .sequencer import ControlWord
 from .trim import TrimTable
-from .waveform import Cue
+from .waveform import Control
 
 
 class _Fault(NamedTuple):
@@ -27,13 +27,13 @@ class _Fault(NamedTuple):
 class Diagnostics(Elaboratable):
     """All chains are sampled at once, then looked at one a cycle. What is known of each chain rotates in step."""
 
-    def __init__(self, driver: Driver, cues: Cues, row: Value, trim: TrimTable) -> None:
-        self._driver = driver
+    def __init__(self, protocol: ChipProtocol, control: ControlWord, row: Value, trim: TrimTable) -> None:
+        self._protocol = protocol
         self._trim = trim
-        self._cues = cues
+        self._control = control
         self._row = row
-        chains = driver.settings.chains
-        self.port = diagnostics_signature(driver.settings).flip().create(path=("diagnostics",))
+        chains = protocol.settings.chains
+        self.port = diagnostics_signature(protocol.settings).flip().create(path=("diagnostics",))
         self.data_out = Signal(chains)
         self.error = Signal(init=1)
         self.wanted = Signal()
@@ -43,9 +43,9 @@ class Diagnostics(Elaboratable):
         self._looking = Signal()  # at bit 0 of `_sampled`, which is from `_chain`
         self._sampled = Signal(chains)
         self._chain = Counter(chains, "chain")
-        self._bit = Counter(driver.stages, "bit")  # of a chip, in the order out
-        self._chips_out = Signal(range(driver.reach + 1))
-        self._sound = Signal(chains)  # the chain is as long as the settings say
+        self._bit = Counter(protocol.stages, "bit")  # of a chip, in the order out
+        self._chips_out = Signal(range(protocol.longest_chain + 1))
+        self._intact = Signal(chains)  # the chain is as long as the settings say
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -53,15 +53,15 @@ class Diagnostics(Elaboratable):
         data_out = delayed(m, self.data_out, 1, "data_out")
         self._sample(m, data_out)
         faults = self._measure_chains(m) + self._read_status(m, data_out)
-        if self._driver.status.heat_on_error_pin:
-            hot = self._cues[Cue.SAMPLE_ERROR] & ~delayed(m, self.error, 2, "error")
+        if self._protocol.status.heat_on_error_pin:
+            hot = self._control[Control.SAMPLE_ERROR] & ~delayed(m, self.error, 2, "error")
             faults.append(_Fault(FaultCode.HOT_SOMEWHERE, hot, {}))
         self._report(m, faults)
         return m
 
     def _handshake(self, m: Module) -> None:
         """A reset cancels a run: its waveform plays to the end, but reports nothing."""
-        port, playing = self.port, self._cues[Cue.DIAGNOSING]
+        port, playing = self.port, self._control[Control.DIAGNOSING]
         was_playing = delayed(m, playing, 1, "was_playing")
         m.d.sync += port.done.eq(0)
         with m.If(port.start & ~port.busy):
@@ -72,31 +72,34 @@ class Diagnostics(Elaboratable):
             m.d.sync += [self._running.eq(0), port.busy.eq(0), port.done.eq(1)]
 
     def _sample(self, m: Module, data_out: Value) -> None:
-        cues = self._cues
-        with m.If(cues[Cue.SAMPLE]):
+        control = self._control
+        with m.If(control[Control.SAMPLE]):
             m.d.sync += [self._sampled.eq(data_out), self._looking.eq(1)]
         with m.Elif(self._looking):
             m.d.sync += [self._sampled.eq(self._sampled >> 1), self._looking.eq(~self._chain.last), self._chain.step()]
 
-        with m.If(~cues[Cue.PROBING] & ~cues[Cue.READING]):
+        with m.If(~control[Control.PROBING] & ~control[Control.READING]):
             m.d.sync += [self._bit.clear(), self._chips_out.eq(0)]
         with m.Elif(self._looking & self._chain.last):
             m.d.sync += [self._bit.step(), self._chips_out.eq(self._chips_out + self._bit.last)]
 
     def _measure_chains(self, m: Module) -> list[_Fault]:
         """The first one to come out of a flushed chain tells how many chips it holds."""
-        driver, level = self._driver, self._sampled[0]
-        measured = Signal.like(self._sound)
+        protocol, level = self._protocol, self._sampled[0]
+        measured = Signal.like(self._intact)
         at_chip = delayed(m, self._bit.value == 0, 1, "at_chip")
-        at_start, at_length, at_reach = delayed(
-            m, Cat(self._chips_out == chips for chips in (0, driver.settings.chips, driver.reach)), 1, "at_chips"
+        at_start, at_length, at_longest = delayed(
+            m,
+            Cat(self._chips_out == chips for chips in (0, protocol.settings.chips, protocol.longest_chain)),
+            1,
+            "at_chips",
         )
-        verdict = self._cues[Cue.PROBING] & self._looking & at_chip & ~measured[0] & (level | at_reach)
-        with m.If(~self._cues[Cue.PROBING]):
+        verdict = self._control[Control.PROBING] & self._looking & at_chip & ~measured[0] & (level | at_longest)
+        with m.If(~self._control[Control.PROBING]):
             m.d.sync += measured.eq(0)
         with m.Elif(self._looking):
             m.d.sync += _rotate(measured, measured[0] | verdict)
-            m.d.sync += _rotate(self._sound, Mux(verdict, level & at_length, self._sound[0]))
+            m.d.sync += _rotate(self._intact, Mux(verdict, level & at_length, self._intact[0]))
         stuck, place = at_start | ~level, {"chain": self._chain.value}
         return [
             _Fault(FaultCode.BROKEN_CHAIN, verdict & stuck, place),
@@ -104,8 +107,8 @@ class Diagnostics(Elaboratable):
         ]
 
     def _read_status(self, m: Module, data_out: Value) -> list[_Fault]:
-        status, bit = self._driver.status, self._bit.value
-        reading = self._cues[Cue.READING] & self._looking
+        status, bit = self._protocol.status, self._bit.value
+        reading = self._control[Control.READING] & self._looking
         failed = self._sampled[0] == status.fault_level
         if status.dark_when_hot:
             failed, hot = self._judge_whole_chips(m, reading, failed)
@@ -113,11 +116,11 @@ class Diagnostics(Elaboratable):
             at_thermal = Const(0) if status.thermal_bit is None else bit == status.thermal_bit
             hot = failed & delayed(m, at_thermal, 1, "at_thermal")
             failed &= delayed(m, bit < OUTPUTS, 1, "at_channel")
-        farthest = self._driver.settings.chips - 1 + status.dark_when_hot
+        farthest = self._protocol.settings.chips - 1 + status.dark_when_hot
         place = {"chain": self._chain.value, "chip": delayed(m, farthest - self._chips_out, 1, "chip")}
         with m.If(reading):
-            m.d.sync += _rotate(self._sound, self._sound[0])
-        trusted = reading & self._sound[0]
+            m.d.sync += _rotate(self._intact, self._intact[0])
+        trusted = reading & self._intact[0]
         faults = [
             _Fault(FaultCode.HOT, trusted & hot, place),
             _Fault(status.code, trusted & failed, place | {"row": self._row, "channel": ~bit[:4]}),
@@ -129,19 +132,19 @@ class Diagnostics(Elaboratable):
 
     def _compare_trim(self, m: Module, reading: Value, data_out: Value, first_bit: int) -> Value:
         """Whether this chain's chip has so far sent back any bit that is not the trim table's."""
-        settings, bit = self._driver.settings, self._bit.value
+        settings, bit = self._protocol.settings, self._bit.value
         width = settings.part.trim_bits
         in_trim = delayed(m, (bit >= first_bit) & (bit < first_bit + OUTPUTS * width), 1, "in_trim")
         place = Counter(width, "trim_place")  # the top bit comes first
         expected = Cat(word[::-1].bit_select(place.value, 1) for word in self._trim.words)
 
         differs, wrong = Signal.like(self._sampled), Signal.like(self._sampled)
-        with m.If(self._cues[Cue.SAMPLE]):
+        with m.If(self._control[Control.SAMPLE]):
             m.d.sync += differs.eq(Mux(in_trim & ~self._trim.edited, data_out ^ expected, 0))
         with m.Elif(self._looking):
             m.d.sync += differs.eq(differs >> 1)
 
-        with m.If(~self._cues[Cue.READING]):
+        with m.If(~self._control[Control.READING]):
             m.d.sync += [wrong.eq(0), place.clear(), self.trim_index.eq(settings.channels - 1)]
         with m.Elif(reading):
             m.d.sync += _rotate(wrong, (wrong[0] | differs[0]) & ~self._bit.last)
@@ -151,7 +154,7 @@ class Diagnostics(Elaboratable):
 
     def _judge_whole_chips(self, m: Module, reading: Value, failed: Value) -> tuple[Value, Value]:
         """Hold each chip's bits back until all 16 are in: if all failed, the chip is hot and no channel is to blame."""
-        chains = self._driver.settings.chains
+        chains = self._protocol.settings.chains
         history = Signal(OUTPUTS * chains)
         dark = Signal(chains)
         # Reduced ahead of time for the next chain, or for the first while none is being looked at.
@@ -159,7 +162,7 @@ class Diagnostics(Elaboratable):
         m.d.sync += all_failed.eq(Mux(reading & ~self._chain.last, history[1::chains].all(), history[::chains].all()))
         at_first = delayed(m, self._bit.value == 0, 1, "at_first")
         is_dark = Mux(at_first, all_failed, dark[0])
-        with m.If(~self._cues[Cue.READING]):
+        with m.If(~self._control[Control.READING]):
             m.d.sync += history.eq(0)
         with m.Elif(reading):
             m.d.sync += [_rotate(history, failed), _rotate(dark, is_dark)]

@@ -2,4 +2,4 @@
 
 
 class SettingsError(ValueError):
-    """Its message names the setting, why it cannot be met, and the cure."""
+    """Its message names the setting, why it cannot be met, and the fix."""

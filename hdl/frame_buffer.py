@@ -18,8 +18,8 @@ class FrameBuffer(Elaboratable):
         self._channel, self._row = channel, row
         self.levels = levels_signature(settings).flip().create(path=("levels",))
         self.words = [Signal(settings.bits, name=f"level_{chain}") for chain in range(settings.chains)]
-        self.take = Signal()  # in: the front buffer is not being read
-        self.unveil = Signal()  # in: the front buffer begins to show
+        self.swap = Signal()  # in: the front buffer is not being read
+        self.frame_start = Signal()  # in: the front buffer begins to show
         self.picture = Signal()  # a frame has been taken since the reset
         self.fresh = Signal()  # ... and has yet to show
         self.dropped = Signal()
@@ -42,9 +42,9 @@ class FrameBuffer(Elaboratable):
         with m.Elif(accept & final):
             m.d.sync += overrun.eq(1)
 
-        with m.If(self.take & ~free & (~self.fresh | self.unveil)):
+        with m.If(self.swap & ~free & (~self.fresh | self.frame_start)):
             m.d.sync += [front.eq(~front), free.eq(1), self.picture.eq(1), self.fresh.eq(1)]
-        with m.Elif(self.unveil):
+        with m.Elif(self.frame_start):
             m.d.sync += self.fresh.eq(0)
 
         write = delayed(m, accept, 1, "write")

@@ -5,8 +5,8 @@ from amaranth.lib.wiring import In, Member, Out, Signature
 
 from tlctwin.models.parts import OUTPUTS
 
-from .drivers import driver_for
 from .faults import FaultCode
+from .protocols import protocol_for
 from .settings import CoreSettings
 
 
@@ -47,7 +47,7 @@ def diagnostics_signature(settings: CoreSettings) -> Signature:
             "kind": In(_index(len(FaultCode))),
             "row": In(_index(settings.rows)),
             "chain": In(_index(settings.chains)),
-            "chip": In(_index(driver_for(settings).reach + 1)),
+            "chip": In(_index(protocol_for(settings).longest_chain + 1)),
             "channel": In(_index(OUTPUTS)),
         }
     )
@@ -61,6 +61,6 @@ def pin_members(settings: CoreSettings) -> dict[str, Member]:
         members["row"] = Out(settings.row_pins)
     if settings.diagnostics:
         members[pins.data_out.lower()] = In(settings.chains)
-        if pins.error and driver_for(settings).status.heat_on_error_pin:
+        if pins.error and protocol_for(settings).status.heat_on_error_pin:
             members[pins.error.lower()] = In(1)
     return members

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .drivers import driver_for
+from .protocols import protocol_for
 from .settings import CoreSettings
 from .waveform import length
 
@@ -28,24 +28,24 @@ class Performance:
 
 
 def performance(settings: CoreSettings) -> Performance:
-    driver = driver_for(settings)
-    period, repeats = driver.period(driver.step), driver.repeats(driver.step)
+    protocol = protocol_for(settings)
+    period, repeats = protocol.period(protocol.step), protocol.repeats(protocol.step)
     shown = period * repeats
     frame_periods = repeats * -(-(settings.frame_length + 1) // shown)
-    wind_down = length(driver.prime()) + 2 * shown + length(driver.leave()) + _PIPELINE
-    trim, start = length(driver.trim()), length(driver.start())
-    diagnostics = length(driver.probe()) + settings.rows * length(driver.sense())
+    wind_down = length(protocol.preload()) + 2 * shown + length(protocol.stop()) + _PIPELINE
+    trim, start = length(protocol.trim()), length(protocol.start())
+    diagnostics = length(protocol.probe()) + settings.rows * length(protocol.read_status())
     busy = wind_down + start + trim + (diagnostics if settings.diagnostics else 0)  # whatever was under way
     return Performance(
         period=period,
         frame_periods=frame_periods,
         refresh_hz=settings.clock_hz / period,
         frame_hz=settings.clock_hz / (period * frame_periods),
-        shift_hz=settings.clock_hz / driver.clock.period,
-        step=float(driver.step * driver.pace.cycle),
-        duty=driver.duty(driver.step) / settings.rows,
-        limit=driver.limit(),
-        startup=busy + settings.frame_length + length(driver.prime()),
+        shift_hz=settings.clock_hz / protocol.clock.period,
+        step=float(protocol.step * protocol.timing.cycle),
+        duty=protocol.duty(protocol.step) / settings.rows,
+        limit=protocol.limit(),
+        startup=busy + settings.frame_length + length(protocol.preload()),
         trim_time=busy + trim,
         diagnostics_time=wind_down + start + 2 * trim + diagnostics,
     )

@@ -1,11 +1,11 @@
-"""The order in which the core plays its driver's waveforms."""
+"""The order in which the core plays its protocol's waveforms."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from .drivers.driver import Driver
-from .waveform import Cue, Phase, Waveform, under
+from .protocols.protocol import ChipProtocol
+from .waveform import Control, Phase, Waveform, under
 
 
 class When(Enum):
@@ -26,25 +26,25 @@ class Routine:
     branches: Mapping[When, str] = field(default_factory=dict)  # the first that holds is taken
 
 
-def program_for(driver: Driver) -> dict[str, Routine]:
+def program_for(protocol: ChipProtocol) -> dict[str, Routine]:
     """The routines by name. Play begins at the first, and a branch is chosen as a routine's last phase begins."""
-    settings = driver.settings
+    settings = protocol.settings
     trim = {When.TRIM: "trim"} if settings.live_trim else {}
     diagnose = {When.DIAGNOSE: "probe"} if settings.diagnostics else {}
     services = {When.RESTART: "start"} | trim | diagnose
     # A service leads back to the picture, so a host that asks without a pause cannot keep the display dark.
-    abandon, resume = {When.RESTART: "idle"}, {When.PICTURE: "prime"}
-    next_row = {When.ROWS_LEFT: "show"} if settings.rows > 1 else {}
+    abandon, resume = {When.RESTART: "idle"}, {When.PICTURE: "preload"}
+    next_row = {When.ROWS_LEFT: "refresh"} if settings.rows > 1 else {}
     program = {
-        "idle": Routine([Phase(1, Cue.TAKE)], "idle", {When.IN_RESET: "idle"} | services | resume),
-        "start": Routine(under(Cue.STARTING, driver.start()), "trim"),
-        "trim": Routine(under(Cue.TRIMMING, driver.trim()), "idle", abandon | diagnose | resume if trim else {}),
-        "prime": Routine(driver.prime(), "show"),
-        "show": Routine(driver.show(), "show", next_row | dict.fromkeys(services, "leave")),
-        "leave": Routine(driver.leave(), "idle"),
+        "idle": Routine([Phase(1, Control.SWAP)], "idle", {When.IN_RESET: "idle"} | services | resume),
+        "start": Routine(under(Control.STARTING, protocol.start()), "trim"),
+        "trim": Routine(under(Control.TRIMMING, protocol.trim()), "idle", abandon | diagnose | resume if trim else {}),
+        "preload": Routine(protocol.preload(), "refresh"),
+        "refresh": Routine(protocol.refresh(), "refresh", next_row | dict.fromkeys(services, "stop")),
+        "stop": Routine(protocol.stop(), "idle"),
     }
     if diagnose:
-        program["probe"] = Routine(under(Cue.DIAGNOSING, driver.probe()), "sense")
-        branches = {When.ROWS_LEFT: "sense"} | abandon | resume
-        program["sense"] = Routine(under(Cue.DIAGNOSING, driver.sense()), "idle", branches)
+        program["probe"] = Routine(under(Control.DIAGNOSING, protocol.probe()), "read_status")
+        branches = {When.ROWS_LEFT: "read_status"} | abandon | resume
+        program["read_status"] = Routine(under(Control.DIAGNOSING, protocol.read_status()), "idle", branches)
     return program

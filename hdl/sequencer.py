@@ -7,19 +7,19 @@ from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value
 
 from .flops import unreset
 from .program import Routine, When
-from .waveform import STROBES, Burst, Cue, Phase, Repeat
+from .waveform import STROBES, Burst, Control, Phase, Repeat
 
-_CUES = list(Cue)
+_CONTROL_BITS = list(Control)
 
 
-class Cues:
-    """A word of cues, indexed by `Cue`."""
+class ControlWord:
+    """The control word as a signal, indexed by `Control`."""
 
     def __init__(self, word: Value) -> None:
         self.word = word
 
-    def __getitem__(self, cue: Cue) -> Value:
-        return self.word[_CUES.index(cue)]
+    def __getitem__(self, bit: Control) -> Value:
+        return self.word[_CONTROL_BITS.index(bit)]
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class _Listing:
 
 
 class Sequencer(Elaboratable):
-    """`cues` and the burst's fields are registers. The fields are valid with `Cue.SHIFT`.
+    """`control` and the burst's fields are registers. The fields are valid with `Control.SHIFT`.
 
     The place in the program is one-hot, which keeps every look-up to a plain OR.
     """
@@ -62,7 +62,7 @@ class Sequencer(Elaboratable):
         self._listing = _Listing(program)
         self._upcoming = unreset(len(self._listing.phases), "upcoming", init=1)
         self.when = {when: Signal(name=f"when_{when.name.lower()}") for when in When}
-        self.cues = Cues(unreset(len(_CUES), "cues"))
+        self.control = ControlWord(unreset(len(_CONTROL_BITS), "control"))
         self._fields: list[tuple[Signal, list[int]]] = []
         self.source = self._field("source", lambda burst: burst.source)
         self.top_word = self._field("top_word", lambda burst: burst.words - 1)
@@ -89,8 +89,8 @@ class Sequencer(Elaboratable):
         duration = self._look_up([phase.cycles - 2 if phase.cycles > 1 else borrow for phase in phases])
         m.d.sync += timer.eq(Mux(over, duration, timer - 1))
 
-        cues = self._look_up([phase.cues.value for phase in phases])
-        m.d.sync += self.cues.word.eq(Mux(over, cues, self.cues.word & (~STROBES).value))
+        control = self._look_up([phase.control.value for phase in phases])
+        m.d.sync += self.control.word.eq(Mux(over, control, self.control.word & (~STROBES).value))
         following = self._following(self._count_turns(m, over))
         with m.If(over):
             m.d.sync += self._upcoming.eq(following)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from amaranth import Cat, Elaboratable, Module, Mux, Signal, Value
 
-from .drivers.pace import Square
 from .flops import Counter, delayed, unreset
+from .protocols.cycle_timing import Square
 from .sequencer import Sequencer
-from .waveform import Cue, Source
+from .waveform import Control, Source
 
-LATENCY = 4  # cycles from the cue that starts a burst to its first bit on `data`
+LATENCY = 4  # cycles from `Control.SHIFT` to its first bit on `data`
 
 
 class Shifter(Elaboratable):
@@ -39,7 +39,7 @@ class Shifter(Elaboratable):
         # A bit takes two cycles or more, so these are ready by its end.
         last_bit, last_word = delayed(m, Cat(bit == lsb, word == 0), 1, "last")
 
-        with m.If(burst.cues[Cue.SHIFT]):
+        with m.If(burst.control[Control.SHIFT]):
             m.d.sync += [busy.eq(1), word.eq(burst.top_word), bit.eq(burst.msb), tick.clear()]
             m.d.sync += [source.eq(burst.source), msb.eq(burst.msb), lsb.eq(burst.lsb)]
         with m.Elif(busy):

@@ -74,7 +74,7 @@ def _top_module(name: str, inner: str, members: dict[str, wiring.Member]) -> str
 
 
 def _with_even_widths(match: re.Match[str]) -> str:
-    """Amaranth leaves it to Verilog to extend operands and to cut results, which linters take for slips."""
+    """Amaranth leaves it to Verilog to extend operands and to cut results, which linters take for mistakes."""
     kind, cell = match[1], match[0]
     widths = {port: int(width) for port, width in re.findall(r"parameter \\([ABY])_WIDTH (\d+)", cell)}
     if kind in _SHIFTS:

@@ -1,4 +1,4 @@
-"""Waveforms as lists of phases, in clock cycles. The drivers write them and the sequencer plays them."""
+"""Waveforms as lists of phases, in clock cycles. The protocols write them and the sequencer plays them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,8 +6,8 @@ from enum import Flag, IntEnum, auto
 from itertools import accumulate, pairwise
 
 
-class Cue(Flag):
-    """What a phase asks for. A cue lasts for the whole phase, or, if it is one of `STROBES`, for its first clock."""
+class Control(Flag):
+    """The bits of a phase's control word. Each lasts the whole phase, or, if one of `STROBES`, its first clock."""
 
     NONE = 0
     LIT = auto()  # BLANK or OE is low
@@ -19,8 +19,8 @@ class Cue(Flag):
 
     SHIFT = auto()  # start the phase's burst
     SYNC = auto()  # a display period begins here, if this is row 0
-    UNVEIL = auto()  # ... and it is the first since the last `TAKE`
-    TAKE = auto()  # swap the buffers, if a frame is waiting and no row is left to shift
+    FRAME_START = auto()  # ... and it is the first since the last `SWAP`
+    SWAP = auto()  # swap the buffers, if a frame is waiting and no row is left to shift
     NEXT_ROW = auto()  # later bursts read the next row
     SELECT_ROW = auto()  # the row pins go to the row that was shifted last
     SAMPLE = auto()  # the chains' outputs are steady
@@ -33,7 +33,16 @@ class Cue(Flag):
     READING = auto()  # samples are status bits
 
 
-STROBES = Cue.SHIFT | Cue.SYNC | Cue.UNVEIL | Cue.TAKE | Cue.NEXT_ROW | Cue.SELECT_ROW | Cue.SAMPLE | Cue.SAMPLE_ERROR
+STROBES = (
+    Control.SHIFT
+    | Control.SYNC
+    | Control.FRAME_START
+    | Control.SWAP
+    | Control.NEXT_ROW
+    | Control.SELECT_ROW
+    | Control.SAMPLE
+    | Control.SAMPLE_ERROR
+)
 
 
 class Source(IntEnum):
@@ -59,7 +68,7 @@ class Burst:
 @dataclass(frozen=True)
 class Phase:
     cycles: int
-    cues: Cue = Cue.NONE
+    control: Control = Control.NONE
     burst: Burst | None = None
 
 
@@ -89,21 +98,21 @@ def together(*tracks: Sequence[Phase]) -> list[Phase]:
     ]
     merged = []
     for start, end in pairwise(sorted({0} | {end for _, end, _ in spans})):
-        cues, burst = Cue.NONE, None
+        control, burst = Control.NONE, None
         for first, last, phase in spans:
             if first == start < last:
-                cues, burst = cues | phase.cues, burst or phase.burst
+                control, burst = control | phase.control, burst or phase.burst
             elif first < start < last:
-                cues |= phase.cues & ~STROBES
-        merged.append(Phase(end - start, cues, burst))
+                control |= phase.control & ~STROBES
+        merged.append(Phase(end - start, control, burst))
     return merged
 
 
-def under(cues: Cue, waveform: Waveform) -> list[Phase | Repeat]:
-    """The waveform with `cues` held throughout."""
+def under(control: Control, waveform: Waveform) -> list[Phase | Repeat]:
+    """The waveform with `control` held throughout."""
 
     def hold(phase: Phase) -> Phase:
-        return replace(phase, cues=phase.cues | cues)
+        return replace(phase, control=phase.control | control)
 
     return [
         hold(item) if isinstance(item, Phase) else Repeat(item.times, [hold(phase) for phase in item.phases])

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Scenario
-from tlctwin.tb.core.session import Outcome
+from tlctwin.tb.core.scenario_runner import ScenarioOutcome
 from tlctwin.tb.core.wrapper import DESIGN, Ports, clock_period, design_verilog
 
 from .netlist import SELECT_BITS
@@ -30,7 +30,7 @@ class Interrupted(Scenario):
 class Run:
     settings: CoreSettings
     scenario: Scenario
-    outcome: Outcome
+    outcome: ScenarioOutcome
     ports: Mapping[str, Levels]
 
 

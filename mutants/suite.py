@@ -7,8 +7,8 @@ from itertools import cycle, product
 
 import numpy as np
 
-from tlctwin.hdl.drivers import driver_for
 from tlctwin.hdl.performance import performance
+from tlctwin.hdl.protocols import protocol_for
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.waveform import length
 from tlctwin.models.circuit import Circuit, Fault, Scan
@@ -84,8 +84,8 @@ def trims(script: Script) -> Scenario:
 
 def racing_trims(script: Script) -> Scenario:
     """Tables that come while the chips are being written after a reset."""
-    driver, tables = driver_for(script.settings), script.trims()
-    delays = np.linspace(1, length([*driver.start(), *driver.trim()]), 8, dtype=int).tolist()
+    protocol, tables = protocol_for(script.settings), script.trims()
+    delays = np.linspace(1, length([*protocol.start(), *protocol.trim()]), 8, dtype=int).tolist()
     turns = ((Reset(), Wait(clocks=delay), table) for delay, table in zip(delays, cycle(tables)))
     return script.scenario(*(step for turn in turns for step in turn))
 

@@ -1,15 +1,15 @@
-"""Whether the pins play the driver's waveforms to the clock. A change that keeps every rule shows only here."""
+"""Whether the pins play the protocol's waveforms to the clock. A change that keeps every rule shows only here."""
 
 from functools import cache
 
 import numpy as np
 
-from tlctwin.hdl.drivers import driver_for
-from tlctwin.hdl.drivers.driver import Driver
 from tlctwin.hdl.program import program_for
+from tlctwin.hdl.protocols import protocol_for
+from tlctwin.hdl.protocols.protocol import ChipProtocol
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.verilog import port_name
-from tlctwin.hdl.waveform import Cue, Phase, Waveform
+from tlctwin.hdl.waveform import Control, Phase, Waveform
 
 from .bench import Levels, Run
 
@@ -46,39 +46,39 @@ def _begins(played: Levels, levels: Levels) -> bool:
 
 @cache
 def _routines(settings: CoreSettings) -> dict[str, tuple[Levels, set[str]]]:
-    driver = driver_for(settings)
+    protocol = protocol_for(settings)
     return {
-        name: (_levels(driver, routine.waveform), {routine.then, *routine.branches.values()})
-        for name, routine in program_for(driver).items()
+        name: (_levels(protocol, routine.waveform), {routine.then, *routine.branches.values()})
+        for name, routine in program_for(protocol).items()
     }
 
 
-def _levels(driver: Driver, waveform: Waveform) -> Levels:
+def _levels(protocol: ChipProtocol, waveform: Waveform) -> Levels:
     """[clock][role]"""
     phases = [
         phase for item in waveform for phase in ([item] if isinstance(item, Phase) else [*item.phases] * item.times)
     ]
-    every_chain = 2**driver.settings.chains - 1
+    every_chain = 2**protocol.settings.chains - 1
     held = [
         (
-            every_chain * (Cue.DATA in cues),
-            Cue.CLOCK in cues,
-            Cue.LATCH in cues,
-            Cue.LIT not in cues,
-            Cue.MODE in cues,
+            every_chain * (Control.DATA in control),
+            Control.CLOCK in control,
+            Control.LATCH in control,
+            Control.LIT not in control,
+            Control.MODE in control,
             0,
         )
-        for cues in (phase.cues for phase in phases)
+        for control in (phase.control for phase in phases)
     ]
     levels = np.repeat(np.array(held, np.int64), [phase.cycles for phase in phases], axis=0)
     start = ticks = 0
     for phase in phases:
         if phase.burst:
-            burst = levels[start : start + phase.burst.bits * driver.clock.period]
+            burst = levels[start : start + phase.burst.bits * protocol.clock.period]
             burst[:, _DATA] = _ANY
-            burst[:, _CLOCK] = np.arange(len(burst)) % driver.clock.period >= driver.clock.low
-        if Cue.PWM in phase.cues and (square := driver.pwm_clock):
+            burst[:, _CLOCK] = np.arange(len(burst)) % protocol.clock.period >= protocol.clock.low
+        if Control.PWM in phase.control and (square := protocol.pwm_clock):
             levels[start : start + phase.cycles, _PWM] = (ticks + np.arange(phase.cycles)) % square.period < square.high
-        ticks = ticks + phase.cycles if Cue.PWM in phase.cues else 0
+        ticks = ticks + phase.cycles if Control.PWM in phase.control else 0
         start += phase.cycles
     return levels

@@ -1,4 +1,4 @@
-"""What a board shows until frames arrive: a wave that it works out, or a film from ROM."""
+"""What a board shows until frames arrive: a wave that it works out, or an animation from ROM."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ _DRIFT = -8  # of the phase, from one frame to the next
 
 
 @dataclass(frozen=True)
-class Wave:
+class MovingPattern:
     """Bands of light that travel along the pixels. In colour they are a rainbow."""
 
     samples: int
@@ -43,7 +43,7 @@ class Wave:
 
 
 @dataclass(frozen=True)
-class Film:
+class Animation:
     """Frames that play in a loop, each for its own time. With `raw` they are levels, else 8-bit samples."""
 
     frames: Sequence[Sequence[int]]
@@ -59,10 +59,10 @@ class Film:
         return self.frames[index % len(self.frames)]
 
     def sample(self, m: Module, step: Value, last: Value) -> Value:
-        return _in_turn(m, "film", [sample for frame in self.frames for sample in frame], step)
+        return _in_turn(m, "animation", [sample for frame in self.frames for sample in frame], step)
 
 
-Show = Wave | Film
+Show = MovingPattern | Animation
 
 
 class Player(wiring.Component):

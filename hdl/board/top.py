@@ -18,7 +18,7 @@ from .player import Player, Show
 SETTLING = 100e-6
 
 
-class Wire(NamedTuple):
+class BoardWire(NamedTuple):
     """One wire between the FPGA and the chips, or the host."""
 
     signal: str  # a chip's pin by its datasheet name, or ROW, RX or TX
@@ -46,15 +46,18 @@ class BoardSettings:
         return self.controller.pixels == "uart"
 
     @property
-    def wires(self) -> list[Wire]:
+    def wires(self) -> list[BoardWire]:
         core, wires = self.controller.core, []
         for member, port in pin_members(core).items():
             signal = member.upper()
             parked = signal == core.part.pins.blank or (signal == "ROW" and core.row_active_low)
             indices = range(port.shape) if port.shape > 1 else [None]
-            wires += [Wire(signal, index, member, port.flow == wiring.Out, int(parked)) for index in indices]
+            wires += [BoardWire(signal, index, member, port.flow == wiring.Out, int(parked)) for index in indices]
         if self.has_uart:
-            wires += [Wire("RX", None, "uart_rx", output=False), Wire("TX", None, "uart_tx", output=True, parked=1)]
+            wires += [
+                BoardWire("RX", None, "uart_rx", output=False),
+                BoardWire("TX", None, "uart_tx", output=True, parked=1),
+            ]
         return wires
 
 

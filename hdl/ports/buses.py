@@ -24,7 +24,7 @@ AXI_LITE = wiring.Signature(
 )
 
 
-class Wishbone(wiring.Component):
+class WishboneSlave(wiring.Component):
     """A Wishbone B4 classic slave. `adr` counts words."""
 
     def __init__(self) -> None:
@@ -45,7 +45,7 @@ class Wishbone(wiring.Component):
         return m
 
 
-class AxiLite(wiring.Component):
+class AxiLiteSlave(wiring.Component):
     """An AXI4-Lite slave that serves one transfer at a time, reads and writes by turns."""
 
     def __init__(self) -> None:

@@ -46,7 +46,7 @@ class _Decoder:
         self._m.d.sync += self._access.result.eq(self._result)
 
 
-class Registers(wiring.Component):
+class RegisterFile(wiring.Component):
     """`shown` and `dropped` are pulses, one a frame; `changed` pulses as a gain is written.
 
     A register that does not exist reads 0.

@@ -9,21 +9,21 @@ from . import wire
 from .access import ACCESS
 from .framer import Framer
 from .regmap import INDEX_BITS
-from .uart import Receiver, Transmitter
+from .uart import UartReceiver, UartTransmitter
 
 
 class SerialPort(wiring.Component):
     """byte, restart, sample, finish, dropped, in_frame: see `Framer`.
 
     waiting: the last frame has not been taken yet. A ping is answered only after that, which lets a sender keep pace.
-    asleep: the last frame came by Adalight, and the line has been silent for long. `dozes` pulses as that begins.
+    blanked: the last frame came by Adalight, and the line has been silent for long. `timed_out` pulses as that begins.
     """
 
     def __init__(self, settings: ControllerSettings) -> None:
         self._settings = settings
         super().__init__(
-            {"rx": In(1, init=1), "tx": Out(1, init=1), "access": Out(ACCESS), "waiting": In(1), "asleep": Out(1)}
-            | {"dozes": Out(1)}
+            {"rx": In(1, init=1), "tx": Out(1, init=1), "access": Out(ACCESS), "waiting": In(1), "blanked": Out(1)}
+            | {"timed_out": Out(1)}
             | {"byte": Out(8), **{name: Out(1) for name in ("restart", "sample", "finish", "dropped", "in_frame")}}
         )
 
@@ -31,8 +31,8 @@ class SerialPort(wiring.Component):
         m = Module()
         uart = self._settings.uart
         clocks_a_bit = self._settings.core.clock_hz / uart.baud
-        m.submodules.receiver = receiver = Receiver(clocks_a_bit)
-        m.submodules.transmitter = transmitter = Transmitter(clocks_a_bit)
+        m.submodules.receiver = receiver = UartReceiver(clocks_a_bit)
+        m.submodules.transmitter = transmitter = UartTransmitter(clocks_a_bit)
         m.submodules.framer = framer = Framer(self._settings.samples)
         m.d.comb += [receiver.rx.eq(self.rx), self.tx.eq(transmitter.tx), self.byte.eq(receiver.data)]
         m.d.comb += [framer.byte.eq(receiver.data), framer.valid.eq(receiver.valid), framer.error.eq(receiver.error)]
@@ -43,12 +43,12 @@ class SerialPort(wiring.Component):
         idle = _every(m, "idle", uart.greeting / uart.gap, pause, receiver.valid)
         silence = _every(m, "silence", uart.silence / uart.greeting, idle, receiver.valid)
         m.d.comb += framer.pause.eq(pause)
-        sleepy = Signal()
+        may_time_out = Signal()
         with m.If(framer.finish):
-            m.d.sync += [sleepy.eq(framer.adalight), self.asleep.eq(0)]
+            m.d.sync += [may_time_out.eq(framer.adalight), self.blanked.eq(0)]
         with m.Elif(silence):
-            m.d.sync += self.asleep.eq(sleepy)
-        m.d.comb += self.dozes.eq(silence & sleepy)
+            m.d.sync += self.blanked.eq(may_time_out)
+        m.d.comb += self.timed_out.eq(silence & may_time_out)
 
         self._obey(m, framer)
         self._reply(m, transmitter, greet=idle, ping=framer.ping)
@@ -63,7 +63,7 @@ class SerialPort(wiring.Component):
         m.d.comb += [access.write.eq(first[-1]), access.index.eq(first)]
         m.d.sync += access.request.eq(framer.command & known | access.request & ~access.done)
 
-    def _reply(self, m: Module, transmitter: Transmitter, *, greet: Value, ping: Value) -> None:
+    def _reply(self, m: Module, transmitter: UartTransmitter, *, greet: Value, ping: Value) -> None:
         result = Signal.like(self.access.result, reset_less=True)
         answer_due, acknowledge_due, greeting_due = Signal(), Signal(), Signal(init=1)
         replies = {

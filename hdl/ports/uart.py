@@ -12,7 +12,7 @@ def _phase(clocks_a_bit: float) -> tuple[int, int]:
     return width, round((1 << width) / clocks_a_bit)
 
 
-class Receiver(wiring.Component):
+class UartReceiver(wiring.Component):
     """`valid`, or `error` for a missing stop bit, pulses after a byte. `data` is steady for a bit before and after."""
 
     def __init__(self, clocks_a_bit: float) -> None:
@@ -51,7 +51,7 @@ class Receiver(wiring.Component):
         return m
 
 
-class Transmitter(wiring.Component):
+class UartTransmitter(wiring.Component):
     """`tick` pulses once a bit, whether or not anything is sent."""
 
     def __init__(self, clocks_a_bit: float) -> None:

@@ -36,11 +36,11 @@ def build(
 
     `report` gets the outcome as JSON. `notify` is told why a step will take long.
     """
-    film = load_frames(frames, rig.layout()) if frames else None
-    project = Project.of(rig, film)
+    animation = load_frames(frames, rig.layout()) if frames else None
+    project = Project.of(rig, animation)
     family = project.target.family
     path = Path(out, f"{project.target.board.name}{family.suffix}")
-    check_outputs([path, report], [*rig.inputs, *(film.files if film else ())])
+    check_outputs([path, report], [*rig.inputs, *(animation.files if animation else ())])
     simulator = _simulator(rig) if verify else None
     with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
         toolbox = Toolbox(Path(scratch), rig.board.tools == "native", progress, notify)

@@ -4,12 +4,12 @@ import time
 from collections.abc import Callable
 
 from tlctwin.hdl.options import Uart
-from tlctwin.link.board import Board, for_simulation
+from tlctwin.link.board import SimulatedBoard, for_simulation
 from tlctwin.link.terminal import PAUSE, PseudoTerminal
 from tlctwin.models.result import Period, Result
 from tlctwin.models.twin import Twin
 from tlctwin.rig import Rig
-from tlctwin.tb.core.batch import Machine
+from tlctwin.tb.core.batch import CompiledModel
 
 _SLICES = 8  # of a wait, so that an answer or new bytes need not wait for all of it
 
@@ -21,8 +21,8 @@ def serve(
     settings = for_simulation(rig.override(ports={"pixels": "uart"}).controller_settings(raw=False))
     circuit = rig.circuit()
     twin = Twin(circuit, start="power-on", on_period=on_period)
-    with Machine(settings, circuit, twin) as machine, PseudoTerminal() as terminal:
-        relay = _Relay(terminal, Board(machine, settings), settings.uart)
+    with CompiledModel(settings, circuit, twin) as compiled, PseudoTerminal() as terminal:
+        relay = _Relay(terminal, SimulatedBoard(compiled, settings), settings.uart)
         on_open(terminal.path)
         while not stopped():
             relay.step()
@@ -33,7 +33,7 @@ def serve(
 class _Relay:
     """Simulated time stands still while a packet may yet go on, and crawls while the sender is silent."""
 
-    def __init__(self, terminal: PseudoTerminal, board: Board, uart: Uart) -> None:
+    def __init__(self, terminal: PseudoTerminal, board: SimulatedBoard, uart: Uart) -> None:
         self._terminal, self._board, self._uart = terminal, board, uart
         self._slices_due = 0  # of the half gap after the last byte
         self._silent = True

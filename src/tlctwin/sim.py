@@ -99,8 +99,8 @@ def _simulator(rig: Rig, settings: ControllerSettings, frames: int, least_time: 
         return "batch"
     if chosen == "ghdl":
         raise InputError("Our core is Verilog, which GHDL cannot run. Give --sim icarus or --sim verilator.")
-    pace = performance(settings.core)
-    clocks = pace.period * pace.frame_periods
+    speed = performance(settings.core)
+    clocks = speed.period * speed.frame_periods
     if settings.pixels == "uart":
         clocks = max(clocks, round(10 * settings.samples * settings.core.clock_hz / settings.uart.baud))
     clocks = max((frames + 2) * clocks, round(least_time * settings.core.clock_hz / second))

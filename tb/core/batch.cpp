@@ -20,7 +20,7 @@ struct Landing {
     bool xerr;  // else the change is to SOUT
 };
 
-struct Machine {
+struct CompiledModel {
     VerilatedContext context;
     Vtop top{&context};
     uint64_t now = 0, edge = 0, period = 0;  // `edge` is the clock's next rise
@@ -92,8 +92,8 @@ struct Machine {
 #pragma GCC visibility push(default)
 extern "C" {
 
-Machine* create(const char* plusarg, uint64_t period, uint32_t shift_wire, uint32_t pwm_wire) {
-    auto* m = new Machine;
+CompiledModel* create(const char* plusarg, uint64_t period, uint32_t shift_wire, uint32_t pwm_wire) {
+    auto* m = new CompiledModel;
     m->context.commandArgs(1, &plusarg);
     m->context.fatalOnError(false);
     m->edge = period - period / 2;
@@ -107,32 +107,32 @@ Machine* create(const char* plusarg, uint64_t period, uint32_t shift_wire, uint3
     return m;
 }
 
-void destroy(Machine* m) {
+void destroy(CompiledModel* m) {
     Verilated::threadContextp(&m->context);
     delete m;
 }
 
-int run(Machine* m, uint64_t until) {
+int run(CompiledModel* m, uint64_t until) {
     Verilated::threadContextp(&m->context);
     m->top.eval_step();  // what Python has written takes effect before the next edge
     return m->run(until);
 }
 
-uint64_t now(Machine* m) { return m->now; }
+uint64_t now(CompiledModel* m) { return m->now; }
 
-void* find(Machine* m, const char* name, int* bytes) {
+void* find(CompiledModel* m, const char* name, int* bytes) {
     const VerilatedVar* signal = m->context.scopeFind("TOP.tlctwin_bench")->varFind(name);
     if (!signal) return nullptr;
     *bytes = signal->entSize();
     return signal->datap();
 }
 
-const uint32_t* take_records(Machine* m, size_t* words) {
+const uint32_t* take_records(CompiledModel* m, size_t* words) {
     *words = std::exchange(m->used, 0);
     return m->records;
 }
 
-void load(Machine* m, const uint64_t* bits, size_t count, uint64_t delay, const char* watched, uint64_t pwm_rises) {
+void load(CompiledModel* m, const uint64_t* bits, size_t count, uint64_t delay, const char* watched, uint64_t pwm_rises) {
     m->bits.assign(std::reverse_iterator(bits + count), std::reverse_iterator(bits));
     std::memcpy(m->watched, watched, BYTES);
     m->delay = delay;
@@ -142,7 +142,7 @@ void load(Machine* m, const uint64_t* bits, size_t count, uint64_t delay, const 
 }
 
 // Now, and after whatever else lands now.
-void drive(Machine* m, uint64_t level, bool xerr) {
+void drive(CompiledModel* m, uint64_t level, bool xerr) {
     auto later = m->flying.begin();
     while (later != m->flying.end() && later->time <= m->now) ++later;
     m->flying.insert(later, {m->now, level, xerr});

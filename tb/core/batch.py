@@ -51,7 +51,7 @@ class _Stop(IntEnum):
     TIME, ATTENTION, WAKE, FULL, FINISH = range(5)
 
 
-class Machine(Relay):
+class CompiledModel(Relay):
     """A design from power-on, whose pins feed `twin`, or else `sinks`. With diagnostics the loop is closed."""
 
     def __init__(
@@ -77,13 +77,13 @@ class Machine(Relay):
         self._scratch = ExitStack()
         self.folder = self._scratch.enter_context(scratch_folder())
         wires, pins = self._decoder.wires, circuit.part.pins
-        self._machine = self._library.create(
+        self._instance = self._library.create(
             os.fsencode(f"+{job.FOLDER}={self.folder}"),
             self.period,
             wires[pins.clock].start,
             wires[pins.pwm_clock].start if pins.pwm_clock else _NO_WIRE,
         )
-        self._library.run(self._machine, 1)
+        self._library.run(self._instance, 1)
         self._now = 1
 
     @property
@@ -108,10 +108,10 @@ class Machine(Relay):
         return Wave(*(np.concatenate(arrays) for arrays in zip(*waves, strict=True)))
 
     def close(self) -> None:
-        if self._machine:
-            self._library.destroy(self._machine)
+        if self._instance:
+            self._library.destroy(self._instance)
             self._scratch.close()
-        self._machine = None
+        self._instance = None
         self._signals.clear()
 
     def __enter__(self) -> Self:
@@ -125,7 +125,7 @@ class Machine(Relay):
         while self._now < until and stop != _Stop.ATTENTION:
             due = self._serve(woken=False)
             stop = self._library.run(self._open, min(due, until))
-            self._now = self._library.now(self._machine)
+            self._now = self._library.now(self._instance)
             if stop == _Stop.FINISH:
                 raise InputError("The design ended the simulation.")
             if stop in (_Stop.WAKE, _Stop.FULL):
@@ -134,9 +134,9 @@ class Machine(Relay):
 
     @property
     def _open(self) -> int:
-        if not self._machine:
-            raise InputError("This machine is closed.")
-        return int(self._machine)
+        if not self._instance:
+            raise InputError("This compiled model is closed.")
+        return int(self._instance)
 
     def _signal(self, name: str) -> Any:
         if name not in self._signals:

@@ -18,7 +18,7 @@ _KNOWN_BITS = str.maketrans("XZUW-LH", "0000001")
 
 
 class Cosimulation(Tap):
-    """The wrapper of our design, as a session drives it."""
+    """The wrapper of our design, as a runner drives it."""
 
     def __init__(self, dut: Any, circuit: Circuit, sinks: Sequence[Sink], twin: Twin | None) -> None:
         super().__init__(dut.tlctwin_tap, circuit, sync=True, sinks=sinks, twin=twin)
@@ -37,7 +37,7 @@ class Cosimulation(Tap):
     async def beside(self, task: Callable[[], Awaitable[Any]]) -> Any:
         watching = cocotb.start_soon(self.run())
         value = await task()
-        await RisingEdge(self.dut.clk)  # the session acts between clock edges
+        await RisingEdge(self.dut.clk)  # the runner acts between clock edges
         await Timer(1, "ps")
         watching.cancel()
         await watching.complete  # cocotb fails a test that ends while a task is still being cancelled

@@ -46,7 +46,7 @@ class Diagnosis:
             return bool(blind) and blind | faulty >= set(range(OUTPUTS))
         return report.kind == FaultCode.OPEN_SHORT_OR_HOT and report.channel in blind
 
-    def excuse(self, fault: Fault, circuit: Circuit) -> str | None:
+    def why_undetectable(self, fault: Fault, circuit: Circuit) -> str | None:
         """Why no controller could have located a fault, if that is so."""
         if fault.start > self.start or (fault.end is not None and fault.end < self.end):
             return "it was not there while the diagnostics ran"
@@ -62,7 +62,9 @@ class Diagnosis:
         return None
 
     def findings(self, circuit: Circuit) -> list[Finding]:
-        missed = [fault for fault in self.injected if not self.reports_of(fault) and not self.excuse(fault, circuit)]
+        missed = [
+            fault for fault in self.injected if not self.reports_of(fault) and not self.why_undetectable(fault, circuit)
+        ]
         findings = []
         if missed:
             what = f"The core's diagnostics did not locate {_listed(map(describe, missed))}"
@@ -77,8 +79,8 @@ class Diagnosis:
         for fault in self.injected:
             if reports := self.reports_of(fault):
                 verdict = f"the core found {reports[0]}" + (f" and {len(reports) - 1} more" if reports[1:] else "")
-            elif excuse := self.excuse(fault, circuit):
-                verdict = f"not found, since {excuse}"
+            elif reason := self.why_undetectable(fault, circuit):
+                verdict = f"not found, since {reason}"
             else:
                 verdict = "the core MISSED it"
             lines.append(f"Injected {describe(fault)}: {verdict}")
@@ -87,7 +89,7 @@ class Diagnosis:
     def as_json(self, circuit: Circuit) -> dict[str, Any]:
         injected = [
             {name: getattr(fault, name) for name in ("kind", "chain", "chip", "channel")}
-            | {"located": bool(self.reports_of(fault)), "detectable": self.excuse(fault, circuit) is None}
+            | {"located": bool(self.reports_of(fault)), "detectable": self.why_undetectable(fault, circuit) is None}
             for fault in self.injected
         ]
         return {"injected": injected, "found": [report.as_json() for report in sorted(self.faults)]}

@@ -15,13 +15,13 @@ from ..launch import job
 from ..launch.build import Build
 from . import wrapper
 from .scenario import Call, Scenario
-from .session import Outcome, Session
+from .scenario_runner import ScenarioOutcome, ScenarioRunner
 from .wrapper import Ports, design_verilog
 
 
 def simulate(
     scenario: Scenario, simulator: str = "icarus", *, vcd: Path | None = None, progress: Progress = quietly
-) -> Outcome:
+) -> ScenarioOutcome:
     """`simulator` is "icarus" or "verilator", under cocotb, or "batch", which is Verilator without it."""
     verilog = scenario.verilog or design_verilog(scenario.settings)
     ports = Ports.of(verilog)
@@ -60,38 +60,40 @@ module {wrapper.TOP};
     return Build(simulator=simulator, top=wrapper.TOP, generated=generated)
 
 
-async def _under_cocotb(dut: Any, order: tuple[Scenario, Ports, Path | None]) -> Outcome:
+async def _under_cocotb(dut: Any, order: tuple[Scenario, Ports, Path | None]) -> ScenarioOutcome:
     scenario, ports, vcd = order
-    return await cosimulate(dut, Session(scenario, ports, job.tell), vcd)
+    return await cosimulate(dut, ScenarioRunner(scenario, ports, job.tell), vcd)
 
 
-async def cosimulate(dut: Any, session: Session, vcd: Path | None) -> Outcome:
+async def cosimulate(dut: Any, runner: ScenarioRunner, vcd: Path | None) -> ScenarioOutcome:
     """Inside the simulator, on a `cocotb_build`."""
     from .cosimulation import Cosimulation
 
-    twin = session.twin if session.closes_loop else None
-    with _sinks(session, vcd) as sinks:
-        return await session.perform(Cosimulation(dut, session.twin.circuit, sinks, twin))
+    twin = runner.twin if runner.closes_loop else None
+    with _sinks(runner, vcd) as sinks:
+        return await runner.perform(Cosimulation(dut, runner.twin.circuit, sinks, twin))
 
 
-def _in_batch(scenario: Scenario, ports: Ports, vcd: Path | None, progress: Progress) -> Outcome:
-    from .batch import Machine
+def _in_batch(scenario: Scenario, ports: Ports, vcd: Path | None, progress: Progress) -> ScenarioOutcome:
+    from .batch import CompiledModel
 
     if any(scenario.skew.values()) or any(isinstance(step, Call) for step in scenario.steps):
         raise InputError("A batch run has no pin skew and no cocotb. Run this scenario on icarus or verilator.")
-    session = Session(scenario, ports, lambda waiting_for, done: progress("Simulating", done))
-    with _sinks(session, vcd) as sinks:
-        arguments = (scenario.settings, scenario.circuit, session.twin)
-        with Machine(*arguments, verilog=scenario.verilog, sinks=sinks, progress=progress) as machine:
+    runner = ScenarioRunner(scenario, ports, lambda waiting_for, done: progress("Simulating", done))
+    with _sinks(runner, vcd) as sinks:
+        arguments = (scenario.settings, scenario.circuit, runner.twin)
+        with CompiledModel(*arguments, verilog=scenario.verilog, sinks=sinks, progress=progress) as compiled:
             try:
-                session.perform(machine).send(None)  # a machine never suspends a coroutine, so it needs no event loop
+                runner.perform(compiled).send(
+                    None
+                )  # a compiled model never suspends a coroutine, so it needs no event loop
             except StopIteration as end:
-                return cast(Outcome, end.value)
-    raise AssertionError("the session was suspended")
+                return cast(ScenarioOutcome, end.value)
+    raise AssertionError("the runner was suspended")
 
 
 @contextmanager
-def _sinks(session: Session, vcd: Path | None) -> Iterator[list[Sink]]:
-    circuit = session.twin.circuit
-    with dumping(vcd, circuit, (SYNC, *circuit.part.pins.outputs * session.closes_loop)) as dumps:
-        yield [session.twin.feed, *dumps, lambda trace: session.report()]
+def _sinks(runner: ScenarioRunner, vcd: Path | None) -> Iterator[list[Sink]]:
+    circuit = runner.twin.circuit
+    with dumping(vcd, circuit, (SYNC, *circuit.part.pins.outputs * runner.closes_loop)) as dumps:
+        yield [runner.twin.feed, *dumps, lambda trace: runner.report()]

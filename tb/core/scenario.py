@@ -59,7 +59,7 @@ class Diagnose:
 
 @dataclass(frozen=True)
 class Call:
-    """Await `function(session, argument)`, which drives `session.dut` with cocotb while the pins are watched."""
+    """Await `function(runner, argument)`, which drives `runner.dut` with cocotb while the pins are watched."""
 
     function: Callable[[Any, Any], Awaitable[Any]]
     argument: Any = None

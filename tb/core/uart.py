@@ -13,16 +13,16 @@ def line_levels(data: bytes) -> Levels:
     return levels
 
 
-class Receiver:
+class UartDecoder:
     """Reads a line's changes, in pieces that are cut anywhere. Times are picoseconds."""
 
     def __init__(self, bit_time: float) -> None:
         self._middles = (np.arange(1, 10) + 0.5) * bit_time  # of the data bits and the stop bit
         self._heard = Wave.of([])  # since the last whole byte
 
-    def receive(self, news: Wave, now: int) -> bytes:
+    def receive(self, changes: Wave, now: int) -> bytes:
         """The bytes that are whole by now."""
-        times, levels = np.append(self._heard.times, news.times), np.append(self._heard.levels, news.levels)
+        times, levels = np.append(self._heard.times, changes.times), np.append(self._heard.levels, changes.levels)
         received = bytearray()
         while len(starts := times[levels == LOW]) and starts[0] + self._middles[-1] < now:
             sampled = times.searchsorted(starts[0] + self._middles, "right")

@@ -1,4 +1,4 @@
-"""A session with a host: it reaches the design through its registers and its serial port too."""
+"""A runner with a host: it reaches the design through its registers and its serial port too."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from tlctwin.display.shading import expected_levels
-from tlctwin.hdl.drivers import driver_for
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.hdl.options import FULL_GAIN, gain
 from tlctwin.hdl.ports import regmap, wire
 from tlctwin.hdl.ports.regmap import Register
+from tlctwin.hdl.protocols import protocol_for
 from tlctwin.models.parts import OUTPUTS
 
 from ..core import beats
 from ..core.diagnosis import Diagnosis
 from ..core.fault_report import Report
 from ..core.scenario import Reset, Send, Trim
-from ..core.session import Hang, Outcome, Session, Simulation
-from .masters import Bus, Serial, masters_of
-from .steps import Abort, Adalight, Gain, Inspect, Noise, Offer, Retrim
+from ..core.scenario_runner import Hang, ScenarioOutcome, ScenarioRunner, Simulation
+from .host_steps import Abort, Adalight, Gain, Inspect, Noise, Offer, Retrim
+from .masters import BusMaster, SerialMaster, masters_of
 
 _CHIP_FAULTS = {
     "hot": FaultCode.HOT,
@@ -32,10 +32,10 @@ _CHIP_FAULTS = {
 _POLL = 50  # clocks
 
 
-class HostSession(Session):
+class HostRunner(ScenarioRunner):
     """`misreadings` lists what the registers told wrongly."""
 
-    async def perform(self, simulation: Simulation) -> Outcome:
+    async def perform(self, simulation: Simulation) -> ScenarioOutcome:
         self._simulation = simulation
         self.misreadings: list[str] = []
         self._masters = masters_of(self, self._settings)
@@ -106,7 +106,7 @@ class HostSession(Session):
         if whole:
             self._frame, self._frames, self._has_serial_frame = step.frame, self._frames + 1, True
         for master in self._masters:
-            if isinstance(master, Serial):
+            if isinstance(master, SerialMaster):
                 await (master.ping() if whole else self._pause())
 
     async def _pause(self) -> None:
@@ -144,7 +144,7 @@ class HostSession(Session):
         await self.shown()
         self._trim = table
         self._expect(self._picture)
-        self._excuse_gain_write()
+        self._ignore_gain_write()
         for count, ((chain, index), value) in enumerate(step.values.items(), start=1):
             await self._select(chain, *((index, 0) if part.trim_per_chip else divmod(index, OUTPUTS)))
             await self._write(regmap.TRIM, regmap.TRIM.pack(value=value, apply=count == len(step.values)))
@@ -178,7 +178,7 @@ class HostSession(Session):
         await self._start_diagnostics()
         await self._pass(step.clocks)
         await self._do(Reset(), number)
-        self._excused = True  # the waveform plays to its end, so until the next frame shows
+        self._ignoring = True  # the waveform plays to its end, so until the next frame shows
 
     async def _fault_map(self) -> list[Report]:
         core = self._settings.core
@@ -187,7 +187,7 @@ class HostSession(Session):
         for chain, chip in np.ndindex(core.chains, core.chips) if verdict["faulty"] else ():
             await self._select(chain, chip, row=(chain + chip) % core.rows)  # a fault is in every row
             leds = await self._read(regmap.LED_FAULTS)
-            reports += [Report(driver_for(core).status.code, chain, chip, n) for n in range(OUTPUTS) if leds >> n & 1]
+            reports += [Report(protocol_for(core).status.code, chain, chip, n) for n in range(OUTPUTS) if leds >> n & 1]
             if core.rows > 1:
                 await self._select(chain, chip)
             flags = regmap.CHIP_FAULTS.unpack(await self._read(regmap.CHIP_FAULTS))
@@ -208,7 +208,7 @@ class HostSession(Session):
         await self._select(max(core.chains, step.junk & 0xFF), max(core.chips, step.junk >> 4), row=step.junk >> 8)
         await self._write(regmap.TRIM, step.junk & 0xFF)
         await self._check(regmap.LED_FAULTS, 0)
-        if isinstance(master, Bus):
+        if isinstance(master, BusMaster):
             await master.access(regmap.BRIGHTNESS.index, step.junk, enables=0b1101)
             await self._write(regmap.INTERRUPTS, step.interrupts)
             await self._check(regmap.INTERRUPTS, step.interrupts)

@@ -44,12 +44,12 @@ class Master(ABC):
         return self._rng.getrandbits(16) << 16 | (value or 0)
 
 
-class Bus(Master):
+class BusMaster(Master):
     @abstractmethod
     async def access(self, index: int, value: int | None = None, enables: int = _WHOLE) -> int: ...
 
 
-class Wishbone(Bus):
+class WishboneMaster(BusMaster):
     async def access(self, index: int, value: int | None = None, enables: int = _WHOLE) -> int:
         wires = self._wires
         if self._rng.random() < 0.15:  # a read that is given up
@@ -68,7 +68,7 @@ class Wishbone(Bus):
         return result
 
 
-class AxiLite(Bus):
+class AxiLiteMaster(BusMaster):
     async def access(self, index: int, value: int | None = None, enables: int = _WHOLE) -> int:
         wires, address = self._wires, 4 * index + self._rng.randrange(4)
         request, response = ("ar", "r") if value is None else ("aw", "b")
@@ -88,7 +88,7 @@ class AxiLite(Bus):
         return result
 
 
-class Serial(Master):
+class SerialMaster(Master):
     def __init__(self, wires: Wires, settings: ControllerSettings) -> None:
         super().__init__(wires, settings)
         self._heard = bytearray()
@@ -115,5 +115,5 @@ class Serial(Master):
 
 
 def masters_of(wires: Wires, settings: ControllerSettings) -> list[Master]:
-    buses: dict[str | None, list[type[Master]]] = {None: [], "wishbone": [Wishbone], "axi-lite": [AxiLite]}
-    return [kind(wires, settings) for kind in buses[settings.bus] + [Serial] * (settings.pixels == "uart")]
+    buses: dict[str | None, list[type[Master]]] = {None: [], "wishbone": [WishboneMaster], "axi-lite": [AxiLiteMaster]}
+    return [kind(wires, settings) for kind in buses[settings.bus] + [SerialMaster] * (settings.pixels == "uart")]

@@ -16,24 +16,24 @@ from ..launch.runner import run_tests
 from ..rtl.design import Design
 from ..rtl.sandbox import sandbox
 from ..rtl.survey import survey
-from .trial import Run, Trial
+from .runs import RunOptions, SimulatorRun
 
 _DUMP = "tlctwin_dump"
 _WAVES = "tlctwin.vcd"
 
 
-def try_tests(design: Design, seed: int, how: Run, counts: Path | None) -> Trial:
+def run_suite(design: Design, seed: int, options: RunOptions, counts: Path | None) -> SimulatorRun:
     """The tests decide on errors, since one may expect them. So the results keep only the warnings."""
     with scratch_folder() as scratch:
         design, cwd, _ = sandbox(design, scratch)
-        build = replace(survey(design, how.simulator, cwd, how.timeout).build, public=True, coverage=counts)
+        build = replace(survey(design, options.simulator, cwd, options.timeout).build, public=True, coverage=counts)
         plusargs: list[str] = []
-        if how.vcd and how.simulator == "icarus":
+        if options.vcd and options.simulator == "icarus":
             dump = f'module {_DUMP}; initial begin $dumpfile("{_WAVES}"); $dumpvars; end endmodule\n'
             build = replace(build, generated={f"{_DUMP}.v": dump}, flags=[*build.flags, "-s", _DUMP])
-        elif how.vcd and how.simulator == "verilator":
+        elif options.vcd and options.simulator == "verilator":
             build, plusargs = replace(build, flags=[*build.flags, "--trace"]), ["--trace", "--trace-file", _WAVES]
-        elif how.vcd:
+        elif options.vcd:
             plusargs = [f"--vcd={_WAVES}"]
 
         folder, messages = scratch / "results", Messages()
@@ -43,11 +43,11 @@ def try_tests(design: Design, seed: int, how: Run, counts: Path | None) -> Trial
             search=[test.parent for test in design.tests],
             env={RESULTS: str(folder), "COCOTB_RANDOM_SEED": str(seed)},
             plusargs=plusargs,
-            limit=how.timeout,
+            limit=options.timeout,
             messages=messages,
         )
-        if how.vcd:
-            shutil.copyfile(cwd / _WAVES, how.vcd)
+        if options.vcd:
+            shutil.copyfile(cwd / _WAVES, options.vcd)
         results: list[Result] = [pickle.loads(file.read_bytes()) for file in folder.glob("*.pickle")]
         results.sort(key=lambda result: (result.duration, repr(result.circuit), repr(latched([result]))))
     warned = [
@@ -59,7 +59,7 @@ def try_tests(design: Design, seed: int, how: Run, counts: Path | None) -> Trial
         warned[0] = messages.added_to(warned[0])
     elif messages.first:
         failures["design-assertion"] = f"{messages.first}."
-    return Trial(warned, failures, {"latch": latched(results)})
+    return SimulatorRun(warned, failures, {"latch": latched(results)})
 
 
 class Latched(tuple[Any, ...]):

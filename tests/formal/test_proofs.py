@@ -5,9 +5,9 @@ import pytest
 from formal.prove import Prover
 from formal.rigs import QUICK, RIGS
 from tlctwin.bitstream.toolbox import ToolError
-from tlctwin.hdl.drivers.tlc5923 import Tlc5923Driver
-from tlctwin.hdl.drivers.tlc5926 import Tlc5926Driver
-from tlctwin.hdl.waveform import Burst, Cue, Source, under
+from tlctwin.hdl.protocols.tlc5923 import Tlc5923Protocol
+from tlctwin.hdl.protocols.tlc5926 import Tlc5926Protocol
+from tlctwin.hdl.waveform import Burst, Control, Source, under
 from tlctwin.tb.core.wrapper import design_verilog
 
 full = pytest.mark.full
@@ -30,19 +30,19 @@ def test_the_rules_hold_for_all_time_and_each_applies(name, tmp_path):
     assert witness.reached >= {*RULES[RIGS[name].part.family].split(), *PROTOCOL.split()}
 
 
-SLIPS = {
-    "picture_bits": (Tlc5923Driver, "_first_burst", lambda driver: Burst(Source.LEVELS, 15, 1, 1)),
-    "dark_until_written": (Tlc5923Driver, "start", lambda driver: under(Cue.LIT, [driver._rest])),
-    "no_accidental_switch": (Tlc5926Driver, "_pulse", lambda *_: 2),
+BUGS = {
+    "picture_bits": (Tlc5923Protocol, "_first_burst", lambda protocol: Burst(Source.LEVELS, 15, 1, 1)),
+    "dark_until_written": (Tlc5923Protocol, "start", lambda protocol: under(Control.LIT, [protocol._pause])),
+    "no_accidental_switch": (Tlc5926Protocol, "_pulse", lambda *_: 2),
 }
 
 
 @full
-@pytest.mark.parametrize("rule", SLIPS)
+@pytest.mark.parametrize("rule", BUGS)
 def test_a_planted_bug_fails_the_proof(rule, monkeypatch, tmp_path):
-    driver, method, slip = SLIPS[rule]
-    monkeypatch.setattr(driver, method, slip)
-    prover = Prover(QUICK[driver.__name__.removesuffix("Driver").lower()], tmp_path)
+    protocol, method, bug = BUGS[rule]
+    monkeypatch.setattr(protocol, method, bug)
+    prover = Prover(QUICK[protocol.__name__.removesuffix("Protocol").lower()], tmp_path)
     proof, witness = prover.prove(), prover.cover()
     assert not proof.holds
     assert rule in witness.broken
@@ -60,7 +60,7 @@ def test_a_core_on_too_fast_a_clock_fails_the_proof(tmp_path):
 
 
 def test_a_rule_that_never_applies_is_told(monkeypatch, tmp_path):
-    monkeypatch.setattr(Tlc5923Driver, "trim", lambda driver: [driver._rest])
+    monkeypatch.setattr(Tlc5923Protocol, "trim", lambda protocol: [protocol._pause])
     witness = Prover(QUICK["tlc5923"], tmp_path).cover()
     assert "trim_bits" in witness.missed
     assert not witness.holds

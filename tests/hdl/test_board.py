@@ -11,7 +11,7 @@ from tlctwin.hdl.board.ecp5 import Ecp5
 from tlctwin.hdl.board.fabric import Clock, Fabric
 from tlctwin.hdl.board.gowin import Gowin
 from tlctwin.hdl.board.ice40 import Ice40
-from tlctwin.hdl.board.player import Film, Player, Wave
+from tlctwin.hdl.board.player import Animation, MovingPattern, Player
 from tlctwin.hdl.board.top import BoardSettings, Top
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.hdl.options import ControllerSettings, Picture
@@ -67,27 +67,27 @@ def played(show, count, stall):
 
 
 @pytest.mark.parametrize("stall", [1, 7])
-def test_a_film_loops_and_gives_each_frame_its_time(stall):
-    film = [[1, 4095, 3], [4, 5, 6], [7, 0, 9]]
-    frames, starts = played(Film(film, [3, 1, 5], bits=12, raw=True), 7, stall)
-    assert frames == [*film, *film, film[0]]
+def test_an_animation_loops_and_gives_each_frame_its_time(stall):
+    animation = [[1, 4095, 3], [4, 5, 6], [7, 0, 9]]
+    frames, starts = played(Animation(animation, [3, 1, 5], bits=12, raw=True), 7, stall)
+    assert frames == [*animation, *animation, animation[0]]
     assert [round((end - start) / 200) for start, end in pairwise(starts)] == [3, 1, 5, 3, 1, 5]
 
 
-def test_a_film_of_one_flat_frame_plays():
-    assert played(Film([[9, 9]], [1]), 2, stall=1)[0] == [[9, 9], [9, 9]]
+def test_an_animation_of_one_flat_frame_plays():
+    assert played(Animation([[9, 9]], [1]), 2, stall=1)[0] == [[9, 9], [9, 9]]
 
 
 def test_the_wave_is_a_triangle_that_moves_half_a_pixel_a_frame():
-    frames, starts = played(Wave(40), 3, stall=3)
+    frames, starts = played(MovingPattern(40), 3, stall=3)
     assert frames[0] == [*range(0, 256, 16), *range(255, 0, -16), *range(0, 128, 16)]
     assert frames[2][1:] == frames[0][:-1]
-    assert frames == [Wave(40).frame(index) for index in range(3)]
+    assert frames == [MovingPattern(40).frame(index) for index in range(3)]
     assert starts[2] - starts[1] == 20 * 200
 
 
 def test_the_wave_lights_the_three_colours_in_turn():
-    frames, _ = played(Wave(96, colours=3), 1, stall=1)
+    frames, _ = played(MovingPattern(96, colours=3), 1, stall=1)
     assert {max(range(3), key=lambda colour: frames[0][3 * pixel + colour]) for pixel in range(32)} == {0, 1, 2}
 
 
@@ -114,7 +114,7 @@ def test_the_pins_stand_still_and_dark_until_100_microseconds_after_the_lock(par
     fabric = Bench(1e6, Signal(), {})
     core = CoreSettings(part=part, clock_hz=4e6, depth=2)
     controller = ControllerSettings(core=core, picture=Picture(gamma=1.0))
-    top = Top(BoardSettings(fabric=fabric, clock=Clock(4e6, {}), controller=controller, show=Wave(16)))
+    top = Top(BoardSettings(fabric=fabric, clock=Clock(4e6, {}), controller=controller, show=MovingPattern(16)))
 
     async def watch(ctx):
         async def high_pins(locked, clocks):

@@ -6,11 +6,11 @@ from itertools import takewhile
 import numpy as np
 import pytest
 
-from tlctwin.hdl.drivers import driver_for
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.hdl.performance import performance
+from tlctwin.hdl.protocols import protocol_for
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.hdl.waveform import Cue, length
+from tlctwin.hdl.waveform import Control, length
 from tlctwin.models.circuit import Fault
 from tlctwin.models.parts import PARTS, TLC5923, TLC5924, TLC5926, TLC5927, TLC5941
 from tlctwin.tb.core.harness import simulate
@@ -179,6 +179,6 @@ def test_a_tlc5941_that_missed_its_dot_correction_is_named(megahertz, chains):
 
 def test_xerr_gets_time_to_rise_before_the_heat_test():
     """Its flag may fall 60 + 15 × 30 + 1000 ns after BLANK, and the pull-up then gets 10 µs."""
-    probe = driver_for(CoreSettings(part=TLC5923, diagnostics=True)).probe()
-    dark = takewhile(lambda phase: Cue.SAMPLE_ERROR not in phase.cues, probe)
+    probe = protocol_for(CoreSettings(part=TLC5923, diagnostics=True)).probe()
+    dark = takewhile(lambda phase: Control.SAMPLE_ERROR not in phase.control, probe)
     assert length(list(dark)) * 20 >= 1510 + 10_000

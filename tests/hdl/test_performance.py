@@ -1,4 +1,4 @@
-"""The figures against sums done apart from the drivers. test_core.py holds them against simulation."""
+"""The figures against sums done apart from the protocols. test_core.py holds them against simulation."""
 
 from itertools import product
 

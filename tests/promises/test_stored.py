@@ -16,7 +16,8 @@ PART = find_part("tlc5924")
 def test_the_stored_rig_has_every_key():
     """A new key is promised too: add a line for it."""
     tables = tomllib.loads(RIG.read_text(encoding="utf-8"))
-    assert [(table, key) for table, key in KEYS if key not in tables[table]] == []
+    missing = [(table, key) for table, key in KEYS if key not in tables[table]]
+    assert missing == [("regress", "steps")]  # it has `moves`, and a rig may give only one of the two
 
 
 def test_it_gives_the_same_circuit():
@@ -52,3 +53,4 @@ def test_it_gives_the_same_design_and_capture():
     assert (design.clocks, design.resets, design.time) == ({"clk": 12e6}, ("not:rst_n",), 2_000_000_000)
     assert design.pins == {"SIN": "a,b", "BLANK": "not:enable"}
     assert (rig.capture.start, rig.capture.sample_rate, rig.capture.glitch) == ("running", 100e6, 15_000)
+    assert rig.regress.chosen == (0, 3)

@@ -15,7 +15,7 @@ module tlctwin_logic_core_trim(busy);
   reg [1:0] \\count$7  = 2'h0;
   reg [1:0] rom [3:0];
   wire alias_of_busy;
-  assign _0_ = ~ cues[17];
+  assign _0_ = ~ control[17];
   assign _1_ = _0_ & busy;
   assign _2_ = _1_ ? 1'h0 : busy;
 endmodule
@@ -40,8 +40,8 @@ def test_points_are_named_apart_from_lines_and_temporaries(tmp_path):
         + point(8, "toggle", "alias_of_busy:0->1", 0)
     )
     assert code.of_core(counts, VERILOG) == {
-        "line trim: ((~ cues[]) & busy) is true": False,
-        "line trim: ((~ cues[]) & busy) is false": True,
+        "line trim: ((~ control[]) & busy) is true": False,
+        "line trim: ((~ control[]) & busy) is false": True,
         "toggle ports: sin[1] rises": True,
         "toggle ports: sin[1] falls": True,
         "toggle trim: busy rises": True,

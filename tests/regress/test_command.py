@@ -161,7 +161,7 @@ def test_two_test_files_of_one_name_are_refused(folder):
 
 
 def test_python_replays_one_seed_with_waves(folder):
-    rig = Rig.load(chain={"chip": "tlc5926"}, core={"depth": 1}, regress={"vary": False, "moves": []})
+    rig = Rig.load(chain={"chip": "tlc5926"}, core={"depth": 1}, regress={"vary": False, "steps": []})
     summary = run_regression(rig.override(simulation={"simulator": "icarus"}), range(4, 5), vcd="waves.vcd", jobs=1)
     assert [(record.seed, record.verdict) for record in summary.records] == [(4, "pass")]
     assert " SDI " in Path("waves.vcd").read_text()

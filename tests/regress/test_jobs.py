@@ -11,10 +11,10 @@ from tlctwin.regress.jobs import FiguresJob, SeedJob
 from tlctwin.regress.parcel import Parcel
 from tlctwin.regress.rigs import controller_of
 from tlctwin.rig import Rig
-from tlctwin.tb.regression.chart import try_chart
 from tlctwin.tb.regression.figures import figures
-from tlctwin.tb.regression.moves import KINDS, Kind, Moves, scenario_of
-from tlctwin.tb.regression.trial import Run, Trial, disagreement, try_scenario
+from tlctwin.tb.regression.random_steps import KINDS, RandomSteps, StepKind, scenario_of
+from tlctwin.tb.regression.runs import RunOptions, SimulatorRun, disagreement, run_scenario
+from tlctwin.tb.regression.timing_diagram import run_diagram
 
 SMALL = {"chain": {"chip": "tlc5923", "chips": 2}, "core": {"clock": "10MHz", "depth": 2}}
 
@@ -24,17 +24,17 @@ def seed_job(seed=0, simulators=("icarus",), shrinks=False, **tables):
     return SeedJob(parcel=Parcel.of(rig), seed=seed, simulators=simulators, timeout=60, strict=True, shrinks=shrinks)
 
 
-def made(*moves, **tables):
-    """The trial of these very moves, whatever a seed would draw."""
+def made(*steps, **tables):
+    """The run of these very steps, whatever a seed would draw."""
     rig = Rig.load(**SMALL).override(**tables)
     settings = controller_of(rig)
-    scenario = scenario_of(1, rig.circuit(), settings, {n: Kind(move, 1) for n, move in enumerate(moves)})
-    return try_scenario(replace(scenario, verilog=jobs._verilog(settings)), Run(simulator="icarus", timeout=60))
+    scenario = scenario_of(1, rig.circuit(), settings, {n: StepKind(step, 1) for n, step in enumerate(steps)})
+    return run_scenario(replace(scenario, verilog=jobs._verilog(settings)), RunOptions(simulator="icarus", timeout=60))
 
 
-def faults(trial):
-    (result,) = trial.results
-    return {it.rule: it.message for it in result.findings if it.severity != "note"} | dict(trial.failures)
+def faults(run):
+    (result,) = run.results
+    return {it.rule: it.message for it in result.findings if it.severity != "note"} | dict(run.failures)
 
 
 def plant(monkeypatch, pattern, replacement):
@@ -53,32 +53,32 @@ def test_the_chips_follow_their_datasheets_figures(chip):
 
 
 def test_a_figure_that_is_not_followed_is_named():
-    chart = figures(TLC5926)
-    chart.changes[100]["SDI"] = 0  # the first bit
-    failures = try_chart(chart, Run(simulator="icarus", timeout=60)).failures
+    diagram = figures(TLC5926)
+    diagram.changes[100]["SDI"] = 0  # the first bit
+    failures = run_diagram(diagram, RunOptions(simulator="icarus", timeout=60)).failures
     assert re.match(r"SDO is 0 at \d+ ns, not 1", failures["Figures 1 and 8, Normal mode"])
     assert failures["all figures"].startswith("Channel 31 is on for 0 ns")
 
 
 def test_many_moves_pass_on_a_rig_with_everything():
-    trial = made(
-        *(kind.make for kind in KINDS if kind.make not in (Moves.overrun, Moves.many_frames)),
+    run = made(
+        *(kind.make for kind in KINDS if kind.make not in (RandomSteps.overrun, RandomSteps.many_frames)),
         core={"live_trim": True, "diagnostics": True},
         chain={"chips": 1},
         picture={"brightness": 0.9, "white_balance": [0.8]},
         ports={"pixels": "uart", "baud": 2_400_000, "bus": "axi-lite"},
     )
-    assert faults(trial) == {}
-    assert all(trial.results[0].coverage[point] for point in ("status", "trim-while-running"))
+    assert faults(run) == {}
+    assert all(run.results[0].coverage[point] for point in ("status", "trim-while-running"))
 
 
 FOUND_BY_SEEDS = {
     "the first frame after a reset, and the next at once": (
-        [Moves.reset_in_diagnostics, Moves.burst],
+        [RandomSteps.reset_in_diagnostics, RandomSteps.burst],
         {"chain": {"chips": 1}, "core": {"diagnostics": True, "depth": 7}, "picture": {"brightness": 0.9}},
     ),
     "a frame straight after diagnostics by a bus": (
-        [Moves.frame, Moves.diagnose],
+        [RandomSteps.frame, RandomSteps.diagnose],
         {
             "chain": {"chips": 1},
             "core": {"diagnostics": True, "depth": 10, "clock": "2MHz"},
@@ -86,22 +86,22 @@ FOUND_BY_SEEDS = {
         },
     ),
     "the fallback's frame, after a reset has rewritten the gain": (
-        [Moves.fallback],
+        [RandomSteps.fallback],
         {"chain": {"chip": "tlc5927", "chips": 1}, "ports": {"pixels": "uart", "baud": 2_400_000}},
     ),
 }
 
 
-@pytest.mark.parametrize(("moves", "tables"), FOUND_BY_SEEDS.values(), ids=FOUND_BY_SEEDS)
-def test_no_frame_escapes_judgement(moves, tables):
-    assert faults(made(*moves, **tables)) == {}
+@pytest.mark.parametrize(("steps", "tables"), FOUND_BY_SEEDS.values(), ids=FOUND_BY_SEEDS)
+def test_no_frame_escapes_judgement(steps, tables):
+    assert faults(made(*steps, **tables)) == {}
 
 
 def test_a_planted_bug_fails_and_is_shrunk(monkeypatch):
     plant(monkeypatch, r"\.sin\(sin\)(?s:(.*?))endmodule", r".sin()\1assign sin = 0;\nendmodule")
     record = seed_job(shrinks=True, core={"live_trim": True}, scan={"rows": 2})()
     assert (record.verdict, rules(record)) == ("fail", ["frame-mismatch"])
-    assert all(line in record.shrunk for line in ("chips = 1", "depth = 1", "moves = []"))
+    assert all(line in record.shrunk for line in ("chips = 1", "depth = 1", "steps = []"))
     assert "live_trim" not in record.shrunk and "rows" not in record.shrunk
 
 
@@ -111,7 +111,9 @@ def test_a_register_that_reads_wrongly_fails(monkeypatch):
         r"\.wb_dat_r\(wb_dat_r\)",
         ".wb_dat_r({wb_dat_r[31:13], wb_dat_r[11], wb_dat_r[12], wb_dat_r[10:0]})",
     )
-    assert faults(made(Moves.registers, ports={"bus": "wishbone"})) == {"register": "PART reads 0xf23, not 0x1723."}
+    assert faults(made(RandomSteps.registers, ports={"bus": "wishbone"})) == {
+        "register": "PART reads 0xf23, not 0x1723."
+    }
 
 
 def test_a_design_that_differs_between_the_simulators_fails(monkeypatch):
@@ -124,7 +126,7 @@ def test_a_design_that_differs_between_the_simulators_fails(monkeypatch):
 
 
 def test_a_missing_fact_is_a_disagreement_too():
-    one, other = Trial([], facts={"latch": [1, 2]}), Trial([], facts={"latch": [1]})
+    one, other = SimulatorRun([], facts={"latch": [1, 2]}), SimulatorRun([], facts={"latch": [1]})
     assert disagreement({"a": one, "b": one}) is None
     assert disagreement({"a": other, "b": one}) == "The simulators differ at latch 1.\na: none\nb: 2"
 

@@ -5,12 +5,13 @@ from functools import cache
 import pytest
 
 from tlctwin.models.circuit import Fault
+from tlctwin.models.errors import InputError
 from tlctwin.models.parts import PARTS
 from tlctwin.regress.rigs import controller_of, rig_of
 from tlctwin.regress.shrink import rig_text, shrink
 from tlctwin.rig import Rig
 from tlctwin.tb.core.scenario import Diagnose, Inject
-from tlctwin.tb.regression.moves import KINDS, moves_of, scenario_of
+from tlctwin.tb.regression.random_steps import KINDS, draw_steps, scenario_of
 
 ONE_A_RIG = [seed for seed in range(500) if seed % 25 < 5]
 
@@ -22,7 +23,7 @@ def free(seed):
 
 def scenario(seed, rig, only=None):
     circuit, settings = rig.circuit(), controller_of(rig)
-    return scenario_of(seed, circuit, settings, moves_of(seed, circuit, settings, only))
+    return scenario_of(seed, circuit, settings, draw_steps(seed, circuit, settings, only))
 
 
 def test_five_seeds_meet_every_chip_and_later_ones_share_their_rigs():
@@ -46,12 +47,12 @@ def test_500_seeds_give_each_chip_every_option(chip):
     assert {it.bus for it in all_settings} == {None, "wishbone", "axi-lite"}
 
 
-def test_500_seeds_make_every_move_and_keep_the_skew_within_the_margin():
+def test_500_seeds_make_every_step_and_keep_the_skew_within_the_margin():
     made, shares = set(), set()
     for seed in ONE_A_RIG:
         rig = free(seed)
         settings = controller_of(rig)
-        made |= {kind for n in range(5) for kind in moves_of(seed + 5 * n, rig.circuit(), settings).values()}
+        made |= {kind for n in range(5) for kind in draw_steps(seed + 5 * n, rig.circuit(), settings).values()}
         shares |= {delay / (settings.core.skew or 1) for delay in scenario(seed, rig, ()).skew.values()}
     assert made == set(KINDS)
     assert (min(shares), max(shares)) == (0, 1)
@@ -85,7 +86,7 @@ def test_a_rig_that_does_not_vary_keeps_its_defaults():
 def test_a_rig_is_written_as_it_is_read(tmp_path):
     extras = {"faults": [{"kind": "open", "channel": 3, "start": "2us"}], "waivers": {"th3": 'a "b" \\ é'}}
     for seed in ONE_A_RIG[:30]:
-        rig = free(seed).override(**extras, regress={"vary": False, "moves": []})
+        rig = free(seed).override(**extras, regress={"vary": False, "steps": []})
         (tmp_path / "rig.toml").write_text(rig_text(rig), "utf-8")
         again = Rig.load(tmp_path / "rig.toml")
         assert (again.circuit(), controller_of(again)) == (rig.circuit(), controller_of(rig))
@@ -98,10 +99,19 @@ def test_shrinking_keeps_only_what_the_failure_needs():
         scan={"rows": 4},
         core={"depth": 6, "diagnostics": True, "live_trim": True},
         ports={"bus": "wishbone"},
-        regress={"moves": [0, 1, 4, 5]},
+        regress={"steps": [0, 1, 4, 5]},
     )
-    small = shrink(rig, lambda it: it.chain.chips >= 2 and bool(it.core.live_trim) and 4 in it.regress.moves)
+    small = shrink(rig, lambda it: it.chain.chips >= 2 and bool(it.core.live_trim) and 4 in it.regress.steps)
     keys = [line for line in rig_text(small).splitlines() if " = " in line]
     assert keys == [
-        *("format = 1", 'chip = "tlc5926"', "chips = 2", "chains = 1", "depth = 1", "live_trim = true", "moves = [4]")
+        *("format = 1", 'chip = "tlc5926"', "chips = 2", "chains = 1", "depth = 1", "live_trim = true", "steps = [4]")
     ]
+
+
+def test_moves_is_another_name_for_steps():
+    assert Rig.load(regress={"moves": [0, 3]}).regress.chosen == (0, 3)
+    assert Rig.load(regress={"steps": []}).regress.chosen == ()
+    with pytest.raises(InputError, match="two names for one key"):
+        Rig.load(regress={"moves": [0], "steps": [1]})
+    with pytest.raises(InputError, match="two names for one key"):
+        Rig.load(regress={"moves": [0]}).override(regress={"steps": [1]})

@@ -1,4 +1,4 @@
-"""The machine, driven by hand as `serve` does. test_harness.py compares it with the other simulators."""
+"""The compiled, driven by hand as `serve` does. test_harness.py compares it with the other simulators."""
 
 import pytest
 
@@ -9,18 +9,18 @@ from tlctwin.models.errors import InputError
 from tlctwin.models.parts import TLC5941
 from tlctwin.models.parts.units import ns
 from tlctwin.models.twin import Twin
-from tlctwin.tb.core.batch import Machine
+from tlctwin.tb.core.batch import CompiledModel
 
 from .scenarios import complaints
 
 BIT = 25  # clocks
 
 
-def send(machine, packet):
+def send(compiled, packet):
     for byte in packet:
         for level in (0, *(byte >> n & 1 for n in range(8)), 1):
-            machine.set("uart_rx", level)
-            machine.step(BIT)
+            compiled.set("uart_rx", level)
+            compiled.step(BIT)
 
 
 def first_byte(wave):
@@ -32,19 +32,19 @@ def test_a_serial_conversation():
     circuit, core = Circuit(part=TLC5941), CoreSettings(part=TLC5941, depth=8)
     settings = ControllerSettings(core=core, picture=Picture(gamma=1), pixels="uart", uart=Uart(baud=2_000_000))
     twin = Twin(circuit)
-    with Machine(settings, circuit, twin) as machine:
-        machine.step(200_000)
-        assert machine.now == 1 + 200_000 * 20 * ns
-        machine.drain()
-        assert first_byte(machine.take_uart_tx()) == ord("A")
-        assert len(machine.take_uart_tx().times) == 0
+    with CompiledModel(settings, circuit, twin) as compiled:
+        compiled.step(200_000)
+        assert compiled.now == 1 + 200_000 * 20 * ns
+        compiled.drain()
+        assert first_byte(compiled.take_uart_tx()) == ord("A")
+        assert len(compiled.take_uart_tx().times) == 0
 
-        send(machine, [0xC9, 0xDA, 0, 16, *range(100, 116), 0x36])
-        machine.step(200_000)
-        machine.drain()
+        send(compiled, [0xC9, 0xDA, 0, 16, *range(100, 116), 0x36])
+        compiled.step(200_000)
+        compiled.drain()
         assert twin.registers["grayscale"].tolist() == [list(range(100, 116))]
         with pytest.raises(InputError, match="Did you mean 'uart_rx'"):
-            machine.set("uart_r", 1)
+            compiled.set("uart_r", 1)
     with pytest.raises(InputError, match="closed"):
-        machine.step(1)
+        compiled.step(1)
     assert complaints(twin.result()) == set()

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from tlctwin.hdl.drivers.tlc5941 import Tlc5941Driver
+from tlctwin.hdl.protocols.tlc5941 import Tlc5941Protocol
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.hdl.waveform import Cue, Phase, Source, under
+from tlctwin.hdl.waveform import Control, Phase, Source, under
 from tlctwin.models.parts import TLC5941
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.wrapper import design_verilog
@@ -21,15 +21,15 @@ def result_of(verilog):
 
 
 def planted(routine, change):
-    """The core, with one routine of its driver changed."""
-    sound = getattr(Tlc5941Driver, routine)
+    """The core, with one routine of its protocol changed."""
+    original = getattr(Tlc5941Protocol, routine)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Tlc5941Driver, routine, lambda driver: change(list(sound(driver))))
+        patch.setattr(Tlc5941Protocol, routine, lambda protocol: change(list(original(protocol))))
         return result_of(design_verilog(SETTINGS))
 
 
 def test_the_sound_core_passes():
-    assert complaints(planted("show", list)) == set()
+    assert complaints(planted("refresh", list)) == set()
 
 
 def test_a_bit_short():
@@ -38,7 +38,7 @@ def test_a_bit_short():
             return replace(item, burst=replace(item.burst, lsb=1))
         return item
 
-    assert "short-frame" in complaints(planted("show", lambda items: list(map(without_the_last_bit, items))))
+    assert "short-frame" in complaints(planted("refresh", lambda items: list(map(without_the_last_bit, items))))
 
 
 def test_reversed_order():
@@ -49,8 +49,8 @@ def test_reversed_order():
 
 def test_mode_moved_with_xlat():
     def dropping_mode_with_xlat(phases):
-        end = 1 + max(n for n, phase in enumerate(phases) if Cue.LATCH in phase.cues)
-        return phases[:end] + [replace(phase, cues=phase.cues & ~Cue.MODE) for phase in phases[end:]]
+        end = 1 + max(n for n, phase in enumerate(phases) if Control.LATCH in phase.control)
+        return phases[:end] + [replace(phase, control=phase.control & ~Control.MODE) for phase in phases[end:]]
 
     result = planted("trim", dropping_mode_with_xlat)
     assert [finding.measured for finding in result.findings if finding.rule == "th3"] == [0]
@@ -58,5 +58,5 @@ def test_mode_moved_with_xlat():
 
 
 def test_no_blank():
-    result = planted("show", lambda items: under(Cue.LIT, items))
+    result = planted("refresh", lambda items: under(Control.LIT, items))
     assert {"latch-while-lit", "frame-mismatch"} <= complaints(result)

@@ -27,7 +27,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Script:
+class HostScript:
     """Times are picoseconds."""
 
     circuit: Circuit
@@ -42,7 +42,7 @@ class Observed(NamedTuple):
     greeting: bytes  # the first bytes on TX
 
 
-async def play_host(dut: Any, script: Script) -> Observed:
+async def play_host(dut: Any, script: HostScript) -> Observed:
     shown: set[int | None] = set()
 
     def note(period: Period) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from tlctwin.hdl.board.player import Film
+from tlctwin.hdl.board.player import Animation
 from tlctwin.support.units import format_quantity
 
 from .flow import Fit
@@ -18,7 +18,7 @@ class Outcome:
     project: Project
     fit: Fit | None = None  # None if the tools did not run
     verification: Verification | None = None
-    failure: str | None = None  # the reason and the cure
+    failure: str | None = None  # the reason and the fix
     bitstream: Path | None = None  # None after a failure
 
     @property
@@ -32,8 +32,10 @@ class Outcome:
 def oversize(project: Project) -> str | None:
     """Why the frames cannot fit any FPGA of the family. Synthesis would take long to find that out."""
     show, core = project.settings.show, project.settings.controller.core
-    film = len(show.frames) * show.samples * max(map(max, show.frames)).bit_length() if isinstance(show, Film) else 0
-    bits, family = film + 2 * core.leds * core.bits, project.target.family
+    stored = 0
+    if isinstance(show, Animation):
+        stored = len(show.frames) * show.samples * max(map(max, show.frames)).bit_length()
+    bits, family = stored + 2 * core.leds * core.bits, project.target.family
     if bits <= family.most_ram_bits:
         return None
     return (
@@ -69,7 +71,7 @@ def _less_ram(project: Project) -> str:
     core = project.settings.controller.core
     return _advice(
         {
-            "fewer --frames": isinstance(project.settings.show, Film),
+            "fewer --frames": isinstance(project.settings.show, Animation),
             "fewer chips": core.chips > 1,
             "fewer chains, since each has its own RAM": core.chains > 1,
             "fewer rows": core.rows > 1,
@@ -97,6 +99,6 @@ def _less_logic(project: Project) -> str:
     )
 
 
-def _advice(cures: dict[str, bool]) -> str:
-    options = [cure for cure, applies in cures.items() if applies]
+def _advice(fixes: dict[str, bool]) -> str:
+    options = [fix for fix, applies in fixes.items() if applies]
     return f"To shrink it, try: {'; '.join(options)}." if options else "Try a larger FPGA."

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import NamedTuple
 
-from tlctwin.hdl.board.top import Wire
+from tlctwin.hdl.board.top import BoardWire
 from tlctwin.models.errors import InputError, suggestion
 from tlctwin.models.parts import Pins
 from tlctwin.support.units import counted
@@ -15,12 +15,14 @@ from .target import Target
 
 
 class Connection(NamedTuple):
-    wire: Wire
+    wire: BoardWire
     pad: Pad
     place: str  # on the board, in words
 
 
-def connect(target: Target, wires: Sequence[Wire], pins: Pins, given: Mapping[str, Sequence[str]]) -> list[Connection]:
+def connect(
+    target: Target, wires: Sequence[BoardWire], pins: Pins, given: Mapping[str, Sequence[str]]
+) -> list[Connection]:
     """`given` has the user's pins for a signal, one a wire. The other wires go to the board's defaults."""
     chosen = _defaults(target, wires, pins) | _given(wires, pins, given)
     taken = {_package_pin(target, wire, name) for wire, name in chosen.items()}
@@ -38,16 +40,16 @@ def connect(target: Target, wires: Sequence[Wire], pins: Pins, given: Mapping[st
     return connections
 
 
-def _defaults(target: Target, wires: Sequence[Wire], pins: Pins) -> dict[Wire, str]:
+def _defaults(target: Target, wires: Sequence[BoardWire], pins: Pins) -> dict[BoardWire, str]:
     roles = target.board.pins
     names = {signal: roles[role] for role, signal in asdict(pins).items() if role in roles}
     names |= {signal: pad.pin for signal, pad in target.serial.items()}
     return {wire: names[wire.signal] for wire in wires if wire.signal in names and not wire.number}
 
 
-def _given(wires: Sequence[Wire], pins: Pins, given: Mapping[str, Sequence[str]]) -> dict[Wire, str]:
+def _given(wires: Sequence[BoardWire], pins: Pins, given: Mapping[str, Sequence[str]]) -> dict[BoardWire, str]:
     signals = [*pins.inputs, *pins.outputs, "ROW", "RX", "TX"]
-    chosen: dict[Wire, str] = {}
+    chosen: dict[BoardWire, str] = {}
     for signal, names in given.items():
         if signal not in signals:
             raise InputError(
@@ -60,7 +62,7 @@ def _given(wires: Sequence[Wire], pins: Pins, given: Mapping[str, Sequence[str]]
     return chosen
 
 
-def _next_spare(target: Target, wire: Wire, spare: Iterator[str]) -> str:
+def _next_spare(target: Target, wire: BoardWire, spare: Iterator[str]) -> str:
     if name := next(spare, None):
         return name
     raise InputError(
@@ -68,7 +70,7 @@ def _next_spare(target: Target, wire: Wire, spare: Iterator[str]) -> str:
     )
 
 
-def _package_pin(target: Target, wire: Wire, name: str) -> str:
+def _package_pin(target: Target, wire: BoardWire, name: str) -> str:
     """Only nextpnr knows which pins a package has, so a well-formed one passes here."""
     if name.lower() in target.connectors:
         return target.connectors[name.lower()]
@@ -78,13 +80,13 @@ def _package_pin(target: Target, wire: Wire, name: str) -> str:
     own = [pin.partition(":")[2] for pin in target.connectors if pin.startswith(f"{connector}:")]
     known = ", ".join(dict.fromkeys(pin.partition(":")[0] for pin in target.connectors))
     if own:
-        cure = f"The signal pins of {connector} are {', '.join(own)}."
+        fix = f"The signal pins of {connector} are {', '.join(own)}."
     else:
-        cure = "Give a pin of the FPGA's package" + (f", or connector:pin on {known}." if known else ".")
-    raise InputError(f"The {target.board.title} has no pin '{name}' for {wire.name}. {cure}")
+        fix = "Give a pin of the FPGA's package" + (f", or connector:pin on {known}." if known else ".")
+    raise InputError(f"The {target.board.title} has no pin '{name}' for {wire.name}. {fix}")
 
 
-def _connection(target: Target, wire: Wire, name: str) -> Connection:
+def _connection(target: Target, wire: BoardWire, name: str) -> Connection:
     board, family, pin = target.board, target.family, _package_pin(target, wire, name)
     serial = target.serial.get(wire.signal)
     names = [name.lower()] if ":" in name else [name for name, behind in target.connectors.items() if behind == pin]

@@ -9,7 +9,7 @@ import numpy as np
 from tlctwin.display.frames import Frames
 from tlctwin.display.shading import expected_levels
 from tlctwin.hdl.board.fabric import pin_name
-from tlctwin.hdl.board.player import Film, Show, Wave
+from tlctwin.hdl.board.player import Animation, MovingPattern, Show
 from tlctwin.hdl.board.top import BoardSettings
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.models.circuit import Circuit
@@ -76,13 +76,13 @@ def _controller(rig: Rig, show: Show, has_uart: bool) -> ControllerSettings:
 def _show(rig: Rig, frames: Frames | None) -> Show:
     if frames is None:
         leds = rig.layout().leds
-        return Wave(leds.size, colours=leds.shape[-1])
+        return MovingPattern(leds.size, colours=leds.shape[-1])
     milliseconds = [max(1, round(seconds * 1000)) for seconds in frames.durations]
     if frames.pixels is not None:
-        return Film(frames.pixels.reshape(len(frames), -1).tolist(), milliseconds)
+        return Animation(frames.pixels.reshape(len(frames), -1).tolist(), milliseconds)
 
     # Raw levels go past the pixel pipeline, so its brightness and current budget are worked into the ROM.
     raw = rig.override(ports={"pixels": "stream"}, picture={"dither": False}).controller_settings(raw=True)
     levels = expected_levels(raw, frames.levels(raw.core.bits)).astype(int)
     order = rig.layout().leds.ravel()
-    return Film(np.where(order < 0, 0, levels[:, order]).tolist(), milliseconds, raw.core.bits, raw=True)
+    return Animation(np.where(order < 0, 0, levels[:, order]).tolist(), milliseconds, raw.core.bits, raw=True)

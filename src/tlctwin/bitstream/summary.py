@@ -4,8 +4,8 @@ import shlex
 from collections.abc import Iterator
 from typing import Any
 
-from tlctwin.hdl.board.player import Film
-from tlctwin.hdl.board.top import Wire
+from tlctwin.hdl.board.player import Animation
+from tlctwin.hdl.board.top import BoardWire
 from tlctwin.hdl.performance import performance
 from tlctwin.models.board.current import full_current
 from tlctwin.report import wording
@@ -32,7 +32,7 @@ def wiring(project: Project) -> list[tuple[str, ...]]:
     return [("Board", "FPGA pin", "Signal", "Goes to"), *rows, ("GND", "", "GND", "every chip, and the LEDs' supply")]
 
 
-def _destination(project: Project, line: Wire) -> str:
+def _destination(project: Project, line: BoardWire) -> str:
     pins = project.circuit.part.pins
     chain = "" if line.number is None else f" of chain {line.number}"
     baud = project.settings.controller.uart.baud
@@ -67,10 +67,10 @@ def parts(project: Project) -> Iterator[str]:
 
 def figures(outcome: Outcome) -> Iterator[tuple[str, str]]:
     settings, fit = outcome.project.settings, outcome.fit
-    show, pace = settings.show, performance(settings.controller.core)
-    stored = f"{counted(len(show.frames), 'frame')} from ROM" if isinstance(show, Film) else "a travelling wave"
+    show, speed = settings.show, performance(settings.controller.core)
+    stored = f"{counted(len(show.frames), 'frame')} from ROM" if isinstance(show, Animation) else "a travelling wave"
     yield "Shows", stored + (", until Adalight or TPM2 frames arrive" if settings.has_uart else "")
-    yield "Refresh", f"{format_quantity(pace.refresh_hz, 'Hz')}, {counted(settings.controller.core.bits, 'bit')} deep"
+    yield "Refresh", f"{format_quantity(speed.refresh_hz, 'Hz')}, {counted(settings.controller.core.bits, 'bit')} deep"
     if fit is None:
         return
     yield "LUTs", _share(fit.luts)

@@ -26,7 +26,7 @@ from tlctwin.tb.taps.tap import tap_instance, tap_source
 
 from .cells import LOCK_TIME
 from .flow import TOP
-from .host import Observed, Script, Step, play_host
+from .host import HostScript, Observed, Step, play_host
 from .project import Project
 from .recover import recover
 from .toolbox import Toolbox
@@ -71,11 +71,11 @@ def verify(
     return Verification(_with_own_findings(observed, project.settings, waivers), recovered.checked, notes)
 
 
-def _script(project: Project) -> Script:
+def _script(project: Project) -> HostScript:
     settings, controller = project.settings, project.settings.controller
-    core, pace = controller.core, performance(controller.core)
-    frame_clocks = _PERIODS_IN_FLIGHT * pace.period * pace.frame_periods + 3 * _CLOCKS_A_SAMPLE * controller.samples
-    patience = LOCK_TIME + round((SETTLING + (pace.startup + frame_clocks) / core.clock_hz) * second)
+    core, speed = controller.core, performance(controller.core)
+    frame_clocks = _PERIODS_IN_FLIGHT * speed.period * speed.frame_periods + 3 * _CLOCKS_A_SAMPLE * controller.samples
+    patience = LOCK_TIME + round((SETTLING + (speed.startup + frame_clocks) / core.clock_hz) * second)
     bit_time = round(second / controller.uart.baud) if settings.has_uart else None
 
     # The show goes on until the first packet has begun. Its clock counts whole milliseconds, so it can be one early.
@@ -97,7 +97,7 @@ def _script(project: Project) -> Script:
     for frame in frames:
         scoreboard.expect(frame, trim=np.reshape(core.trim_table, (core.chains, core.trims)))
     patience += 0 if settings.has_uart else horizon
-    return Script(circuit=circuit, scoreboard=scoreboard, steps=steps, bit_time=bit_time, patience=patience)
+    return HostScript(circuit=circuit, scoreboard=scoreboard, steps=steps, bit_time=bit_time, patience=patience)
 
 
 def _test_frames(samples: int) -> tuple[bytes, bytes]:
@@ -136,8 +136,8 @@ def _with_own_findings(observed: Observed, settings: BoardSettings, waivers: Map
     findings = [replace(f, severity="error") if f.rule == "lit-before-write" else f for f in result.findings]
     if settings.has_uart and result.passed and observed.greeting != wire.GREETING:
         what = f"The serial port sent {observed.greeting!r} after reset, not {wire.GREETING!r}."
-        effect, cure = "A host gets no answers.", "Report it as a bug."
-        findings.insert(0, Finding("time-out", "error", 1, result.duration, what, effect, cure).waived(waivers))
+        effect, fix = "A host gets no answers.", "Report it as a bug."
+        findings.insert(0, Finding("time-out", "error", 1, result.duration, what, effect, fix).waived(waivers))
     return replace(result, findings=findings)
 
 
@@ -150,7 +150,7 @@ def _clock_note(settings: BoardSettings) -> str:
     )
 
 
-def _frames_note(settings: BoardSettings, script: Script) -> str:
+def _frames_note(settings: BoardSettings, script: HostScript) -> str:
     if settings.has_uart:
         return "Judged: power-on, the first stored frame, then an Adalight and a TPM2 frame over the UART."
     return f"Judged: power-on and {counted(len(script.steps), 'stored frame')}. The design has no UART."

@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 
 import serial
 
-from tlctwin.hdl.drivers import driver_for
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.hdl.ports import regmap, wire
 from tlctwin.hdl.ports.regmap import Register
+from tlctwin.hdl.protocols import protocol_for
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import find_part
 from tlctwin.models.errors import InputError
@@ -105,7 +105,7 @@ class Client:
 
     def _fault_map(self) -> Iterator[Found]:
         core = self.hardware()
-        kind = driver_for(core).status.code
+        kind = protocol_for(core).status.code
         for row, chain in product(range(core.rows), range(core.chains)):
             self.write(regmap.CHAIN, regmap.CHAIN.pack(chain=chain, row=row))
             for chip in range(core.chips):

@@ -22,10 +22,10 @@ from tlctwin.support.units import format_quantity
 from tlctwin.tb.core.wrapper import design_verilog
 from tlctwin.tb.launch.build import digest
 from tlctwin.tb.regression import code
-from tlctwin.tb.regression.chart import try_chart
 from tlctwin.tb.regression.figures import figures
-from tlctwin.tb.regression.moves import moves_of, scenario_of
-from tlctwin.tb.regression.trial import Run, Trial, disagreement, try_scenario
+from tlctwin.tb.regression.random_steps import draw_steps, scenario_of
+from tlctwin.tb.regression.runs import RunOptions, SimulatorRun, disagreement, run_scenario
+from tlctwin.tb.regression.timing_diagram import run_diagram
 
 from .parcel import Parcel, our_version
 from .records import Problem, Record
@@ -66,21 +66,21 @@ class Job(ABC):
         return Record(name=self.name, seed=self.seed, verdict="error", problems=(Problem(ERROR, reason, ()),))
 
     @abstractmethod
-    def _try(self, rig: Rig, how: Run) -> Trial: ...
+    def _run(self, rig: Rig, options: RunOptions) -> SimulatorRun: ...
 
     def _record(self, rig: Rig) -> Record:
-        trials: dict[str, Trial] = {}
+        runs: dict[str, SimulatorRun] = {}
         problems: list[Problem] = []
         for simulator in self.simulators:
             try:
                 with atomic_if_given(self._waves(simulator)) as vcd:
-                    how = Run(simulator=simulator, timeout=self.timeout, coverage=self.coverage, vcd=vcd)
-                    trials[simulator] = self._try(rig, how)
+                    options = RunOptions(simulator=simulator, timeout=self.timeout, coverage=self.coverage, vcd=vcd)
+                    runs[simulator] = self._run(rig, options)
             except InputError as error:
                 problems.append(Problem(ERROR, str(error), (simulator,)))
                 break
-        failures = self._failures(trials, rig.waivers)
-        results = [result for trial in list(trials.values())[:1] for result in trial.results]
+        failures = self._failures(runs, rig.waivers)
+        results = [result for run in list(runs.values())[:1] for result in run.results]
         coverage: dict[str, dict[str, int]] = {}
         for result in results:
             hits = coverage.setdefault(result.circuit.part.name, {})
@@ -93,20 +93,20 @@ class Job(ABC):
             problems=(*failures, *problems),
             verdict="fail" if failures else "error" if problems else "pass",
             coverage=coverage,
-            code={point: hit for trial in trials.values() for point, hit in trial.code.items()},
+            code={point: hit for run in runs.values() for point, hit in run.code.items()},
         )
 
-    def _failures(self, trials: Mapping[str, Trial], waivers: Mapping[str, str]) -> list[Problem]:
+    def _failures(self, runs: Mapping[str, SimulatorRun], waivers: Mapping[str, str]) -> list[Problem]:
         """One for each rule, with the words of the first simulator that saw it broken."""
         found: dict[str, Problem] = {}
-        for simulator, trial in trials.items():
-            judged = [result.judged(strict=self.strict, waivers=waivers) for result in trial.results]
+        for simulator, run in runs.items():
+            judged = [result.judged(strict=self.strict, waivers=waivers) for result in run.results]
             texts = {it.rule: "\n".join(wording.sentences(it)) for r in judged for it in r.findings if r.fails(it)}
-            for rule, text in (texts | dict(trial.failures)).items():
+            for rule, text in (texts | dict(run.failures)).items():
                 before = found.get(rule, Problem(rule, text, ()))
                 found[rule] = Problem(rule, before.text, (*before.simulators, simulator))
-        difference = disagreement(trials) if trials else None
-        return [*found.values(), *([Problem(DISAGREEMENT, difference, tuple(trials))] if difference else [])]
+        difference = disagreement(runs) if runs else None
+        return [*found.values(), *([Problem(DISAGREEMENT, difference, tuple(runs))] if difference else [])]
 
     def _waves(self, simulator: str) -> Path | None:
         return self.vcd and waves_of(self.vcd, self.simulators)[simulator]
@@ -127,8 +127,8 @@ class SeedJob(Job):
     def _record(self, rig: Rig) -> Record:
         rig = rig_of(self.seed, rig)
         settings = controller_of(rig)
-        moves = moves_of(self.seed, rig.circuit(), settings, rig.regress.moves)
-        rig = rig.override(regress={"vary": False, "moves": list(moves)})
+        steps = draw_steps(self.seed, rig.circuit(), settings, rig.regress.chosen)
+        rig = rig.changed("regress", vary=False, steps=tuple(steps), moves=None)
         record = msgspec.structs.replace(super()._record(rig), chip=rig.part.name, rig=_described(rig, settings))
         if record.verdict != "fail" or not self.shrinks:
             return record
@@ -144,10 +144,12 @@ class SeedJob(Job):
 
         return msgspec.structs.replace(record, shrunk=rig_text(shrink(rig, still_fails)))
 
-    def _try(self, rig: Rig, how: Run) -> Trial:
+    def _run(self, rig: Rig, options: RunOptions) -> SimulatorRun:
         circuit, settings = rig.circuit(), controller_of(rig)
-        scenario = scenario_of(self.seed, circuit, settings, moves_of(self.seed, circuit, settings, rig.regress.moves))
-        return try_scenario(replace(scenario, verilog=_verilog(settings)), how)
+        scenario = scenario_of(
+            self.seed, circuit, settings, draw_steps(self.seed, circuit, settings, rig.regress.chosen)
+        )
+        return run_scenario(replace(scenario, verilog=_verilog(settings)), options)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,8 +162,8 @@ class FiguresJob(Job):
     def name(self) -> str:
         return f"figures of the {self.chip.upper()}"
 
-    def _try(self, rig: Rig, how: Run) -> Trial:
-        return try_chart(figures(PARTS[self.chip]), how)
+    def _run(self, rig: Rig, options: RunOptions) -> SimulatorRun:
+        return run_diagram(figures(PARTS[self.chip]), options)
 
     def _record(self, rig: Rig) -> Record:
         """What the figures cover is not to the core's credit."""
@@ -176,22 +178,22 @@ class DesignJob(Job):
     def name(self) -> str:
         return "design" if self.seed is None else super().name
 
-    def _try(self, rig: Rig, how: Run) -> Trial:
-        from tlctwin.tb.regression.suite import latched, try_tests
+    def _run(self, rig: Rig, options: RunOptions) -> SimulatorRun:
+        from tlctwin.tb.regression.suite import latched, run_suite
         from tlctwin.verify import verify
 
-        with how.counts() as counts:
+        with options.counts() as counts:
             if self.seed is None:
-                rig = rig.override(simulation={"simulator": how.simulator})
-                results = [verify(rig, vcd=how.vcd, coverage=counts, timeout=how.timeout).result]
-                trial = Trial(results, facts={"latch": latched(results)})
+                rig = rig.override(simulation={"simulator": options.simulator})
+                results = [verify(rig, vcd=options.vcd, coverage=counts, timeout=options.timeout).result]
+                run = SimulatorRun(results, facts={"latch": latched(results)})
             else:
-                trial = try_tests(rig.design_settings(), self.seed, how, counts)
+                run = run_suite(rig.design_settings(), self.seed, options, counts)
             names = {
                 str(copy): str(path)
                 for copy, path in zip(rig.design.sources, self.parcel.rig.design.sources, strict=True)
             }
-            return replace(trial, code=code.of_sources(counts, names) if counts else {})
+            return replace(run, code=code.of_sources(counts, names) if counts else {})
 
 
 def _verilog(settings: ControllerSettings) -> str:
@@ -216,8 +218,8 @@ def _described(rig: Rig, settings: ControllerSettings) -> str:
         settings.pixels: settings.pixels != "stream",
         settings.bus or "": settings.bus,
     }
-    pace = f"depth {core.bits} at {format_quantity(core.clock_hz, 'Hz')}"
-    return ", ".join([wording.hardware(rig.circuit()), pace, *(name for name, on in options.items() if on)])
+    speed = f"depth {core.bits} at {format_quantity(core.clock_hz, 'Hz')}"
+    return ", ".join([wording.hardware(rig.circuit()), speed, *(name for name, on in options.items() if on)])
 
 
 def _unrooted(record: Record, root: str) -> Record:

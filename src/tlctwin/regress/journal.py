@@ -113,5 +113,5 @@ def _decode(line: bytes, kind: type[Any], run: Path, number: int) -> Any:
     try:
         return msgspec.json.decode(line, type=kind)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        cure = "Delete that line, or drop" if number > 1 else "Drop"
-        raise InputError(f"{run / FILE}, line {number} is damaged: {error}. {cure} --resume.") from None
+        fix = "Delete that line, or drop" if number > 1 else "Drop"
+        raise InputError(f"{run / FILE}, line {number} is damaged: {error}. {fix} --resume.") from None

@@ -11,7 +11,7 @@ from tlctwin.hdl.options import ControllerSettings, Uart
 from tlctwin.models.errors import InputError
 from tlctwin.models.parts import OUTPUTS, PARTS
 from tlctwin.rig import Rig
-from tlctwin.tb.regression.moves import frame_clocks
+from tlctwin.tb.regression.random_steps import frame_clocks
 
 SCENARIOS = 5  # seeds that share a rig, and so a build
 BLOCK = SCENARIOS * len(PARTS)  # in so many seeds, each chip has one rig

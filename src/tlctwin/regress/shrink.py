@@ -10,7 +10,7 @@ from tlctwin.rig import Rig
 from tlctwin.rig.reader import FORMAT
 from tlctwin.rig.values import Picoseconds
 
-MOST_TRIALS = 30
+MOST_RUNS = 30
 
 _PLAIN = Rig()
 _TABLES = ("ports", "picture", "display", "scan", "core", "supply", "leds", "chain")  # the most optional first
@@ -19,14 +19,14 @@ _KEPT = ("chip", "chips", "chains", "depth", "clock")  # whose defaults are no s
 
 def shrink(rig: Rig, still_fails: Callable[[Rig], bool | None]) -> Rig:
     """`still_fails` gives None, at no cost, for a rig that cannot be built."""
-    tried, trials = {rig_text(rig)}, 0
+    tried, runs = {rig_text(rig)}, 0
     while True:
         for smaller in _smaller(rig):
-            if (text := rig_text(smaller)) in tried or trials >= MOST_TRIALS:
+            if (text := rig_text(smaller)) in tried or runs >= MOST_RUNS:
                 continue
             tried.add(text)
             fails = still_fails(smaller)
-            trials += fails is not None
+            runs += fails is not None
             if fails:
                 rig = smaller
                 break
@@ -36,10 +36,10 @@ def shrink(rig: Rig, still_fails: Callable[[Rig], bool | None]) -> Rig:
 
 def _smaller(rig: Rig) -> Iterator[Rig]:
     """The boldest cuts come first."""
-    moves = tuple(rig.regress.moves or ())
-    half = len(moves) // 2
-    for fewer in ((), moves[:half], moves[half:], *(moves[:n] + moves[n + 1 :] for n in range(len(moves)))):
-        yield rig.changed("regress", moves=fewer)
+    steps = tuple(rig.regress.chosen or ())
+    half = len(steps) // 2
+    for fewer in ((), steps[:half], steps[half:], *(steps[:n] + steps[n + 1 :] for n in range(len(steps)))):
+        yield rig.changed("regress", steps=fewer, moves=None)
     changes = {table: {key: it for key, it in _changes(rig, table).items() if key not in _KEPT} for table in _TABLES}
     plain = {table: {key: getattr(getattr(_PLAIN, table), key) for key in keys} for table, keys in changes.items()}
     yield replace(rig, **{table: replace(getattr(rig, table), **keys) for table, keys in plain.items()})

@@ -7,6 +7,7 @@ import msgspec
 
 from tlctwin.display.gamma import Gamma
 from tlctwin.models.circuit import Circuit, Encoding, FaultKind, Scan
+from tlctwin.models.errors import InputError
 from tlctwin.models.parts import Corner
 
 from .values import Amperes, Celsius, Farads, Fraction, Hertz, Many, Ohms, Parameter, Picoseconds, Text, Volts
@@ -107,4 +108,14 @@ class CaptureTable(Table, frozen=True):
 
 class RegressTable(Table, frozen=True):
     vary: bool = True
-    moves: Many[int] | None = None
+    steps: Many[int] | None = None
+    moves: Many[int] | None = None  # another name for `steps`
+
+    def __post_init__(self) -> None:
+        if self.steps is not None and self.moves is not None:
+            raise InputError("steps and moves are two names for one key. Remove moves.")
+
+    @property
+    def chosen(self) -> Many[int] | None:
+        """The steps, by either name."""
+        return self.moves if self.steps is None else self.steps

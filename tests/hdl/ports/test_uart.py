@@ -1,7 +1,7 @@
 import pytest
 from amaranth.sim import Simulator
 
-from tlctwin.hdl.ports.uart import Receiver, Transmitter
+from tlctwin.hdl.ports.uart import UartReceiver, UartTransmitter
 
 CLOCK = 1e-6
 TEXT = bytes([0x00, 0xFF, 0x55, 0xAA, 0x80, 0x01, 0x7E, 0xC9] * 2)
@@ -12,7 +12,7 @@ def bits_of(byte, stop=1):
 
 
 def receive(clocks_a_bit, levels, speed=1.0):
-    receiver, received = Receiver(clocks_a_bit), []
+    receiver, received = UartReceiver(clocks_a_bit), []
 
     async def line(ctx):
         await ctx.delay(5.3 * CLOCK)
@@ -52,7 +52,7 @@ def test_a_glitch_is_no_byte():
 
 @pytest.mark.parametrize("clocks_a_bit", [4, 50 / 3])
 def test_what_is_sent_has_the_right_bits_at_the_right_rate(clocks_a_bit):
-    transmitter, line = Transmitter(clocks_a_bit), []
+    transmitter, line = UartTransmitter(clocks_a_bit), []
 
     async def send(ctx):
         ctx.set(transmitter.bytes.valid, 1)

@@ -4,16 +4,16 @@ from abc import abstractmethod
 from math import ceil
 
 from ..settings import CoreSettings
-from ..waveform import Burst, Cue, Phase, Source, Waveform, together
-from .driver import Driver
+from ..waveform import Burst, Control, Phase, Source, Waveform, together
+from .protocol import ChipProtocol
 
 
-class OnOffDriver(Driver):
+class OnOffProtocol(ChipProtocol):
     """Each bit plane is lit for `step << plane` cycles, the top one first, while the next plane shifts."""
 
     def __init__(self, settings: CoreSettings) -> None:
         super().__init__(settings)
-        loss = settings.timing.pulse_loss(settings.corner) / self.pace.cycle
+        loss = settings.timing.pulse_loss(settings.corner) / self.timing.cycle
         self._padding = round(loss)  # makes up for the slow turn-on
         self._residue = loss - self._padding  # the light that each pulse still lacks
         self._planes = range(settings.bits - 1, -1, -1)
@@ -50,17 +50,17 @@ class OnOffDriver(Driver):
         return max(1, self._least_pulse() - self._padding, ceil(2 * self.settings.bits * abs(self._residue)))
 
     def _full_light(self, step: int) -> float:
-        return float(sum((step << plane) - self._residue for plane in self._planes) * self.pace.cycle)
+        return float(sum((step << plane) - self._residue for plane in self._planes) * self.timing.cycle)
 
-    def _show(self, step: int) -> Waveform:
+    def _refresh(self, step: int) -> Waveform:
         phases = []
         for plane in self._planes:
             pulse = self._pulse(step, plane)
-            cues = Cue.LIT | Cue.SHIFT
+            control = Control.LIT | Control.SHIFT
             if plane == self._planes[0]:
-                cues |= Cue.SYNC | Cue.UNVEIL
+                control |= Control.SYNC | Control.FRAME_START
             if plane == 0:
-                cues |= Cue.TAKE | Cue.NEXT_ROW
-            light = Phase(pulse, cues, self._plane((plane - 1) % self.settings.bits))
-            phases += together([light], self._hand_over(pulse, self._shift_time, new_row=plane == 0))
+                control |= Control.SWAP | Control.NEXT_ROW
+            light = Phase(pulse, control, self._plane((plane - 1) % self.settings.bits))
+            phases += together([light], self._latch_next(pulse, self._shift_time, new_row=plane == 0))
         return phases

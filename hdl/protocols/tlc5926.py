@@ -4,33 +4,33 @@ from tlctwin.models.parts import OUTPUTS
 
 from ..faults import FaultCode
 from ..settings import CoreSettings
-from ..waveform import Burst, Cue, Phase, Source, Waveform
-from .driver import Status
-from .on_off import OnOffDriver
-from .pace import Latching
+from ..waveform import Burst, Control, Phase, Source, Waveform
+from .cycle_timing import Latching
+from .on_off import OnOffProtocol
+from .protocol import StatusFormat
 
 
-class Tlc5926Driver(OnOffDriver):
+class Tlc5926Protocol(OnOffProtocol):
     def __init__(self, settings: CoreSettings) -> None:
         super().__init__(settings)
-        pace = self.pace
+        timing = self.timing
         # Only the high phase has a limit. The low one keeps to it too, but needs no margin.
-        self.clock = pace.shift_clock(
-            frequency="f_clk", low=pace.bare("tw_clk"), high=pace.least("tw_clk"), setup="tsu_d", hold="th_d"
+        self.clock = timing.shift_clock(
+            frequency="f_clk", low=timing.bare("tw_clk"), high=timing.least("tw_clk"), setup="tsu_d", hold="th_d"
         )
         self.latching = Latching(
             0,
-            max(pace.least("tw_l"), pace.least("th_l") - self.clock.high),
-            max(0, pace.least("tsu_l") - self.clock.low),
+            max(timing.least("tw_l"), timing.least("th_l") - self.clock.high),
+            max(0, timing.least("tsu_l") - self.clock.low),
         )
         code = FaultCode.OPEN_SHORT_OR_HOT if settings.part.analog.short_threshold else FaultCode.OPEN_OR_HOT
-        self.status = Status(code, fault_level=0, dark_when_hot=True)
+        self.status = StatusFormat(code, fault_level=0, dark_when_hot=True)
 
     def trim(self) -> Waveform:
         """Zeros go first, since a mode switch pulses OE. This ends in Normal mode from whichever mode it starts in."""
         gain = Burst(Source.TRIM, self.settings.chips, OUTPUTS - 1)
         return [
-            self._rest,
+            self._pause,
             *self._write(self._zeros()),
             *self._switch(special=True),
             *self._write(gain),
@@ -39,23 +39,27 @@ class Tlc5926Driver(OnOffDriver):
 
     def _least_pulse(self) -> int:
         # A pulse that spanned just one rise of CLK would start a mode switch, so each spans the first two.
-        return max(self.pace.least("tw_oe"), self.clock.low + self.clock.period + self.pace.least("th_ed2"))
+        return max(self.timing.least("tw_oe"), self.clock.low + self.clock.period + self.timing.least("th_ed2"))
 
     def _switch(self, *, special: bool) -> Waveform:
         """Figures 2 and 5."""
-        mode = Cue.LATCH if special else Cue.NONE
-        return [phase for cues in (Cue.NONE, Cue.LIT, Cue.NONE, mode, Cue.NONE) for phase in self._tick(cues)]
-
-    def _sense(self, read: Waveform) -> Waveform:
-        """The third rise of CLK with OE low loads the status (Figure 4)."""
-        lit_tick = self._tick(Cue.LIT)
+        mode = Control.LATCH if special else Control.NONE
         return [
-            self._rest,
-            *self._write(self._zeros(), Cue.DATA),
+            phase
+            for control in (Control.NONE, Control.LIT, Control.NONE, mode, Control.NONE)
+            for phase in self._tick(control)
+        ]
+
+    def _read_status(self, read: Waveform) -> Waveform:
+        """The third rise of CLK with OE low loads the status (Figure 4)."""
+        lit_tick = self._tick(Control.LIT)
+        return [
+            self._pause,
+            *self._write(self._zeros(), Control.DATA),
             *self._switch(special=True),
             *lit_tick,
             *lit_tick,
-            Phase(self.pace.detection, Cue.LIT),
+            Phase(self.timing.detection, Control.LIT),
             *lit_tick,
             *read,
             *self._switch(special=False),

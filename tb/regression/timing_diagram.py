@@ -1,4 +1,4 @@
-"""A timing chart, with what the chips must answer, and its replay through a simulator."""
+"""A timing diagram, with what the chips must answer, and its replay through a simulator."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -20,13 +20,13 @@ from ..core.wrapper import PUBLIC, TOP
 from ..launch import job
 from ..launch.build import Build
 from ..launch.runner import run
-from .trial import Run, Trial, facts_of
+from .runs import RunOptions, SimulatorRun, facts_of
 
 CHIPS = 2
 HALF = 26  # of a shift clock: the fastest that every part can be cascaded at
 
 
-class Chart:
+class TimingDiagram:
     """Two cascaded chips, of which the far one has an open LED on OUT15. Times are nanoseconds.
 
     `figure` names what is being drawn. Move `now` back to draw what happens at the same time.
@@ -86,35 +86,35 @@ def bits_of(words: Sequence[int], width: int) -> list[int]:
     return [word >> bit & 1 for word in reversed(words) for bit in reversed(range(width))]
 
 
-def try_chart(chart: Chart, how: Run) -> Trial:
+def run_diagram(diagram: TimingDiagram, options: RunOptions) -> SimulatorRun:
     from ..taps.tap import tap_instance, tap_source
 
-    pins = chart.pins
+    pins = diagram.pins
     registers = "".join(f"  reg {pin} {PUBLIC} = {int(pin == pins.blank)};\n" for pin in pins.inputs)
-    tap = tap_instance(chart.circuit, {pin: [pin] for pin in pins.inputs})
+    tap = tap_instance(diagram.circuit, {pin: [pin] for pin in pins.inputs})
     bench = f"`timescale 1ps / 1ps\nmodule {TOP};\n{registers}{tap}endmodule\n"
-    build = Build(simulator=how.simulator, top=TOP, generated={"bench.v": bench, "tap.v": tap_source()}, quick=True)
-    with how.counts() as counts:  # not used, but then Verilator's library is the one that the seeds have
-        return run(replace(build, coverage=counts), _replay, (chart, how.vcd), stall=how.timeout)
+    build = Build(simulator=options.simulator, top=TOP, generated={"bench.v": bench, "tap.v": tap_source()}, quick=True)
+    with options.counts() as counts:  # not used, but then Verilator's library is the one that the seeds have
+        return run(replace(build, coverage=counts), _replay, (diagram, options.vcd), stall=options.timeout)
 
 
-async def _replay(dut: Any, order: tuple[Chart, Path | None]) -> Trial:
+async def _replay(dut: Any, order: tuple[TimingDiagram, Path | None]) -> SimulatorRun:
     import cocotb
     from cocotb.triggers import Timer
 
     from ..taps.tap import Tap
 
-    chart, vcd = order
-    twin = Twin(chart.circuit, start="power-on")
+    diagram, vcd = order
+    twin = Twin(diagram.circuit, start="power-on")
     traces: list[Trace] = []
-    with dumping(vcd, chart.circuit, chart.pins.outputs) as dumps:
-        sinks = [twin.feed, traces.append, *dumps, lambda trace: job.tell("the chart to end")]
-        tap = Tap(dut.tlctwin_tap, chart.circuit, sinks=sinks, twin=twin)
+    with dumping(vcd, diagram.circuit, diagram.pins.outputs) as dumps:
+        sinks = [twin.feed, traces.append, *dumps, lambda trace: job.tell("the diagram to end")]
+        tap = Tap(dut.tlctwin_tap, diagram.circuit, sinks=sinks, twin=twin)
         cocotb.start_soon(tap.run())
-        for time, levels in [*sorted(chart.changes.items()), (chart.now + 1000, {})]:
+        for time, levels in [*sorted(diagram.changes.items()), (diagram.now + 1000, {})]:
             await Timer(time * ns - tap.now, "ps")
             for pin, level in levels.items():
                 dut[pin].value = level
         tap.drain()
     result = twin.result()
-    return Trial([result], dict(reversed(list(chart.departures(result, traces)))), facts_of(result))
+    return SimulatorRun([result], dict(reversed(list(diagram.departures(result, traces)))), facts_of(result))

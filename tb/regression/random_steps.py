@@ -1,4 +1,4 @@
-"""The random scenario of a seed. It is a row of moves, any of which can be left out without upsetting the rest."""
+"""The random scenario of a seed. It is a row of steps, any of which can be left out without upsetting the rest."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -14,12 +14,12 @@ from tlctwin.models.parts import OUTPUTS
 from tlctwin.models.trace import ROW
 
 from ..core.scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Wait
-from .steps import Abort, Adalight, Gain, HostStep, Inspect, Noise, Offer, Retrim
+from .host_steps import Abort, Adalight, Gain, HostStep, Inspect, Noise, Offer, Retrim
 
-DRAWN = 64  # moves, of which a rig can make some
-MOST_MOVES = 5
+DRAWN = 64  # steps, of which a rig can make some
+MOST_STEPS = 5
 MANY_FRAMES = 33
-CLOCKS = 10_000  # a scenario on a slow rig has fewer moves, to stay near this
+CLOCKS = 10_000  # a scenario on a slow rig has fewer steps, to stay near this
 
 Steps = Iterator[Step | HostStep]
 
@@ -27,16 +27,16 @@ Steps = Iterator[Step | HostStep]
 @lru_cache
 def frame_clocks(settings: ControllerSettings) -> int:
     """About how long a frame takes to go in and show."""
-    pace = performance(settings.core)
-    return pace.period * pace.frame_periods + _line_clocks(settings)
+    speed = performance(settings.core)
+    return speed.period * speed.frame_periods + _line_clocks(settings)
 
 
 def _line_clocks(settings: ControllerSettings) -> int:
     return round(10 * settings.samples * settings.core.clock_hz / settings.uart.baud) * (settings.pixels == "uart")
 
 
-class Moves:
-    """Each public method is one kind of move."""
+class RandomSteps:
+    """Each public method is one kind of random step, and gives the plain steps that carry it out."""
 
     def __init__(self, rng: Random, circuit: Circuit, settings: ControllerSettings) -> None:
         self._rng, self._circuit, self._settings, self._core = rng, circuit, settings, settings.core
@@ -85,7 +85,7 @@ class Moves:
         rng, core = self._rng, self._core
         for kind in rng.choices(get_args(FaultKind), weights=(4, 2, 2, 1), k=rng.randint(1, 2)):
             chip, chain = (rng.choice([count - 1, rng.randrange(count)]) for count in (core.chips, core.chains))
-            spared = (core.bits + chip) % OUTPUTS  # a TLC5926 with no sound LED would pass for hot
+            spared = (core.bits + chip) % OUTPUTS  # a TLC5926 with no healthy LED would pass for hot
             outputs = [n for n in range(OUTPUTS) if n != spared]
             channels = rng.sample(outputs, rng.choice([1, 5, 12])) if kind in ("open", "short") else [None]
             yield from (Inject(Fault(kind, chip, channel, chain)) for channel in channels)
@@ -170,56 +170,61 @@ class Moves:
         return rng.choices(rng.choices([range(top + 1), *kinds], weights=(10, 2, 2, 2, 1, 1))[0], k=length)
 
 
-class Kind(NamedTuple):
-    make: Callable[[Moves], Steps]
+class StepKind(NamedTuple):
+    make: Callable[[RandomSteps], Steps]
     weight: int
     suits: Callable[[ControllerSettings], Any] = lambda settings: True
 
 
 KINDS = (
-    Kind(Moves.frame, 4),
-    Kind(Moves.burst, 1),
-    Kind(Moves.short_frame, 1, lambda it: it.samples > 1),
-    Kind(Moves.long_frame, 1),
-    Kind(Moves.wait, 1),
-    Kind(Moves.reset, 1),
-    Kind(Moves.reset_in_frame, 1),
-    Kind(Moves.trim, 3, lambda it: it.core.live_trim),
-    Kind(Moves.diagnose, 1, lambda it: it.core.diagnostics),
-    Kind(Moves.fault, 3, lambda it: it.core.diagnostics),
-    Kind(Moves.reset_in_diagnostics, 1, lambda it: it.core.diagnostics),
-    Kind(Moves.brightness, 3, lambda it: it.has_registers and it.brightness is not None),
-    Kind(Moves.white_balance, 3, lambda it: it.has_registers and it.picture.white_balance),
-    Kind(Moves.sweep_gains, 2, lambda it: it.has_registers and (it.brightness is not None or it.picture.white_balance)),
-    Kind(Moves.glare, 5, lambda it: it.picture.budget is not None),
-    Kind(Moves.many_frames, 1, lambda it: it.has_registers and MANY_FRAMES * frame_clocks(it) < 2 * CLOCKS),
-    Kind(Moves.registers, 2, lambda it: it.has_registers),
-    Kind(Moves.noise, 1, lambda it: it.pixels == "uart"),
-    Kind(Moves.header_in_frame, 1, lambda it: it.pixels == "uart" and it.samples > 2 * len(wire.PING)),
-    Kind(Moves.overrun, 6, lambda it: it.pixels == "uart" and frame_clocks(it) > 2 * _line_clocks(it)),
-    Kind(Moves.adalight, 1, lambda it: it.pixels == "uart"),
-    Kind(Moves.fallback, 2, lambda it: it.fallback),
+    StepKind(RandomSteps.frame, 4),
+    StepKind(RandomSteps.burst, 1),
+    StepKind(RandomSteps.short_frame, 1, lambda it: it.samples > 1),
+    StepKind(RandomSteps.long_frame, 1),
+    StepKind(RandomSteps.wait, 1),
+    StepKind(RandomSteps.reset, 1),
+    StepKind(RandomSteps.reset_in_frame, 1),
+    StepKind(RandomSteps.trim, 3, lambda it: it.core.live_trim),
+    StepKind(RandomSteps.diagnose, 1, lambda it: it.core.diagnostics),
+    StepKind(RandomSteps.fault, 3, lambda it: it.core.diagnostics),
+    StepKind(RandomSteps.reset_in_diagnostics, 1, lambda it: it.core.diagnostics),
+    StepKind(RandomSteps.brightness, 3, lambda it: it.has_registers and it.brightness is not None),
+    StepKind(RandomSteps.white_balance, 3, lambda it: it.has_registers and it.picture.white_balance),
+    StepKind(
+        RandomSteps.sweep_gains,
+        2,
+        lambda it: it.has_registers and (it.brightness is not None or it.picture.white_balance),
+    ),
+    StepKind(RandomSteps.glare, 5, lambda it: it.picture.budget is not None),
+    StepKind(RandomSteps.many_frames, 1, lambda it: it.has_registers and MANY_FRAMES * frame_clocks(it) < 2 * CLOCKS),
+    StepKind(RandomSteps.registers, 2, lambda it: it.has_registers),
+    StepKind(RandomSteps.noise, 1, lambda it: it.pixels == "uart"),
+    StepKind(RandomSteps.header_in_frame, 1, lambda it: it.pixels == "uart" and it.samples > 2 * len(wire.PING)),
+    StepKind(RandomSteps.overrun, 6, lambda it: it.pixels == "uart" and frame_clocks(it) > 2 * _line_clocks(it)),
+    StepKind(RandomSteps.adalight, 1, lambda it: it.pixels == "uart"),
+    StepKind(RandomSteps.fallback, 2, lambda it: it.fallback),
 )
 
 
-def moves_of(
+def draw_steps(
     seed: int, circuit: Circuit, settings: ControllerSettings, only: Sequence[int] | None = None
-) -> dict[int, Kind]:
-    """The seed's moves that suit the rig, by their numbers, which are the same on every rig."""
-    drawn = Random(f"moves {seed}").choices(KINDS, [kind.weight for kind in KINDS], k=DRAWN)
-    pinned = [Moves.fault] if circuit.faults else []
+) -> dict[int, StepKind]:
+    """The seed's steps that suit the rig, by their numbers, which are the same on every rig."""
+    rng = Random(f"moves {seed}")  # another key would give a stored rig other steps
+    drawn = rng.choices(KINDS, [kind.weight for kind in KINDS], k=DRAWN)
+    pinned = [RandomSteps.fault] if circuit.faults else []
     numbers = [number for number, kind in enumerate(drawn) if kind.suits(settings) and kind.make not in pinned]
-    count = min(MOST_MOVES, max(3, CLOCKS // (2 * frame_clocks(settings))))
+    count = min(MOST_STEPS, max(3, CLOCKS // (2 * frame_clocks(settings))))
     return {number: drawn[number] for number in numbers if number in (numbers[:count] if only is None else only)}
 
 
-def scenario_of(seed: int, circuit: Circuit, settings: ControllerSettings, moves: dict[int, Kind]) -> Scenario:
+def scenario_of(seed: int, circuit: Circuit, settings: ControllerSettings, kinds: dict[int, StepKind]) -> Scenario:
     """A frame comes last, to show that the design still works, and in most scenarios first too."""
     rng = Random(f"scenario {seed}")
-    makers = {"first": Moves.frame} if rng.random() < 0.7 and moves else {}
-    makers |= {str(number): kind.make for number, kind in moves.items()} | {"last": Moves.frame}
+    makers = {"first": RandomSteps.frame} if rng.random() < 0.7 and kinds else {}
+    makers |= {str(number): kind.make for number, kind in kinds.items()} | {"last": RandomSteps.frame}
     steps: list[Any] = [
-        step for name, make in makers.items() for step in make(Moves(Random(f"{seed} {name}"), circuit, settings))
+        step for name, make in makers.items() for step in make(RandomSteps(Random(f"{seed} {name}"), circuit, settings))
     ]
     steps += [Diagnose()] * bool(circuit.faults and settings.core.diagnostics)
     pins, margin = [*circuit.part.pins.inputs, ROW], settings.core.skew

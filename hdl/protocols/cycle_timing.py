@@ -32,7 +32,7 @@ class Latching(NamedTuple):
     after: int  # to the start of the next burst, whose clock begins low
 
 
-class Pace:
+class CycleTiming:
     """Skew is added to times between two pins, and to widths, since a pin may rise and fall at different speeds."""
 
     def __init__(self, settings: CoreSettings) -> None:
@@ -40,8 +40,8 @@ class Pace:
         self._timing = timing = settings.timing
         self.cycle = second / Fraction(settings.clock_hz)  # picoseconds
         spread = (OUTPUTS - 1) * timing.stagger.worst
-        self.beat = self.apart(timing.cascade_period)  # longer than any setup, hold or width of the serial pins
-        self.fade = timing.turn_off.worst + spread  # picoseconds until no output sinks
+        self.guard = self.apart(timing.cascade_period)  # longer than any setup, hold or width of the serial pins
+        self.turn_off = timing.turn_off.worst + spread  # picoseconds until no output sinks
         self.detection = self.apart(max(timing.status_valid, timing.turn_on.worst + spread + timing.detection))
         self.round_trip = self.apart(timing.data_out.worst + PAD_DELAYS) + 1  # to a bit in the input register
 

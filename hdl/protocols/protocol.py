@@ -1,4 +1,4 @@
-"""The interface of a driver, and the waveforms that all families share."""
+"""The interface of a protocol, and the waveforms that all families share."""
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
@@ -10,14 +10,14 @@ from tlctwin.models.parts import OUTPUTS
 
 from ..faults import FaultCode
 from ..settings import CoreSettings
-from ..waveform import Burst, Cue, Phase, Repeat, Source, Waveform, length, together, under
-from .pace import Latching, Pace, Square
+from ..waveform import Burst, Control, Phase, Repeat, Source, Waveform, length, together, under
+from .cycle_timing import CycleTiming, Latching, Square
 
 _STEPS = range(1 << 30)
 
 
 @dataclass(frozen=True)
-class Status:
+class StatusFormat:
     """How to read a chip's status. Its first 16 bits out are those of OUT15 to OUT0."""
 
     code: FaultCode  # of a channel whose bit is at `fault_level`
@@ -28,51 +28,55 @@ class Status:
     heat_on_error_pin: bool = False
 
 
-class Driver(ABC):
+class ChipProtocol(ABC):
     """A family's waveforms. Each public one starts and ends dark, so any may follow any other."""
 
     clock: Square
     latching: Latching
-    status: Status
+    status: StatusFormat
 
     def __init__(self, settings: CoreSettings) -> None:
         self.settings = settings
-        self.pace = Pace(settings)
+        self.timing = CycleTiming(settings)
         self.stages = OUTPUTS * settings.part.level_bits  # of one chip's shift register
-        self.reach = 2 * settings.chips + 1  # the longest chain that `probe` can measure
-        self._rest = Phase(self.pace.beat)
+        self.longest_chain = 2 * settings.chips + 1  # the longest chain that `probe` can measure
+        self._pause = Phase(self.timing.guard)
 
     def start(self) -> Waveform:
         """What the chips need after power-on or a reset, before `trim`."""
-        return [self._rest]
+        return [self._pause]
 
     @abstractmethod
     def trim(self) -> Waveform:
         """Write the dot correction or gain."""
 
-    def prime(self) -> Waveform:
-        """Latch what `show` lights first."""
+    def preload(self) -> Waveform:
+        """Latch what `refresh` lights first."""
         shift = self._shift(self._first_burst())
-        return [self._rest, *together([shift], self._hand_over(0, shift.cycles, new_row=True))]
+        return [self._pause, *together([shift], self._latch_next(0, shift.cycles, new_row=True))]
 
-    def show(self) -> Waveform:
+    def refresh(self) -> Waveform:
         """Light one row, and latch what comes after it."""
-        return self._show(self.step)
+        return self._refresh(self.step)
 
-    def leave(self) -> Waveform:
-        """Tidy up after the last `show`."""
-        return [self._rest]
+    def stop(self) -> Waveform:
+        """Tidy up after the last `refresh`."""
+        return [self._pause]
 
     def probe(self) -> Waveform:
         """Flush the chains with zeros, then clock ones in until they must have come out."""
-        flush = Repeat(3, [self._shift(self._zeros()), self._rest])
-        return [self._rest, flush, *under(Cue.PROBING | Cue.DATA, self._sample(self.reach * self.stages + 1))]
+        flush = Repeat(3, [self._shift(self._zeros()), self._pause])
+        return [
+            self._pause,
+            flush,
+            *under(Control.PROBING | Control.DATA, self._sample(self.longest_chain * self.stages + 1)),
+        ]
 
-    def sense(self) -> Waveform:
+    def read_status(self) -> Waveform:
         """Light every channel of one row for a moment, and read the status."""
         chips = self.settings.chips + self.status.dark_when_hot  # such a chip is judged while the next one is read
-        read = under(Cue.READING, self._sample(chips * self.stages))
-        return [*self._change_row(), *self._sense(read), Phase(4, Cue.NEXT_ROW), self._rest]
+        read = under(Control.READING, self._sample(chips * self.stages))
+        return [*self._change_row(), *self._read_status(read), Phase(4, Control.NEXT_ROW), self._pause]
 
     @cached_property
     def step(self) -> int:
@@ -85,15 +89,15 @@ class Driver(ABC):
         return None
 
     def repeats(self, step: int) -> int:
-        """The display periods that one `show` spans."""
+        """The display periods that one `refresh` spans."""
         return 1
 
     def period(self, step: int) -> int:
-        return self.settings.rows * length(self._show(step)) // self.repeats(step)
+        return self.settings.rows * length(self._refresh(step)) // self.repeats(step)
 
     def duty(self, step: int) -> float:
         """The part of its row's time that an LED at full level is lit."""
-        return self.settings.rows * self._full_light(step) / float(self.period(step) * self.pace.cycle)
+        return self.settings.rows * self._full_light(step) / float(self.period(step) * self.timing.cycle)
 
     @abstractmethod
     def limit(self) -> str:
@@ -110,48 +114,55 @@ class Driver(ABC):
         """In picoseconds a period."""
 
     @abstractmethod
-    def _show(self, step: int) -> Waveform: ...
+    def _refresh(self, step: int) -> Waveform: ...
 
     @abstractmethod
-    def _sense(self, read: Waveform) -> Waveform:
-        """Get the status into the shift registers, play `read`, and leave the chips ready for `prime`."""
+    def _read_status(self, read: Waveform) -> Waveform:
+        """Get the status into the shift registers, play `read`, and leave the chips ready for `preload`."""
 
     def _change_row(self) -> Sequence[Phase]:
         """From the end of the light. The columns get half the dead time to charge, and the old row half to empty."""
         if self.settings.rows == 1:
             return []
         half = -(-self.settings.dead_time // 2)
-        return [Phase(self.pace.apart(self.pace.fade + half)), Phase(self.pace.apart(half), Cue.SELECT_ROW)]
+        return [
+            Phase(self.timing.apart(self.timing.turn_off + half)),
+            Phase(self.timing.apart(half), Control.SELECT_ROW),
+        ]
 
     def _zeros(self) -> Burst:
         return Burst(Source.ZEROS, self.settings.channels, self.settings.part.level_bits - 1)
 
-    def _shift(self, burst: Burst, cues: Cue = Cue.NONE) -> Phase:
-        return Phase(burst.bits * self.clock.period, cues | Cue.SHIFT, burst)
+    def _shift(self, burst: Burst, control: Control = Control.NONE) -> Phase:
+        return Phase(burst.bits * self.clock.period, control | Control.SHIFT, burst)
 
-    def _write(self, burst: Burst, cues: Cue = Cue.NONE) -> Waveform:
-        return [self._shift(burst, cues), *self._latch()]
+    def _write(self, burst: Burst, control: Control = Control.NONE) -> Waveform:
+        return [self._shift(burst, control), *self._latch()]
 
     def _write_dot_correction(self) -> Waveform:
         burst = Burst(Source.TRIM, self.settings.channels, self.settings.part.trim_bits - 1)
-        return [self._rest, *under(Cue.MODE, [self._rest, *self._write(burst)]), self._rest]
+        return [self._pause, *under(Control.MODE, [self._pause, *self._write(burst)]), self._pause]
 
     def _latch(self) -> Sequence[Phase]:
-        return [self._rest, Phase(self.pace.beat, Cue.LATCH), self._rest]
+        return [self._pause, Phase(self.timing.guard, Control.LATCH), self._pause]
 
-    def _tick(self, cues: Cue = Cue.NONE) -> Sequence[Phase]:
-        """One slow pulse of the shift clock, with `cues` steady around its rise."""
-        return [Phase(self.pace.beat, cues), Phase(self.pace.beat, cues | Cue.CLOCK)]
+    def _tick(self, control: Control = Control.NONE) -> Sequence[Phase]:
+        """One slow pulse of the shift clock, with `control` steady around its rise."""
+        return [Phase(self.timing.guard, control), Phase(self.timing.guard, control | Control.CLOCK)]
 
     def _sample(self, bits: int) -> Waveform:
         """Sample the chains before each clock, slowly enough for the way back and for a look at each chain."""
-        low = max(self.pace.beat, self.pace.round_trip - self.pace.beat)
-        high = max(self.pace.beat, self.settings.chains + 1)
-        return [self._rest, Repeat(bits, [Phase(low), Phase(high, Cue.CLOCK | Cue.SAMPLE)]), self._rest]
+        low = max(self.timing.guard, self.timing.round_trip - self.timing.guard)
+        high = max(self.timing.guard, self.settings.chains + 1)
+        return [self._pause, Repeat(bits, [Phase(low), Phase(high, Control.CLOCK | Control.SAMPLE)]), self._pause]
 
-    def _hand_over(self, dark: int, shifted: int, *, new_row: bool) -> list[Phase]:
+    def _latch_next(self, dark: int, shifted: int, *, new_row: bool) -> list[Phase]:
         """Latch, and change row, as soon as may be after the light ends at `dark` and the burst at `shifted`."""
         before, width, after = self.latching
-        skew = self.pace.apart()  # keeps the latch's rise clear of the light on either side
-        latch = [Phase(max(dark + skew, shifted + before)), Phase(width, Cue.LATCH), Phase(max(after, skew - width))]
+        skew = self.timing.apart()  # keeps the latch's rise clear of the light on either side
+        latch = [
+            Phase(max(dark + skew, shifted + before)),
+            Phase(width, Control.LATCH),
+            Phase(max(after, skew - width)),
+        ]
         return together(latch, [Phase(dark), *self._change_row()] if new_row else [])

@@ -21,7 +21,7 @@ from . import code
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run:
+class RunOptions:
     """How to run a simulator."""
 
     simulator: str
@@ -37,33 +37,35 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Trial:
+class SimulatorRun:
     results: Sequence[Result]  # one for each set of chips
     failures: Mapping[str, str] = field(default_factory=dict)  # beyond the findings, by what was checked
     facts: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # that every simulator must give
     code: Mapping[str, bool] = field(default_factory=dict)  # whether each line and toggle point was hit
 
 
-def try_scenario(scenario: Scenario, how: Run) -> Trial:
+def run_scenario(scenario: Scenario, options: RunOptions) -> SimulatorRun:
     """The scenario must hold its Verilog."""
     assert scenario.verilog
-    build = cocotb_build(scenario, scenario.verilog, how.simulator)
-    with how.counts() as counts:
+    build = cocotb_build(scenario, scenario.verilog, options.simulator)
+    with options.counts() as counts:
         build = replace(build, generated=code.only_in(build.generated, "design.v"), quick=True, coverage=counts)
-        trial = run(build, _perform, (scenario, how.vcd), plusargs=skew_plusargs(scenario.skew), stall=how.timeout)
-        return replace(trial, code=code.of_core(counts, scenario.verilog) if counts else {})
+        finished = run(
+            build, _perform, (scenario, options.vcd), plusargs=skew_plusargs(scenario.skew), stall=options.timeout
+        )
+        return replace(finished, code=code.of_core(counts, scenario.verilog) if counts else {})
 
 
-async def _perform(dut: Any, order: tuple[Scenario, Path | None]) -> Trial:
-    from .host import HostSession
+async def _perform(dut: Any, order: tuple[Scenario, Path | None]) -> SimulatorRun:
+    from .host import HostRunner
 
     scenario, vcd = order
     circuit = scenario.circuit
-    session = HostSession(scenario, Ports.of(scenario.verilog or ""), job.tell)
-    outcome = await cosimulate(dut, session, vcd)
+    runner = HostRunner(scenario, Ports.of(scenario.verilog or ""), job.tell)
+    outcome = await cosimulate(dut, runner, vcd)
     reports = [sorted(map(str, diagnosis.faults)) for diagnosis in outcome.diagnoses]
     facts = facts_of(outcome.result) | {"diagnosis": reports, "register read": outcome.returned}
-    failures = {"register": session.misreadings[0]} if session.misreadings else {}
+    failures = {"register": runner.misreadings[0]} if runner.misreadings else {}
     findings = [finding for diagnosis in outcome.diagnoses for finding in diagnosis.findings(circuit)]
     findings += outcome.result.findings
     if circuit.chips != scenario.controller.core.chips:  # no frame fits, so only the diagnosis is judged
@@ -71,7 +73,7 @@ async def _perform(dut: Any, order: tuple[Scenario, Path | None]) -> Trial:
         findings = []
         if reports != [due] * len(scenario.steps):
             failures["fault-missed"] = f"The diagnostics gave {reports}, not {due}."
-    return Trial([replace(outcome.result, findings=findings)], failures, facts)
+    return SimulatorRun([replace(outcome.result, findings=findings)], failures, facts)
 
 
 def facts_of(result: Result) -> dict[str, Sequence[Any]]:
@@ -85,9 +87,9 @@ def facts_of(result: Result) -> dict[str, Sequence[Any]]:
     }
 
 
-def disagreement(trials: Mapping[str, Trial]) -> str | None:
+def disagreement(runs: Mapping[str, SimulatorRun]) -> str | None:
     """The first fact that differs between the simulators."""
-    for (first, one), (second, other) in pairwise(trials.items()):
+    for (first, one), (second, other) in pairwise(runs.items()):
         for name, facts in one.facts.items():
             for number, (ours, theirs) in enumerate(zip_longest(facts, other.facts[name], fillvalue="none")):
                 if ours != theirs:

@@ -42,7 +42,7 @@ class Simulation(Protocol):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ScenarioOutcome:
     result: Result
     diagnoses: tuple[Diagnosis, ...]  # one for each Diagnose
     returned: tuple[Any, ...]  # one for each Call
@@ -53,7 +53,7 @@ class Hang(Exception):
     """Its text is what was waited for."""
 
 
-class Session:
+class ScenarioRunner:
     def __init__(self, scenario: Scenario, ports: Ports, tell: Callable[[str, float], None]) -> None:
         from tlctwin.hdl.performance import CLOCKS_A_SAMPLE, performance
 
@@ -64,13 +64,13 @@ class Session:
         self.twin = Twin(scenario.circuit, start="power-on", scoreboard=self.board)
         self.closes_loop = core.diagnostics  # only they listen to the chips
         self._period = clock_period(core.clock_hz)
-        pace = performance(core)
-        frame = (pace.frame_periods + 1) * pace.period + CLOCKS_A_SAMPLE * settings.samples * (not settings.is_bare)
-        self._patience = pace.startup + pace.trim_time + pace.diagnostics_time + _FRAMES_IN_FLIGHT * frame
+        speed = performance(core)
+        frame = (speed.frame_periods + 1) * speed.period + CLOCKS_A_SAMPLE * settings.samples * (not settings.is_bare)
+        self._time_out = speed.startup + speed.trim_time + speed.diagnostics_time + _FRAMES_IN_FLIGHT * frame
         self._trim = np.reshape(core.trim_table, (core.chains, core.trims))
         self._picture: Any = None  # the levels that show, once all that was sent has shown
         self._begun: Any = np.zeros(0, np.int64)  # a frame that was cut, and that the next one continues
-        self._excused = False
+        self._ignoring = False
         self._faults = list(scenario.circuit.faults)
         self._diagnoses: list[Diagnosis] = []
         self._returned: list[Any] = []
@@ -84,7 +84,7 @@ class Session:
     def _cosimulation(self) -> "Cosimulation":
         return cast("Cosimulation", self._simulation)
 
-    async def perform(self, simulation: Simulation) -> Outcome:
+    async def perform(self, simulation: Simulation) -> ScenarioOutcome:
         self._simulation = simulation
         hang = None
         try:
@@ -101,7 +101,7 @@ class Session:
             what = f"The simulation waited in vain for {hang}"
             time_out = finding(result.circuit.part, "time-out", what, time=simulation.now)
             result = replace(result, findings=[time_out, *result.findings])
-        return Outcome(result, tuple(self._diagnoses), tuple(self._returned), hang)
+        return ScenarioOutcome(result, tuple(self._diagnoses), tuple(self._returned), hang)
 
     def report(self) -> None:
         """Give a sign of life."""
@@ -128,7 +128,7 @@ class Session:
                     await self._period_start("a display period to begin")
             case Reset():
                 await self.shown()
-                self._excuse_gain_write()
+                self._ignore_gain_write()
                 await self._play(beats.pulse("rst", step.clocks), "the reset to end")
                 self._picture, self._begun = None, self._begun[:0]
             case Trim():
@@ -158,18 +158,18 @@ class Session:
             await self._judge_again()
 
     async def _judge_again(self) -> None:
-        """After a whole frame: if a reset had excused the light, that ends as the frame shows."""
-        if self._excused:
+        """After a whole frame: if a reset had the light ignored, that ends as the frame shows."""
+        if self._ignoring:
             await self._until(Event.SHOWN, "the first frame after the reset to show")
             self._resume()
-            await self.shown()  # its first period may still be excused, so it needs a second
+            await self.shown()  # its first period may still be ignored, so it needs a second
 
     async def _write_trim(self, step: Trim) -> None:
         self._need("trim_valid", "live_trim")
         await self.shown()
         self._trim = np.broadcast_to(np.asarray(step.values, np.int64), self._trim.shape)
         self._expect(self._picture)
-        self._excuse_gain_write()
+        self._ignore_gain_write()
         await self._play(beats.trimming(self._trim, self._settings.core), "the trim to be written")
         await self._pass(2)
         await self._until(Event.TRIMMED, "the chips to take the trim")
@@ -197,15 +197,15 @@ class Session:
         self._expect(self._picture)
         await self._pass(1)
 
-    def _excuse_gain_write(self) -> None:
+    def _ignore_gain_write(self) -> None:
         """The way to a gain register is a pulse on OE, which spoils the period that it falls in."""
         if self._settings.core.part.trim_per_chip:
             self.board.ignore(self._simulation.now)
-            self._excused = True
+            self._ignoring = True
 
     def _resume(self) -> None:
         self.board.resume(self._simulation.now)
-        self._excused = False
+        self._ignoring = False
 
     def _expect(self, levels: Any) -> None:
         self._picture = levels
@@ -242,4 +242,4 @@ class Session:
         simulation.set("awaited", 0)
 
     def _deadline(self) -> int:
-        return self._simulation.now + self._patience * self._period
+        return self._simulation.now + self._time_out * self._period

@@ -1,4 +1,4 @@
-"""The steps that a host adds to a scenario. `HostSession` carries them out."""
+"""The steps that a host adds to a scenario. `HostRunner` carries them out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
