@@ -19,7 +19,7 @@ from tlctwin.tb.launch.runner import run
 from tlctwin.tb.launch.simulators import LAUNCHERS
 
 from . import cosim_runs as runs
-from .cosim_runs import Order, Run
+from .cosim_runs import Measurement, Workload
 from .figures import Figure, seconds
 
 CYCLES = {"icarus": 6, "verilator": 120}  # in a lap
@@ -38,16 +38,20 @@ def measure() -> Iterator[Figure]:
     verilog = f"{design_verilog(runs.SETTINGS)}// {time.time_ns()}\n"  # so that no cache has it
     best = {}
     for simulator, cycles in CYCLES.items():
-        work, order, build = f"16 TLC5941 on {simulator.title()}", Order(verilog, cycles), partial(runs.build, verilog)
+        work, workload, build = (
+            f"16 TLC5941 on {simulator.title()}",
+            Workload(verilog, cycles),
+            partial(runs.build, verilog),
+        )
         yield compile_time(work, partial(compile_for_cocotb, build(simulator)))
-        ways: dict[str, Callable[[], Run]] = {
-            "tap": partial(run, build(simulator), runs.tapped, order),
-            "unwatched": partial(run, build(simulator, tap=False), runs.unwatched, order),
-            "usual": partial(run, build(simulator, tap=False), runs.usual, Order(verilog, USUAL_CYCLES)),
+        ways: dict[str, Callable[[], Measurement]] = {
+            "tap": partial(run, build(simulator), runs.tapped, workload),
+            "unwatched": partial(run, build(simulator, tap=False), runs.unwatched, workload),
+            "usual": partial(run, build(simulator, tap=False), runs.usual, Workload(verilog, USUAL_CYCLES)),
         }
         if simulator == "verilator":
             yield compile_time("16 TLC5941 in batch", partial(runs.compile_for_batch, verilog))
-            ways["batch"] = partial(runs.in_batch, order)
+            ways["batch"] = partial(runs.in_batch, workload)
         timed = best[simulator] = in_turns(ways)
         ratio, parts = timed["tap"].seconds / timed["unwatched"].seconds, milliseconds(**timed)
         yield Figure(work, ratio, "× the time with nothing watched", at_most=1.3, parts=parts)
@@ -58,17 +62,17 @@ def measure() -> Iterator[Figure]:
     yield from growth()
 
 
-def in_turns(ways: Mapping[str, Callable[[], Run]]) -> dict[str, Run]:
+def in_turns(ways: Mapping[str, Callable[[], Measurement]]) -> dict[str, Measurement]:
     """The best run of each. They take turns, so that a slow spell of the machine does not fall on one alone."""
     rounds = [{name: way() for name, way in ways.items()} for _ in range(ROUNDS)]
     return {name: min((each[name] for each in rounds), key=lambda it: it.seconds) for name in ways}
 
 
-def milliseconds(**timed: Run) -> dict[str, float]:
+def milliseconds(**timed: Measurement) -> dict[str, float]:
     return {f"{name}_ms_a_cycle": each.seconds * 1e3 for name, each in timed.items()}
 
 
-def against_usual(work: str, ours: Run, usual: Run, target: float) -> Figure:
+def against_usual(work: str, ours: Measurement, usual: Measurement, target: float) -> Figure:
     parts = milliseconds(ours=ours, usual=usual)
     return Figure(work, usual.seconds / ours.seconds, "× the speed of a per-edge monitor", at_least=target, parts=parts)
 

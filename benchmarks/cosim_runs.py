@@ -35,12 +35,12 @@ START = 3 * CYCLE  # the core writes the chips before it shows anything
 LAPS = 4
 
 
-class Order(NamedTuple):
+class Workload(NamedTuple):
     verilog: str
     cycles: int  # in each lap
 
 
-class Run(NamedTuple):
+class Measurement(NamedTuple):
     seconds: float  # of CPU, for one PWM cycle in the best lap
     result: Result | None = None
 
@@ -54,7 +54,7 @@ def build(verilog: str, simulator: str, *, tap: bool = True) -> Build:
     return replace(whole, generated={**whole.generated, "bench.v": bench})
 
 
-async def usual(dut: Any, order: Order) -> Run:
+async def usual(dut: Any, workload: Workload) -> Measurement:
     """A coroutine for each clock pin that only shifts and counts. The clock runs in Verilog, as for all the others."""
     register = count = 0
     mask = (1 << 12 * CIRCUIT.channels) - 1
@@ -75,76 +75,76 @@ async def usual(dut: Any, order: Order) -> Run:
 
     cocotb.start_soon(shift())
     cocotb.start_soon(tally())
-    run = await unwatched(dut, order)
-    assert register and count >= 4096 * LAPS * order.cycles, "the baseline did not do its work"
+    run = await unwatched(dut, workload)
+    assert register and count >= 4096 * LAPS * workload.cycles, "the baseline did not do its work"
     return run
 
 
-async def unwatched(dut: Any, order: Order) -> Run:
+async def unwatched(dut: Any, workload: Workload) -> Measurement:
     async def wait(duration: int) -> None:
         await Timer(duration, "ps")
 
-    _queue_frames(job.folder(), order)
+    _queue_frames(job.folder(), workload)
     await Timer(1, "ps")
     dut.playing.value = 1
-    return Run(await _laps(wait, order))
+    return Measurement(await _laps(wait, workload))
 
 
-async def tapped(dut: Any, order: Order) -> Run:
+async def tapped(dut: Any, workload: Workload) -> Measurement:
     async def watch(duration: int) -> None:
         await tap.run(tap.now + duration)
         tap.drain()
 
-    twin = _judge(order)
+    twin = _judge(workload)
     tap = Tap(dut.tlctwin_tap, CIRCUIT, sync=True, sinks=[twin.feed])
-    _queue_frames(job.folder(), order)
+    _queue_frames(job.folder(), workload)
     await Timer(1, "ps")
     dut.playing.value = 1
-    return Run(await _laps(watch, order), twin.result())
+    return Measurement(await _laps(watch, workload), twin.result())
 
 
 def compile_for_batch(verilog: str) -> None:
     CompiledModel(SETTINGS, CIRCUIT, Twin(CIRCUIT), verilog=verilog).close()
 
 
-def in_batch(order: Order) -> Run:
+def in_batch(workload: Workload) -> Measurement:
     async def watch(duration: int) -> None:
         compiled.step(duration // CLOCK)
         compiled.drain()
 
-    twin = _judge(order)
-    with CompiledModel(SETTINGS, CIRCUIT, twin, verilog=order.verilog) as compiled:
-        _queue_frames(compiled.folder, order)
+    twin = _judge(workload)
+    with CompiledModel(SETTINGS, CIRCUIT, twin, verilog=workload.verilog) as compiled:
+        _queue_frames(compiled.folder, workload)
         compiled.set("playing", 1)
-        return Run(asyncio.run(_laps(watch, order)), twin.result())
+        return Measurement(asyncio.run(_laps(watch, workload)), twin.result())
 
 
-async def _laps(advance: Callable[[int], Awaitable[None]], order: Order) -> float:
+async def _laps(advance: Callable[[int], Awaitable[None]], workload: Workload) -> float:
     await advance(START)
     laps = []
     for _ in range(LAPS):
-        job.tell("a lap to end")
+        job.heartbeat("a lap to end")
         start = time.process_time()
-        await advance(order.cycles * CYCLE)
+        await advance(workload.cycles * CYCLE)
         laps.append(time.process_time() - start)
-    return min(laps) / order.cycles
+    return min(laps) / workload.cycles
 
 
-def _frames(order: Order) -> Any:
+def _frames(workload: Workload) -> Any:
     """A few less than there are cycles, so that all of them show."""
-    return np.random.default_rng(0).integers(0, 4096, (LAPS * order.cycles - 2, CIRCUIT.leds))
+    return np.random.default_rng(0).integers(0, 4096, (LAPS * workload.cycles - 2, CIRCUIT.leds))
 
 
-def _queue_frames(folder: Path, order: Order) -> None:
-    ports = wrapper.Ports.of(order.verilog)
+def _queue_frames(folder: Path, workload: Workload) -> None:
+    ports = wrapper.Ports.of(workload.verilog)
     assert ports.stream
-    lines = (beats.streamed(Send(frame), ports.stream).text(ports) for frame in _frames(order))
+    lines = (beats.streamed(Send(frame), ports.stream).text(ports) for frame in _frames(workload))
     (folder / wrapper.BEATS).write_text("".join(lines))
 
 
-def _judge(order: Order) -> Twin:
+def _judge(workload: Workload) -> Twin:
     board = Scoreboard(CIRCUIT)
-    for frame in _frames(order):
+    for frame in _frames(workload):
         board.expect(frame, TLC5941.full_trim)
     return Twin(CIRCUIT, scoreboard=board)
 

@@ -16,7 +16,7 @@ MOST_INPUTS, MOST_STATES = 8, 500_000
 
 
 @dataclass(frozen=True)
-class Latch:
+class AigerLatch:
     name: str  # as Yosys's `connect` takes it
     literal: int
     following: int
@@ -28,7 +28,7 @@ class Graph:
     """A literal is twice a node's number, plus 1 if it is inverted."""
 
     inputs: Sequence[int]
-    latches: Sequence[Latch]
+    latches: Sequence[AigerLatch]
     gates: Sequence[Sequence[int]]  # an output and its two inputs
 
     @classmethod
@@ -40,7 +40,7 @@ class Graph:
         rows = [[int(word) for word in line.split()] for line in lines[: first_gate + gates]]
         records = (line.split() for line in names.read_text().splitlines())
         name_of = {int(number): f"{name}[{bit}]" for kind, number, bit, name in records if kind == "latch"}
-        state = [Latch(name_of[number], *row) for number, row in enumerate(rows[inputs : inputs + latches])]
+        state = [AigerLatch(name_of[number], *row) for number, row in enumerate(rows[inputs : inputs + latches])]
         used = {literal & ~1 for row in rows[inputs:] for literal in row}
         return cls([literal for (literal,) in rows[:inputs] if literal in used], state, rows[first_gate:])
 

@@ -9,7 +9,7 @@ from tlctwin.models.trace import HIGH, LOW
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Wire
 
-from .handles import Outputs
+from .handles import OutputWires
 from .picoseconds import delay, now
 
 
@@ -18,7 +18,7 @@ class Feedback:
         self._twin = twin
         self._names = names
         self._wires = wires
-        self._outputs = Outputs()
+        self._outputs = OutputWires()
         self._due: dict[tuple[str, int], Sequence[int]] = {}  # levels by pin and time
         self._rises: dict[str | None, list[int]] = {}  # the times of each clock's, since the prediction
         self.prediction = twin.predict()

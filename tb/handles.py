@@ -83,7 +83,7 @@ def read(wire: Wire) -> int:
     return min(level_of(wire), UNKNOWN)
 
 
-class Outputs:
+class OutputWires:
     """Drives wires, and leaves alone the other bits of their vectors."""
 
     def __init__(self) -> None:

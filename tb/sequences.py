@@ -12,7 +12,7 @@ from tlctwin.models.parts.units import ns
 from tlctwin.models.trace import HIGH, LOW, UNKNOWN
 from tlctwin.pins import Wire
 
-from .handles import Outputs, read
+from .handles import OutputWires, read
 from .picoseconds import delay
 
 Array = NDArray[np.int64]
@@ -26,7 +26,7 @@ class Sequencer(ABC):
     def __init__(self, circuit: Circuit, wires: Mapping[str, Sequence[Wire]], half_period: int) -> None:
         self.part, self.pins, self.timing = circuit.part, circuit.part.pins, circuit.timing
         self.chains, self.chips = circuit.chains, circuit.chips
-        self._wires, self._half_period, self._outputs = wires, half_period, Outputs()
+        self._wires, self._half_period, self._outputs = wires, half_period, OutputWires()
         for pin in self.pins.inputs:
             self._set(pin, pin == self.pins.blank)
 

@@ -16,7 +16,7 @@ from PIL import Image
 
 from tlctwin.bitstream import flow, recover, toolbox
 from tlctwin.bitstream.boards import BOARDS
-from tlctwin.bitstream.outcome import Outcome
+from tlctwin.bitstream.outcome import BuildOutcome
 from tlctwin.bitstream.project import Project
 from tlctwin.build import flash
 from tlctwin.cli import main
@@ -208,7 +208,7 @@ def test_native_tools_come_from_path_and_their_errors_are_shown(folder, monkeypa
 def test_a_missing_or_failing_loader_is_an_error(folder, monkeypatch):
     monkeypatch.setenv("PATH", str(folder / "bin"))
     project = Project.of(Rig.load(board={"name": "icestick", "loader": ["-c", "mine"]}))
-    outcome = Outcome(project, bitstream=Path("-odd.bin"))
+    outcome = BuildOutcome(project, bitstream=Path("-odd.bin"))
     with pytest.raises(InputError, match="openFPGALoader, which is not on PATH"):
         flash(outcome)
     program(folder, "openFPGALoader", 'echo "$@" > arguments; exit 1')

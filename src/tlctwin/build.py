@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tlctwin import tools
 from tlctwin.bitstream import flow, verification
-from tlctwin.bitstream.outcome import LOADER, Outcome, oversize, shortfall
+from tlctwin.bitstream.outcome import LOADER, BuildOutcome, oversize, shortfall
 from tlctwin.bitstream.project import Project
 from tlctwin.bitstream.summary import as_json
 from tlctwin.bitstream.toolbox import Toolbox
@@ -31,7 +31,7 @@ def build(
     report: Path | None = None,
     progress: Progress = quietly,
     notify: Callable[[str], None] = lambda sentence: None,
-) -> Outcome:
+) -> BuildOutcome:
     """Write the board's bitstream into the folder `out`. If that fails, there is none, not even an older one.
 
     `report` gets the outcome as JSON. `notify` is told why a step will take long.
@@ -60,7 +60,7 @@ def build(
     return outcome
 
 
-def flash(outcome: Outcome) -> None:
+def flash(outcome: BuildOutcome) -> None:
     """Write the bitstream to the board, with openFPGALoader."""
     command, kept = outcome.flash_command, f"The bitstream is {outcome.bitstream}."
     if command is None:
@@ -71,16 +71,16 @@ def flash(outcome: Outcome) -> None:
         raise InputError(f"{LOADER} {ending(status)}. Check the cable, its permissions and board.loader. {kept}")
 
 
-def _fit(toolbox: Toolbox, project: Project) -> Outcome:
+def _fit(toolbox: Toolbox, project: Project) -> BuildOutcome:
     if failure := oversize(project):
-        return Outcome(project, failure=failure)
+        return BuildOutcome(project, failure=failure)
     family = project.target.family
     flow.synthesise(toolbox, family, Top(project.settings))
     fit = flow.place_and_route(toolbox, family, project.pads, project.settings.clock.hz)
-    return Outcome(project, fit, failure=shortfall(project, fit))
+    return BuildOutcome(project, fit, failure=shortfall(project, fit))
 
 
-def _verified(outcome: Outcome, found: verification.Verification) -> Outcome:
+def _verified(outcome: BuildOutcome, found: verification.Verification) -> BuildOutcome:
     failure = None if found.result.passed else f"The {found.checked} failed its verification."
     return replace(outcome, verification=found, failure=failure)
 

@@ -11,7 +11,7 @@ from tlctwin.rig.values import plain
 from tlctwin.support.files import atomic_if_given, check_outputs, scratch_folder
 from tlctwin.support.progress import Progress, quietly
 from tlctwin.tb.rtl import sandbox, sources
-from tlctwin.tb.rtl.bench import Bench
+from tlctwin.tb.rtl.bench import DesignBench
 
 TIMEOUT = 30.0  # seconds
 
@@ -45,7 +45,7 @@ def verify(
     with scratch_folder() as scratch:
         # Until the chips are counted, there are just enough of them to carry the rig's faults.
         least = [max((getattr(fault, it) + 1 for fault in rig.faults), default=1) for it in ("chip", "chain")]
-        bench = Bench(design, rig.circuit(*least), rig.chain.chains, rig.simulation.simulator, scratch, timeout)
+        bench = DesignBench(design, rig.circuit(*least), rig.chain.chains, rig.simulation.simulator, scratch, timeout)
         notes, chips = bench.notes, rig.chain.chips
         if chips is None:
             chips = bench.count_chips(progress)
@@ -53,7 +53,7 @@ def verify(
         circuit = rig.circuit(chips or least[0], bench.chains)
         scoreboard = expecting(frames, rig, circuit) if frames else None
         with atomic_if_given(vcd) as dump:
-            outcome = bench.judge(
+            judgement = bench.judge(
                 circuit,
                 scoreboard,
                 plain(rig.core.trim),
@@ -61,4 +61,4 @@ def verify(
                 progress,
                 coverage and coverage.absolute(),
             )
-    return Verified(outcome.result.judged(waivers=rig.waivers), (*notes, *outcome.notes), bench.top)
+    return Verified(judgement.result.judged(waivers=rig.waivers), (*notes, *judgement.notes), bench.top)

@@ -26,7 +26,7 @@ from ..launch import job
 from ..launch.build import Build, compiled
 from ..launch.verilate import verilate
 from ..taps.records import Words
-from ..taps.relay import Plan, Relay
+from ..taps.relay import PlaybackPlan, Relay
 from . import wrapper
 
 if TYPE_CHECKING:
@@ -159,7 +159,7 @@ class CompiledModel(Relay):
         words = self._library.take_records(self._open, byref(size))
         return np.ctypeslib.as_array(words, (size.value,))
 
-    def _load(self, plan: Plan) -> None:
+    def _load(self, plan: PlaybackPlan) -> None:
         bits, watched = _packed(plan.bits), plan.watched.to_bytes(4 * self._decoder.groups, "little")
         self._library.load(self._open, bits.ctypes.data, len(bits), plan.delay, watched, plan.pwm_rises)
 
@@ -199,7 +199,7 @@ def _load_library(verilog: str, bench: str, progress: Progress) -> ctypes.CDLL:
     flags = ["--no-timing", "-O3", str(main), "-CFLAGS", "-fPIC -fvisibility=hidden", "-LDFLAGS", f"-shared{private}"]
     build = Build(simulator="verilator", top=wrapper.TOP, generated={"design.v": verilog, "bench.v": bench})
     folder = compiled(
-        build, lambda shop: verilate(shop, "design.so", flags), recipe=(flags, main.read_text()), progress=progress
+        build, lambda folder: verilate(folder, "design.so", flags), recipe=(flags, main.read_text()), progress=progress
     )
     library = ctypes.CDLL(str(folder / "design.so"))
     for name, (returned, *taken) in _FUNCTIONS.items():

@@ -62,7 +62,7 @@ module {wrapper.TOP};
 
 async def _under_cocotb(dut: Any, order: tuple[Scenario, Ports, Path | None]) -> ScenarioOutcome:
     scenario, ports, vcd = order
-    return await cosimulate(dut, ScenarioRunner(scenario, ports, job.tell), vcd)
+    return await cosimulate(dut, ScenarioRunner(scenario, ports, job.heartbeat), vcd)
 
 
 async def cosimulate(dut: Any, runner: ScenarioRunner, vcd: Path | None) -> ScenarioOutcome:

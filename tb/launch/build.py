@@ -31,34 +31,34 @@ class Build:
     cwd: Path | None = None  # of the compiler and the simulator; None for a temporary folder
 
 
-class Workshop:
+class BuildFolder:
     """A temporary folder in which one build is compiled. It is not in the cache, whose path make may not take.
 
     `timeout` is the user's limit for a step that only reads the design.
     """
 
-    def __init__(self, build: Build, folder: Path, timeout: float | None = None) -> None:
+    def __init__(self, build: Build, path: Path, timeout: float | None = None) -> None:
         self.build = build
-        self.folder = folder
+        self.path = path
         self.timeout = timeout
         self.tool = tools.require(build.simulator)
         for name, text in build.generated.items():
-            (folder / name).write_text(text, encoding="utf-8")
-        self.sources = [*(path.absolute() for path in build.sources), *(folder / name for name in build.generated)]
+            (path / name).write_text(text, encoding="utf-8")
+        self.sources = [*(file.absolute() for file in build.sources), *(path / name for name in build.generated)]
 
     def call(self, command: Sequence[str]) -> Path:
         """Run one step of the compiler, and return the file that holds its output."""
-        log = self.folder / "compiler.log"
+        log = self.path / "compiler.log"
         log.write_bytes(b"")
         title, limit = tools.SIMULATORS[self.build.simulator].title, self.timeout or STEP_SECONDS
         late = f"{title} was stopped after {limit:g} s of compiling. Look for an endless loop in a constant function"
         late += " or a generate block." + " If the design is only large, give a longer --timeout." * bool(self.timeout)
-        env = self.tool.environment() | dict.fromkeys(("TMP", "TMPDIR"), str(self.folder))
-        status = supervise(command, cwd=self.build.cwd or self.folder, env=env, log=log, limit=limit, late=late)
+        env = self.tool.environment() | dict.fromkeys(("TMP", "TMPDIR"), str(self.path))
+        status = supervise(command, cwd=self.build.cwd or self.path, env=env, log=log, limit=limit, late=late)
         if status < 0:
             raise InputError(f"{title}'s compiler {ending(status)}.")
         if status:
-            lines = log.read_text(errors="replace").replace(f"{self.folder}/", "").splitlines()
+            lines = log.read_text(errors="replace").replace(f"{self.path}/", "").splitlines()
             first_error = next((n for n, line in enumerate(lines) if "error" in line.lower()), 0)
             shown = lines if len(lines) <= SHOWN_LINES else lines[first_error : first_error + SHOWN_LINES]
             raise InputError("\n".join([f"{title} could not compile the design:", *shown]))
@@ -67,9 +67,9 @@ class Workshop:
 
 def compiled(
     build: Build,
-    make: Callable[[Workshop], Path],
+    make: Callable[[BuildFolder], Path],
     *,
-    expand: Callable[[Workshop], Path] | None = None,
+    expand: Callable[[BuildFolder], Path] | None = None,
     recipe: object = None,
     progress: Progress = quietly,
 ) -> Path:
@@ -80,17 +80,17 @@ def compiled(
     """
     texts = [read_source(path) for path in build.sources] + [text.encode() for text in build.generated.values()]
     with scratch_folder() as scratch:
-        workshop = Workshop(build, scratch)
+        build_folder = BuildFolder(build, scratch)
         if expand and any(b"`include" in text for text in texts):
-            texts.append(expand(workshop).read_bytes().replace(bytes(scratch), b""))
+            texts.append(expand(build_folder).read_bytes().replace(bytes(scratch), b""))
 
         def fill(folder: Path) -> None:
             progress(f"Compiling with {tools.SIMULATORS[build.simulator].title}", None)
-            shutil.copy(make(workshop), folder)
+            shutil.copy(make(build_folder), folder)
 
         sources = [path.absolute() for path in build.sources]
         settings = replace(build, generated={}, coverage=None, cwd=None, sources=sources)
-        return tools.cached(f"builds/{digest(FORMAT, workshop.tool, settings, recipe, *texts)}", fill)
+        return tools.cached(f"builds/{digest(FORMAT, build_folder.tool, settings, recipe, *texts)}", fill)
 
 
 def digest(*parts: object) -> str:

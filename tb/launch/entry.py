@@ -31,5 +31,5 @@ _libc.setvbuf(ctypes.c_void_p.in_dll(_libc, "stdout"), None, _LINE_BUFFERED, 0)
 
 job.post(job.PRECISION, simtime.time_precision)
 
-if (job.folder() / job.ORDER).exists():
-    carry_out = cocotb.test()(job.carry_out)
+if (job.folder() / job.REQUEST).exists():
+    run_request = cocotb.test()(job.run_request)

@@ -50,26 +50,26 @@ def run(
 ) -> Value:
     """Await `function(dut, argument)` in the simulator. It, its argument and its value must be picklable.
 
-    The run is ended after `stall` seconds without a `job.tell`, or `limit` seconds in all.
+    The run is ended after `stall` seconds without a `job.heartbeat`, or `limit` seconds in all.
     The log is read into `messages`. Without those, a failed assertion of the design is an error.
     """
     with scratch_folder() as scratch:
-        attempt = _Attempt(build, scratch, progress or quietly, stall, limit)
-        (attempt.folder / job.ORDER).write_bytes(pickle.dumps((function, argument)))
-        status = attempt.simulate([], plusargs, {"COCOTB_REWRITE_ASSERTION_FILES": ""})  # spares importing pytest
-        answer: job.Answer | None = attempt.read(job.ANSWER)
-        if answer and answer.refusal:
-            raise answer.refusal
-        if answer and answer.crash:
-            raise SimulationError(answer.crash)
-        attempt.read_log(messages)
-        if status or not answer:
-            error = attempt.error(ending(status) if status else "ended without a result")
-            error.value = answer and answer.value
+        process = _SimulatorProcess(build, scratch, progress or quietly, stall, limit)
+        (process.folder / job.REQUEST).write_bytes(pickle.dumps((function, argument)))
+        status = process.simulate([], plusargs, {"COCOTB_REWRITE_ASSERTION_FILES": ""})  # spares importing pytest
+        response: job.Response | None = process.read(job.RESPONSE)
+        if response and response.refusal:
+            raise response.refusal
+        if response and response.crash:
+            raise SimulationError(response.crash)
+        process.read_log(messages)
+        if status or not response:
+            error = process.error(ending(status) if status else "ended without a result")
+            error.value = response and response.value
             raise error
-        if any(problem.get("type") != "SimFailure" for problem in attempt.outcomes("failure")):
-            raise attempt.error("was stopped by a task of the testbench that failed")
-        return cast(Value, answer.value)
+        if any(problem.get("type") != "SimFailure" for problem in process.outcomes("failure")):
+            raise process.error("was stopped by a task of the testbench that failed")
+        return cast(Value, response.value)
 
 
 def run_tests(
@@ -84,17 +84,17 @@ def run_tests(
 ) -> dict[str, str | None]:
     """Run the cocotb tests of some modules, found in `search`. Gives why each test that ran failed, or None."""
     with scratch_folder() as scratch:
-        attempt = _Attempt(build, scratch, quietly, limit, limit)
-        status = attempt.simulate(modules, plusargs, env or {}, search)
+        process = _SimulatorProcess(build, scratch, quietly, limit, limit)
+        status = process.simulate(modules, plusargs, env or {}, search)
         if status:
-            raise attempt.error(ending(status))
-        attempt.read_log(messages)
+            raise process.error(ending(status))
+        process.read_log(messages)
         verdicts: dict[str, str | None] = {}
-        for case in (case for case in attempt.outcomes("testcase") if case.find("skipped") is None):
+        for case in (case for case in process.outcomes("testcase") if case.find("skipped") is None):
             name = f"{case.get('classname')}." * (len(modules) > 1) + case.get("name", "")
             verdicts[name] = verdicts.get(name) or _failure(case)  # a namesake's pass must not hide a failure
         if not verdicts:
-            raise attempt.error("ran no test")
+            raise process.error("ran no test")
         return verdicts
 
 
@@ -105,7 +105,7 @@ def _failure(case: ElementTree.Element) -> str | None:
 
 
 @dataclass
-class _Attempt:
+class _SimulatorProcess:
     """One run of a simulator, watched through the files in `folder`."""
 
     build: Build
@@ -113,9 +113,9 @@ class _Attempt:
     progress: Progress
     stall: float
     limit: float | None
-    news: job.News | None = None
+    beat: job.Heartbeat | None = None
     started: float = 0
-    heard: float = 0
+    beat_at: float = 0
 
     @property
     def results(self) -> Path:
@@ -134,7 +134,7 @@ class _Attempt:
         env = launcher.environment() | {job.FOLDER: str(self.folder), "COCOTB_RESULTS_FILE": str(self.results)}
         env["PYTHONPATH"] = os.pathsep.join([*(str(folder.absolute()) for folder in search), env["PYTHONPATH"]])
         env.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy's idle threads only cost time
-        self.started = self.heard = time.monotonic()
+        self.started = self.beat_at = time.monotonic()
         return supervise(
             command, cwd=self.build.cwd or self.folder, env=env | dict(variables), log=self.log, poll=self._poll
         )
@@ -147,18 +147,18 @@ class _Attempt:
             return None
 
     def read_log(self, messages: Messages | None) -> None:
-        heard = messages or Messages()
-        heard.read(self.log, self.read(job.PRECISION) or 0)
-        if heard.first and not messages:
-            raise SimulationError(f"{heard.first}.")
+        logged = messages or Messages()
+        logged.read(self.log, self.read(job.PRECISION) or 0)
+        if logged.first and not messages:
+            raise SimulationError(f"{logged.first}.")
 
     def outcomes(self, tag: str) -> list[ElementTree.Element]:
         """From cocotb's own results."""
         return list(ElementTree.parse(self.results).iter(tag)) if self.results.exists() else []
 
     def error(self, what: str) -> SimulationError:
-        news = self.read(job.NEWS)
-        waiting = f", while waiting for {news.waiting_for}" if news else ""
+        beat = self.read(job.HEARTBEAT)
+        waiting = f", while waiting for {beat.waiting_for}" if beat else ""
         title = tools.SIMULATORS[self.build.simulator].title
         tail = log_tail(self.log)
         if (limit := memory_limit()) and _NO_MEMORY.search(tail):
@@ -166,11 +166,11 @@ class _Attempt:
         return SimulationError(f"{title} {what}{waiting}." + f" Its last lines:\n{tail}" * bool(tail))
 
     def _poll(self) -> None:
-        now, news = time.monotonic(), self.read(job.NEWS)
-        if news != self.news:
-            self.news, self.heard = news, now
-            self.progress("Simulating", news.fraction)
+        now, beat = time.monotonic(), self.read(job.HEARTBEAT)
+        if beat != self.beat:
+            self.beat, self.beat_at = beat, now
+            self.progress("Simulating", beat.fraction)
         if self.limit is not None and now - self.started > self.limit:
             raise self.error(f"was stopped at the time limit of {self.limit:g} s")
-        if now - self.heard > (self.stall if news else max(self.stall, START_SECONDS)):
+        if now - self.beat_at > (self.stall if beat else max(self.stall, START_SECONDS)):
             raise self.error(f"was stopped after {self.stall:g} s without progress")

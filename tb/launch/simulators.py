@@ -16,7 +16,7 @@ from tlctwin.support.progress import Progress
 from tlctwin.tools.python import embedding
 
 from . import verilate
-from .build import Build, Workshop, compiled
+from .build import Build, BuildFolder, compiled
 
 
 class Launcher(stock.Simulator):
@@ -59,23 +59,23 @@ class Launcher(stock.Simulator):
 
 class Icarus(Launcher, stock.Icarus):
     def command(self, progress: Progress) -> list[str]:
-        folder = compiled(
+        cached = compiled(
             self.build,
-            lambda workshop: self._iverilog(workshop, "design.vvp"),
-            expand=lambda workshop: self._iverilog(workshop, "expanded", "-E"),
+            lambda folder: self._iverilog(folder, "design.vvp"),
+            expand=lambda folder: self._iverilog(folder, "expanded", "-E"),
             progress=progress,
         )
-        self.sim_file = str(folder / "design.vvp")
+        self.sim_file = str(cached / "design.vvp")
         self.simulation_args = ["-n"]  # $stop ends the run, where it would open a prompt
         return list(self.run_command())
 
-    def _iverilog(self, workshop: Workshop, product: str, *flags: str) -> Path:
-        defaults = workshop.folder / "defaults.f"
+    def _iverilog(self, build_folder: BuildFolder, product: str, *flags: str) -> Path:
+        defaults = build_folder.path / "defaults.f"
         defaults.write_text("+timescale+1ns/1ps\n")
-        self.sim_file = str(workshop.folder / product)
-        self.verilog_sources = {"work": list(map(str, workshop.sources))}
+        self.sim_file = str(build_folder.path / product)
+        self.verilog_sources = {"work": list(map(str, build_folder.sources))}
         self.compile_args = ["-f", str(defaults), "-grelative-include", *flags, *self.build.flags]
-        workshop.call(self.compile_command())
+        build_folder.call(self.compile_command())
         return Path(self.sim_file)
 
 
@@ -94,27 +94,27 @@ class Verilator(Launcher, stock.Verilator):
         counts = [f"+verilator+coverage+file+{self.build.coverage}"] if self.build.coverage else []
         if counts:
             flags += ["--coverage-line", "--coverage-toggle"]
-        folder = compiled(
+        cached = compiled(
             self.build,
-            lambda workshop: verilate.verilate(workshop, "design", flags),
-            expand=lambda workshop: workshop.call(verilate.command(workshop, "-E", "-DCOCOTB_SIM=1")),
+            lambda folder: verilate.verilate(folder, "design", flags),
+            expand=lambda folder: folder.call(verilate.command(folder, "-E", "-DCOCOTB_SIM=1")),
             recipe=(flags, main.read_text(), cocotb.__version__),
             progress=progress,
         )
-        return [str(folder / "design"), *counts]
+        return [str(cached / "design"), *counts]
 
 
 class Ghdl(Launcher, stock.Ghdl):
     """GHDL's usual back end compiles at every start, so there is nothing to cache."""
 
     def command(self, progress: Progress) -> list[str]:
-        workshop = Workshop(self.build, Path(self.sim_dir))
+        build_folder = BuildFolder(self.build, Path(self.sim_dir))
         self.toplevel = [f"work.{self.build.top}"]
-        self.vhdl_sources = {"work": list(map(str, workshop.sources))}
+        self.vhdl_sources = {"work": list(map(str, build_folder.sources))}
         self.compile_args = [f"--workdir={self.sim_dir}", *self.build.flags]
         *steps, start = self.build_command()
         for step in steps:
-            workshop.call(step)
+            build_folder.call(step)
         return list(start)
 
 

@@ -8,18 +8,18 @@ from pathlib import Path
 
 from tlctwin import tools
 
-from .build import Workshop, digest
+from .build import BuildFolder, digest
 
 LENIENT = ("-Wno-fatal", "-Wno-lint", "-Wno-style", "--timescale", "1ns/1ps")
 MAKE_SETTINGS = ("OPT_FAST=-O2", "OPT_GLOBAL=-O2", "VM_PARALLEL_BUILDS=0")
 HEADERS = ("verilated.h", "verilated_cov.h", "verilated_dpi.h", "verilated_timing.h", "verilated_vpi.h")
 
 
-def command(workshop: Workshop, *flags: str) -> list[str]:
-    build = workshop.build
+def command(build_folder: BuildFolder, *flags: str) -> list[str]:
+    build = build_folder.build
     folders = dict.fromkeys([*build.includes, *(source.parent for source in build.sources)])
     return [
-        str(workshop.tool.program),
+        str(build_folder.tool.program),
         *LENIENT,
         *("--top-module", build.top),
         *(f"-I{folder.absolute()}" for folder in folders),
@@ -27,15 +27,15 @@ def command(workshop: Workshop, *flags: str) -> list[str]:
         *(f"-G{name}={value}" for name, value in build.parameters.items()),
         *flags,
         *build.flags,
-        *map(str, workshop.sources),
+        *map(str, build_folder.sources),
     ]
 
 
-def verilate(workshop: Workshop, product: str, flags: Sequence[str]) -> Path:
+def verilate(build_folder: BuildFolder, product: str, flags: Sequence[str]) -> Path:
     """Compile and link the design, as the class `Vtop`, with the C++ among the flags or the sources."""
-    folder = workshop.folder / "obj"
+    folder = build_folder.path / "obj"
     output = ["--prefix", "Vtop", "-Mdir", str(folder), "-o", product, "--no-MMD"]  # make trips over odd source names
-    workshop.call(command(workshop, "--cc", "--exe", *output, *flags))
+    build_folder.call(command(build_folder, "--cc", "--exe", *output, *flags))
     make = ["make", "-s", "-C", str(folder), "-f", "Vtop.mk", f"-j{min(os.cpu_count() or 1, 4)}", *MAKE_SETTINGS]
 
     classes, makefile = (folder / "Vtop_classes.mk").read_text(), (folder / "Vtop.mk").read_text()
@@ -44,25 +44,25 @@ def verilate(workshop: Workshop, product: str, flags: Sequence[str]) -> Path:
     compiler_flags = re.findall(r"VM_USER_CFLAGS = (.*?)\n\n", makefile, re.DOTALL)
 
     def compile_library(library: Path) -> None:
-        workshop.call([*make, *objects])
+        build_folder.call([*make, *objects])
         for name in objects:
             shutil.copy(folder / name, library)
 
-    key = digest(workshop.tool, MAKE_SETTINGS, objects, switches, compiler_flags)
+    key = digest(build_folder.tool, MAKE_SETTINGS, objects, switches, compiler_flags)
     library = tools.cached(f"builds/verilated-{key}", compile_library)
     for name in objects:
         shutil.copy(library / name, folder)  # now newer than the makefile, so make leaves it be
-    workshop.call([*make, *(_unoptimised(workshop, make, folder, key) if workshop.build.quick else ())])
+    build_folder.call([*make, *(_unoptimised(build_folder, make, folder, key) if build_folder.build.quick else ())])
     return folder / product
 
 
-def _unoptimised(workshop: Workshop, make: Sequence[str], folder: Path, key: str) -> list[str]:
+def _unoptimised(build_folder: BuildFolder, make: Sequence[str], folder: Path, key: str) -> list[str]:
     """The settings for make. Most of such a build is Verilator's headers, so they too are compiled once."""
     product = folder / "headers.h.fast.gch"
 
     def compile_headers(cache: Path) -> None:
         (folder / "headers.h").write_text("".join(f'#include "{name}"\n' for name in HEADERS))
-        workshop.call([*make, "OPT_FAST=-O0", product.name])
+        build_folder.call([*make, "OPT_FAST=-O0", product.name])
         shutil.move(product, cache)
 
     product.symlink_to(tools.cached(f"builds/headers-{key}", compile_headers) / product.name)

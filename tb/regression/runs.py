@@ -61,7 +61,7 @@ async def _perform(dut: Any, order: tuple[Scenario, Path | None]) -> SimulatorRu
 
     scenario, vcd = order
     circuit = scenario.circuit
-    runner = HostRunner(scenario, Ports.of(scenario.verilog or ""), job.tell)
+    runner = HostRunner(scenario, Ports.of(scenario.verilog or ""), job.heartbeat)
     outcome = await cosimulate(dut, runner, vcd)
     reports = [sorted(map(str, diagnosis.faults)) for diagnosis in outcome.diagnoses]
     facts = facts_of(outcome.result) | {"diagnosis": reports, "register read": outcome.returned}

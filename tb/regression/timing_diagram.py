@@ -108,7 +108,7 @@ async def _replay(dut: Any, order: tuple[TimingDiagram, Path | None]) -> Simulat
     twin = Twin(diagram.circuit, start="power-on")
     traces: list[Trace] = []
     with dumping(vcd, diagram.circuit, diagram.pins.outputs) as dumps:
-        sinks = [twin.feed, traces.append, *dumps, lambda trace: job.tell("the diagram to end")]
+        sinks = [twin.feed, traces.append, *dumps, lambda trace: job.heartbeat("the diagram to end")]
         tap = Tap(dut.tlctwin_tap, diagram.circuit, sinks=sinks, twin=twin)
         cocotb.start_soon(tap.run())
         for time, levels in [*sorted(diagram.changes.items()), (diagram.now + 1000, {})]:

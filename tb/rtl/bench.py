@@ -1,4 +1,4 @@
-"""A user's design made ready to run: surveyed, hooked up and wrapped."""
+"""A user's design made ready to run: elaborated, bound and wrapped."""
 
 import re
 from collections.abc import Awaitable, Callable
@@ -15,14 +15,14 @@ from tlctwin.support.progress import Progress, quietly
 from ..launch.messages import Messages
 from ..launch.runner import SimulationError, run
 from . import session
+from .bindings import USUAL_CLOCK, bind_ports
 from .design import Design
 from .duration import Duration
+from .elaboration import elaborate
 from .endings import ends_itself, is_customary_end
-from .hookup import USUAL_CLOCK, hook_up
 from .power_on import settling
 from .sandbox import sandbox
 from .sources import text_of
-from .survey import survey
 from .undriven import Settled
 from .wrapper import wrapped
 
@@ -34,31 +34,31 @@ _ARGUMENTS = {
 }
 
 
-class Bench:
+class DesignBench:
     """The circuit's length may be provisional. Without `chains` there are as many as the data pin has wires."""
 
     def __init__(
         self, design: Design, circuit: Circuit, chains: int | None, simulator: str | None, folder: Path, timeout: float
     ) -> None:
         design, cwd, stand_ins = sandbox(design, folder)
-        build, outline, found = survey(design, simulator, cwd, timeout)
-        hookup, inferred = hook_up(design, outline, circuit, chains)
-        self.top, self.chains, self.notes = outline.top, hookup.chains, [*found, *stand_ins, *inferred]
+        build, ports, found = elaborate(design, simulator, cwd, timeout)
+        bindings, inferred = bind_ports(design, ports, circuit, chains)
+        self.top, self.chains, self.notes = ports.top, bindings.chains, [*found, *stand_ins, *inferred]
 
-        circuit, tapped = replace(circuit, chains=hookup.chains), build.simulator != "ghdl"
-        self._testbench, code = not outline.inputs, "".join(map(text_of, design.sources))
+        circuit, tapped = replace(circuit, chains=bindings.chains), build.simulator != "ghdl"
+        self._testbench, code = not ports.inputs, "".join(map(text_of, design.sources))
         if self._testbench and tapped and not re.search("`timescale|`include|timeunit", code):
             self.notes.append("The testbench has no timescale, so a delay of #1 is taken for 1 ns.")
-        cycle = min(hookup.clocks.values(), default=round(second / USUAL_CLOCK))
+        cycle = min(bindings.clocks.values(), default=round(second / USUAL_CLOCK))
         duration = Duration(cycle, design.time, ends_itself=self._testbench and ends_itself(code))
-        self._order = session.Order(circuit, outline, hookup, duration, tapped)
-        self._build = wrapped(build, outline, hookup, circuit) if tapped else build
+        self._request = session.Request(circuit, ports, bindings, duration, tapped)
+        self._build = wrapped(build, ports, bindings, circuit) if tapped else build
         self._timeout = timeout
         self._settled: Settled | None = None if build.simulator == "verilator" else {}
 
     def count_chips(self, progress: Progress | None) -> int:
         """0 if no frame shows the length."""
-        return self._run(session.count_chips, self._order, progress, Messages())
+        return self._run(session.count_chips, self._request, progress, Messages())
 
     def judge(
         self,
@@ -68,29 +68,31 @@ class Bench:
         vcd: Path | None,
         progress: Progress | None,
         coverage: Path | None = None,
-    ) -> session.Outcome:
+    ) -> session.Judgement:
         self._build = replace(self._build, coverage=coverage)
-        duration = replace(self._order.duration, expected=scoreboard.expected if scoreboard else 0)
-        order = replace(self._order, circuit=circuit, scoreboard=scoreboard, trim=trim, duration=duration, vcd=vcd)
-        outcome = self._run(session.judge, order, progress, messages := Messages())
+        duration = replace(self._request.duration, expected=scoreboard.expected if scoreboard else 0)
+        request = replace(self._request, circuit=circuit, scoreboard=scoreboard, trim=trim, duration=duration, vcd=vcd)
+        judgement = self._run(session.judge, request, progress, messages := Messages())
         said = [f"The simulator said: {line}" for line in messages.complaints]
-        return session.Outcome(messages.added_to(outcome.result), [*outcome.notes, *said])
+        return session.Judgement(messages.added_to(judgement.result), [*judgement.notes, *said])
 
     def _run(
         self,
-        job: Callable[[Any, session.Order], Awaitable[Value]],
-        order: session.Order,
+        job: Callable[[Any, session.Request], Awaitable[Value]],
+        request: session.Request,
         progress: Progress | None,
         messages: Messages,
     ) -> Value:
         if self._settled is None:
-            cycle, reset_time = order.duration.cycle, order.hookup.reset_time
-            self._settled = settling(self._build, order.circuit, cycle, reset_time, self._timeout, progress or quietly)
-        order = replace(order, settled=self._settled)
+            cycle, reset_time = request.duration.cycle, request.bindings.reset_time
+            self._settled = settling(
+                self._build, request.circuit, cycle, reset_time, self._timeout, progress or quietly
+            )
+        request = replace(request, settled=self._settled)
         arguments = _ARGUMENTS.get(self._build.simulator, [])
         try:
             value = run(
-                self._build, job, order, plusargs=arguments, progress=progress, stall=self._timeout, messages=messages
+                self._build, job, request, plusargs=arguments, progress=progress, stall=self._timeout, messages=messages
             )
         except SimulationError as error:
             ended_well = self._testbench and error.value is not None and is_customary_end(str(error))

@@ -6,10 +6,10 @@ from tlctwin.models.parts.units import format_time, second
 from tlctwin.models.result import PICTURE_REGISTERS, Latch, Period
 
 # In cycles of the fastest clock, since those are what costs time.
-SLICE = 5_000  # between two signs of life
+SLICE = 5_000  # between two heartbeats
 SHORTEST = 50_000
-PATIENCE = 1_250_000  # for the next frame: 25 ms at 50 MHz
-SLOW_START = 3 * PATIENCE  # more, for a first frame that is still being shifted in
+FRAME_TIMEOUT = 1_250_000  # for the next frame: 25 ms at 50 MHz
+SLOW_START = 3 * FRAME_TIMEOUT  # more, for a first frame that is still being shifted in
 
 SLOW_EDGES = 8_000  # of the shift clock; more than these with no latch are no slow frame
 ENOUGH_FRAMES = 4
@@ -48,18 +48,18 @@ class Duration:
         elif period.frame >= self._matched:
             self._matched, self._progress = period.frame + 1, period.end
 
-    def next_look(self, now: int) -> int | None:
+    def next_stop(self, now: int) -> int | None:
         """The time to run until, or None to stop."""
         open_ended = self.time is None and not self.ends_itself
         if self._enough and (self.brief or (open_ended and now >= SHORTEST * self.cycle)):
             return None
-        if self.brief and self.frames and now >= PATIENCE * self.cycle:
+        if self.brief and self.frames and now >= FRAME_TIMEOUT * self.cycle:
             return None
-        hope = max(self._progress, self._shifting) + PATIENCE * self.cycle
-        end = hope if open_ended else self.time or LONGEST_TESTBENCH
+        deadline = max(self._progress, self._shifting) + FRAME_TIMEOUT * self.cycle
+        end = deadline if open_ended else self.time or LONGEST_TESTBENCH
         return min(now + SLICE * self.cycle, end) if now < end else None
 
-    def news(self, now: int) -> tuple[str, float | None]:
+    def heartbeat(self, now: int) -> tuple[str, float | None]:
         """What the run waits for, and the share that is done."""
         waiting = f"simulated time to reach {format_time(now + SLICE * self.cycle)}; look for a loop with no delay"
         return waiting, now / self.time if self.time and not self.brief else None

@@ -4,9 +4,9 @@ import re
 
 _ENDS_ITSELF = re.compile(r"\$finish|\$stop|\benv\.(finish|stop|all)|severity\s+failure", re.IGNORECASE)
 _VHDL_REPORT = re.compile(r"\((?:assertion|report) failure\): (.*)")
-_GOOD_NEWS = re.compile(r"\b(end|ended|finish|finished|done|complete|completed|passed|success)\b")
-_REASSURANCE = re.compile(r"\b(no|0|without|not an?) (real )?(errors?|failures?)\b")
-_BAD_NEWS = re.compile(
+_SUCCESS = re.compile(r"\b(end|ended|finish|finished|done|complete|completed|passed|success)\b")
+_NO_ERRORS = re.compile(r"\b(no|0|without|not an?) (real )?(errors?|failures?)\b")
+_FAILURE = re.compile(
     r"\b(no|not|never|before|wrong|watchdog|stuck|hung)\b|n't|cannot|timed?[- _]?out|fail|error|mismatch|expected"
 )
 
@@ -18,6 +18,6 @@ def ends_itself(code: str) -> bool:
 def is_customary_end(log: str) -> bool:
     """Whether what GHDL counts as a failure is only a usual way to stop. In doubt, it is not."""
     if report := _VHDL_REPORT.search(log):
-        words = _REASSURANCE.sub("", report[1].lower())
-        return bool(_GOOD_NEWS.search(words)) and not _BAD_NEWS.search(words)
+        words = _NO_ERRORS.sub("", report[1].lower())
+        return bool(_SUCCESS.search(words)) and not _FAILURE.search(words)
     return False

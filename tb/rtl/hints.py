@@ -19,7 +19,7 @@ class Activity:
         self._changes = Counter[str]()
         self._levels: dict[tuple[str, int], int] = {}  # the last known of each wire that has had one
 
-    def hear(self, trace: Trace) -> None:
+    def feed(self, trace: Trace) -> None:
         clocks = self._changes[self._pins.clock]
         for pin in self._pins.inputs:
             for index, wave in enumerate(trace.pins.get(pin, ())):
@@ -32,8 +32,8 @@ class Activity:
 
     def hints(self, *, verilog: bool) -> Iterator[str]:
         if undriven := [pin for pin in self._pins.inputs if pin not in self._changes]:
-            cure = " or use --sim verilator, where registers start at 0" * verilog
-            yield f"{', '.join(undriven)} never left X or Z. Reset or initialise the registers behind that{cure}."
+            fix = " or use --sim verilator, where registers start at 0" * verilog
+            yield f"{', '.join(undriven)} never left X or Z. Reset or initialise the registers behind that{fix}."
         elif not (self._duration.frames and self._changes[self._pins.clock]):
             changes = ", ".join(f"{pin} {self._changes[pin]:,}" for pin in self._pins.inputs)
             yield f"No frame came. Changes of each pin: {changes}."

@@ -1,11 +1,11 @@
-"""A design's outline, from the scopes and nets that Icarus Verilog lists in its compiled file."""
+"""A design's ports, from the scopes and nets that Icarus Verilog lists in its compiled file."""
 
 import codecs
 import re
 from collections.abc import Iterable
 
-from ..launch.build import Workshop
-from .outline import Outline, only_top
+from ..launch.build import BuildFolder
+from .ports import DesignPorts, only_top
 
 _NAME = r'"((?:[^"\\]|\\.)*)"'
 _SCOPE = re.compile(rf"(S_\w+) \.scope ([\w.]+), {_NAME} .*?(?:, (S_\w+))?;")
@@ -20,53 +20,53 @@ def dialects(system_verilog: bool) -> list[list[str]]:
     return [["-g2012"]] if system_verilog else [["-g2005"], ["-g2012"]]
 
 
-def survey(workshop: Workshop) -> Outline:
-    build, product = workshop.build, workshop.folder / "survey.vvp"
-    workshop.call(
+def read_ports(build_folder: BuildFolder) -> DesignPorts:
+    build, product = build_folder.build, build_folder.path / "ports.vvp"
+    build_folder.call(
         [
-            str(workshop.tool.program),
+            str(build_folder.tool.program),
             *("-o", str(product), "-grelative-include", "-DCOCOTB_SIM=1", *build.flags),
             *(("-s", build.top) if build.top else ()),
             *(f"-I{folder}" for folder in build.includes),
             *(f"-D{name}={value}" for name, value in build.defines.items()),
             *(f"-P{build.top}.{name}={value}" for name, value in build.parameters.items()),
-            *map(str, workshop.sources),
+            *map(str, build_folder.sources),
         ]
     )
     with product.open(errors="replace") as lines:
         return _read(lines)
 
 
-def _read(lines: Iterable[str]) -> Outline:
-    outline = Outline("")
+def _read(lines: Iterable[str]) -> DesignPorts:
+    ports = DesignPorts("")
     tops: list[str] = []
     scopes: dict[str, tuple[str, ...]] = {}
     scope: tuple[str, ...] = ()  # empty within a package, a task or the like
-    ports: dict[str, tuple[str, int]] = {}
+    declared: dict[str, tuple[str, int]] = {}
     for line in lines:
         if found := _SCOPE.match(line):
             label, kind, name, parent = found.groups()
             inside = kind in ("module", "generate") and (not parent or scopes.get(parent))
             scope = scopes[label] = (*scopes.get(parent, ()), _unquoted(name)) if inside else ()
             tops += scope if len(scope) == 1 else ()
-            ports = {}
+            declared = {}
         elif not scope:
             continue
         elif found := _PORT.match(line):
-            ports[found[3]] = found[1].lower(), int(found[2])
+            declared[found[3]] = found[1].lower(), int(found[2])
             if found[1] == "INPUT" and len(scope) == 1:
-                outline.all_inputs.append(_unquoted(found[3]))
+                ports.all_inputs.append(_unquoted(found[3]))
         elif (found := _PARAMETER.match(line)) and len(scope) == 1:
-            outline.parameters.append(_unquoted(found[1]))
+            ports.parameters.append(_unquoted(found[1]))
         elif found := _SIGNAL.match(line) or _ARRAY.match(line):
             names, (left, right) = (*scope, _unquoted(found[1])), (int(found[2]), int(found[3]))
-            direction, width = ports.get(found[1], (None, 0))
+            direction, width = declared.get(found[1], (None, 0))
             if found.re is _SIGNAL:
-                outline.add(names, (left, right) if left or right else None, direction, found[4])
+                ports.add(names, (left, right) if left or right else None, direction, found[4])
             elif width == abs(left - right) + 1:
-                outline.add_array(names, (left, right), direction)
-    outline.top = only_top(tops)
-    return outline
+                ports.add_array(names, (left, right), direction)
+    ports.top = only_top(tops)
+    return ports
 
 
 def _unquoted(name: str) -> str:

@@ -9,42 +9,42 @@ from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
 from tlctwin.pins import Binding, Signal, bind
 
-from .outline import Outline
+from .ports import DesignPorts
 
 
 def find_pins(
-    specs: Mapping[str, str], outline: Outline, circuit: Circuit, chains: int | None, driven: Collection[str]
+    specs: Mapping[str, str], ports: DesignPorts, circuit: Circuit, chains: int | None, driven: Collection[str]
 ) -> Binding:
     """Among the ports and what the user named, and in a testbench inside too. The `driven` inputs are taken."""
-    part, free = circuit.part, outline.ports.keys() - driven
-    ports = [signal for signal in outline.signals if _on_top(signal, outline) and outline.port_of(signal) not in driven]
-    named = [signal for signal in outline.signals if _mentioned(signal, specs)]
+    part, free = circuit.part, ports.vectors.keys() - driven
+    on_top = [signal for signal in ports.signals if _on_top(signal, ports) and ports.port_of(signal) not in driven]
+    named = [signal for signal in ports.signals if _mentioned(signal, specs)]
     asked = any(pin.upper() in part.pins.outputs for pin in specs)
 
     def attempt(signals: list[Signal]) -> Binding:
-        feedback = asked or signals is ports
+        feedback = asked or signals is on_top
         binding = bind(signals + named, part, specs, chains=chains, row_pins=circuit.scan.pins, feedback=feedback)
         guesses = binding.chosen.keys() & part.pins.outputs
-        return _without(binding, {pin for pin in guesses if outline.port_of(binding.pins[pin][0].signal) not in free})
+        return _without(binding, {pin for pin in guesses if ports.port_of(binding.pins[pin][0].signal) not in free})
 
-    testbench = not outline.inputs or all(signal.output is False for signal in ports)
-    *nearer, widest = [ports, *_levels(outline)] if testbench else [ports]
+    testbench = not ports.inputs or all(signal.output is False for signal in on_top)
+    *nearer, widest = [on_top, *_levels(ports)] if testbench else [on_top]
     for signals in nearer:
         with suppress(InputError):
             return attempt(signals)
     return attempt(widest)
 
 
-def _levels(outline: Outline) -> Iterator[list[Signal]]:
+def _levels(ports: DesignPorts) -> Iterator[list[Signal]]:
     """The top's signals, and then with ever deeper ones: what is outermost goes to the chips."""
-    for depth in sorted(set(map(len, outline.signals.values()))):
-        yield [signal for signal, names in outline.signals.items() if len(names) <= depth]
+    for depth in sorted(set(map(len, ports.signals.values()))):
+        yield [signal for signal, names in ports.signals.items() if len(names) <= depth]
 
 
-def _on_top(signal: Signal, outline: Outline) -> bool:
+def _on_top(signal: Signal, ports: DesignPorts) -> bool:
     """A port, a member of one, or an element."""
-    names = outline.signals[signal]
-    return names[1] in outline.ports or (len(names) == 2 and signal.output is not None)
+    names = ports.signals[signal]
+    return names[1] in ports.vectors or (len(names) == 2 and signal.output is not None)
 
 
 def _mentioned(signal: Signal, specs: Mapping[str, str]) -> bool:

@@ -24,18 +24,18 @@ from ..launch import job
 from ..picoseconds import delay, now
 from ..taps.tap import Tap
 from ..watcher import Watcher
+from .bindings import PortBindings
 from .duration import Duration
 from .hints import Activity
-from .hookup import Hookup
-from .outline import Outline
+from .ports import DesignPorts
 from .undriven import Settled, Undriven
 
 
 @dataclass(frozen=True)
-class Order:
+class Request:
     circuit: Circuit
-    outline: Outline
-    hookup: Hookup
+    ports: DesignPorts
+    bindings: PortBindings
     duration: Duration
     tapped: bool  # in a Verilog wrapper; else cocotb drives and watches the design itself
     settled: Settled = field(default_factory=dict)
@@ -45,51 +45,51 @@ class Order:
 
 
 @dataclass
-class Outcome:
+class Judgement:
     result: Result
     notes: list[str]
 
 
-async def count_chips(dut: Any, order: Order) -> int:
+async def count_chips(dut: Any, request: Request) -> int:
     """From the first frames, with the chips' outputs at rest."""
     traces: list[Trace] = []
-    pins, duration = order.circuit.part.pins, order.duration.shortened()
-    twin = Twin(order.circuit, on_latch=duration.latched)
+    pins, duration = request.circuit.part.pins, request.duration.shortened()
+    twin = Twin(request.circuit, on_latch=duration.latched)
 
     def keep(trace: Trace) -> None:
         traces.append(Trace({pin: waves for pin, waves in trace.pins.items() if pin != pins.pwm_clock}, trace.end))
 
-    await _run(_attach(dut, order, [twin.feed, keep, Activity(pins, duration).hear], None), duration)
-    return guess_chips(order.circuit.part, traces) or 0
+    await _run(_attach(dut, request, [twin.feed, keep, Activity(pins, duration).feed], None), duration)
+    return guess_chips(request.circuit.part, traces) or 0
 
 
-async def judge(dut: Any, order: Order) -> Outcome:
-    circuit, duration, pins = order.circuit, order.duration, order.circuit.part.pins
-    on_period = duration.shown if order.scoreboard else None
+async def judge(dut: Any, request: Request) -> Judgement:
+    circuit, duration, pins = request.circuit, request.duration, request.circuit.part.pins
+    on_period = duration.shown if request.scoreboard else None
     twin = Twin(
         circuit,
-        scoreboard=order.scoreboard,
+        scoreboard=request.scoreboard,
         on_latch=duration.latched,
         on_period=on_period,
-        trim=order.trim,
-        tied=tied_pins(order.hookup.pins),
+        trim=request.trim,
+        tied=tied_pins(request.bindings.pins),
     )
-    answers = [pin for pin in pins.outputs if pin in order.hookup.pins]
+    answers = [pin for pin in pins.outputs if pin in request.bindings.pins]
     activity = Activity(pins, duration)
 
-    with dumping(order.vcd, circuit, [*answers, *order.hookup.pins.keys() & {SYNC}]) as dumps:
-        sinks = [twin.feed, activity.hear, *dumps]
-        finished = await _run(_attach(dut, order, sinks, twin if answers else None), duration)
+    with dumping(request.vcd, circuit, [*answers, *request.bindings.pins.keys() & {SYNC}]) as dumps:
+        sinks = [twin.feed, activity.feed, *dumps]
+        finished = await _run(_attach(dut, request, sinks, twin if answers else None), duration)
 
     result = twin.result()  # which may bring the last latch
-    return Outcome(result, [*duration.explained(now(), finished), *activity.hints(verilog=order.tapped)])
+    return Judgement(result, [*duration.explained(now(), finished), *activity.hints(verilog=request.tapped)])
 
 
 async def _run(feed: Tap | Watcher, duration: Duration) -> bool:
     """Says whether the design ended the simulation."""
     try:
-        while (until := duration.next_look(now())) is not None:
-            job.tell(*duration.news(now()))
+        while (until := duration.next_stop(now())) is not None:
+            job.heartbeat(*duration.heartbeat(now()))
             await feed.run(until)
             feed.drain()
     except CancelledError:
@@ -98,27 +98,27 @@ async def _run(feed: Tap | Watcher, duration: Duration) -> bool:
     return False
 
 
-def _attach(dut: Any, order: Order, sinks: list[Sink], twin: Twin | None) -> Tap | Watcher:
-    if order.tapped:
-        sinks = [Undriven(order.settled, sinks).feed]
-        return Tap(dut.tlctwin_tap, order.circuit, sync=SYNC in order.hookup.pins, sinks=sinks, twin=twin)
+def _attach(dut: Any, request: Request, sinks: list[Sink], twin: Twin | None) -> Tap | Watcher:
+    if request.tapped:
+        sinks = [Undriven(request.settled, sinks).feed]
+        return Tap(dut.tlctwin_tap, request.circuit, sync=SYNC in request.bindings.pins, sinks=sinks, twin=twin)
 
     def found(wire: Wire) -> Wire:
         if wire.signal is None:
             return wire
         handle = dut
-        for name in order.outline.signals[wire.signal][1:]:
+        for name in request.ports.signals[wire.signal][1:]:
             handle = dict(handle._items()).get(name)  # by name alone, GHDL finds nothing within a `generate`
             if handle is None:
                 raise InputError(f"GHDL does not show {wire} to cocotb. Name a signal further out.")
         return replace(wire, signal=replace(wire.signal, net=handle))
 
-    _drive(dut, order.hookup)
-    pins = {pin: tuple(map(found, wires)) for pin, wires in order.hookup.pins.items()}
-    return Watcher(pins, sinks, Feedback(twin, order.circuit.part.pins, pins) if twin else None)
+    _drive(dut, request.bindings)
+    pins = {pin: tuple(map(found, wires)) for pin, wires in request.bindings.pins.items()}
+    return Watcher(pins, sinks, Feedback(twin, request.circuit.part.pins, pins) if twin else None)
 
 
-def _drive(dut: Any, hookup: Hookup) -> None:
+def _drive(dut: Any, bindings: PortBindings) -> None:
     """What the Verilog wrapper does, from cocotb."""
 
     def apply(values: Mapping[str, int]) -> None:
@@ -126,10 +126,10 @@ def _drive(dut: Any, hookup: Hookup) -> None:
             dut[name].value = value
 
     async def release() -> None:
-        await delay(hookup.reset_time)
-        apply({name: 1 - active for name, active in hookup.resets.items()})
+        await delay(bindings.reset_time)
+        apply({name: 1 - active for name, active in bindings.resets.items()})
 
-    apply({**hookup.constants, **hookup.resets})
+    apply({**bindings.constants, **bindings.resets})
     cocotb.start_soon(release())
-    for name, period in hookup.clocks.items():
+    for name, period in bindings.clocks.items():
         Clock(dut[name], period, "ps", impl="gpi", period_high=period // 2).start(start_high=False)

@@ -1,4 +1,4 @@
-"""A design's outline, from Verilator's syntax tree."""
+"""A design's ports, from Verilator's syntax tree."""
 
 import json
 from collections.abc import Iterator
@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ..launch import verilate
-from ..launch.build import Workshop
-from .outline import Outline, only_top
+from ..launch.build import BuildFolder
+from .ports import DesignPorts, only_top
 
 Node = dict[str, Any]
 
@@ -20,21 +20,23 @@ def dialects(system_verilog: bool) -> list[list[str]]:
     return [_TOLERANT, [*_TOLERANT, "+1364-2005ext+v"]]
 
 
-def survey(workshop: Workshop) -> Outline:
-    flags = "--json-only", "--prefix", "survey", "-Mdir", str(workshop.folder), "--timing", "-DCOCOTB_SIM=1"
-    command = verilate.command(workshop, *flags)
-    if not workshop.build.top:
+def read_ports(build_folder: BuildFolder) -> DesignPorts:
+    flags = "--json-only", "--prefix", "ports", "-Mdir", str(build_folder.path), "--timing", "-DCOCOTB_SIM=1"
+    command = verilate.command(build_folder, *flags)
+    if not build_folder.build.top:
         at = command.index("--top-module")
         del command[at : at + 2]
-    workshop.call(command)
+    build_folder.call(command)
     tree, meta = (
-        json.loads((workshop.folder / f"survey.tree{part}.json").read_text(errors="replace"), strict=False)
+        json.loads((build_folder.path / f"ports.tree{part}.json").read_text(errors="replace"), strict=False)
         for part in ("", ".meta")
     )
-    outline = _Tree(tree).outline
+    ports = _Tree(tree).ports
     files = (Path(file["filename"]) for file in meta["files"].values())
-    outline.found = [file for file in files if file.parent in workshop.build.includes and file not in workshop.sources]
-    return outline
+    ports.found = [
+        file for file in files if file.parent in build_folder.build.includes and file not in build_folder.sources
+    ]
+    return ports
 
 
 class _Tree:
@@ -42,8 +44,8 @@ class _Tree:
         self._nodes = {node["addr"]: node for node in _all(root)}
         modules = [module for module in root["modulesp"] if module["type"] == "MODULE"]
         tops = {module["name"]: module for module in modules if module["level"] == modules[0]["level"]}
-        self.outline = Outline(only_top(list(tops)))
-        self._enter(tops[self.outline.top], (self.outline.top,))
+        self.ports = DesignPorts(only_top(list(tops)))
+        self._enter(tops[self.ports.top], (self.ports.top,))
 
     def _enter(self, scope: Node, names: tuple[str, ...]) -> None:
         for node in (*scope.get("stmtsp", ()), *scope.get("itemsp", ())):
@@ -55,16 +57,16 @@ class _Tree:
             elif node["type"] == "VAR" and not node.get("isParam"):
                 self._add(inner, self._type(node), None if node["direction"] == "NONE" else node["direction"].lower())
                 if node["direction"] == "INPUT" and len(names) == 1:
-                    self.outline.all_inputs.append(node["name"])
+                    self.ports.all_inputs.append(node["name"])
             elif node.get("isGParam") and len(names) == 1:
-                self.outline.parameters.append(node["name"])
+                self.ports.parameters.append(node["name"])
 
     def _add(self, names: tuple[str, ...], kind: Node, direction: str | None) -> None:
         if kind["type"] == "UNPACKARRAYDTYPE" and self._width(self._element(kind)) == 1:
-            self.outline.add_array(names, _bounds(kind["declRange"]), direction)
+            self.ports.add_array(names, _bounds(kind["declRange"]), direction)
         elif width := self._width(kind):
             flat = (width - 1, 0) if width > 1 else None
-            self.outline.add(names, _bounds(kind["range"]) if "range" in kind else flat, direction)
+            self.ports.add(names, _bounds(kind["range"]) if "range" in kind else flat, direction)
         for member in kind.get("membersp", ()):
             self._add((*names, member["name"]), self._type(member), direction)
 

@@ -8,8 +8,8 @@ from tlctwin.pins import Signal, Wire
 
 from ..launch.build import Build
 from ..taps.tap import tap_instance, tap_source
-from .hookup import Hookup
-from .outline import Outline, Port
+from .bindings import PortBindings
+from .ports import DesignPorts, Port
 from .sources import text_of
 
 TOP = "tlctwin_bench"
@@ -18,41 +18,43 @@ _TRISTATE = re.compile(r"'[bh]?\s*z|bufif|notif", re.IGNORECASE)
 _PULLABLE = (Port("output", 1), Port("inout", 1))  # Verilator pulls all the bits of a vector alike
 
 
-def wrapped(build: Build, outline: Outline, hookup: Hookup, circuit: Circuit) -> Build:
-    source = _Wrapper(outline, hookup, circuit).source(build)
+def wrapped(build: Build, ports: DesignPorts, bindings: PortBindings, circuit: Circuit) -> Build:
+    source = _Wrapper(ports, bindings, circuit).source(build)
     suffix = ".sv" if build.simulator == "verilator" else ".v"  # which may read the user's .v files as Verilog-2005
     generated = {f"{TOP}{suffix}": source, f"tlctwin_tap{suffix}": tap_source()}
     return replace(build, top=TOP, parameters={}, generated=generated)
 
 
 class _Wrapper:
-    def __init__(self, outline: Outline, hookup: Hookup, circuit: Circuit) -> None:
-        self.outline, self.hookup, self.circuit = outline, hookup, circuit
-        self.ports = {name: f"tlctwin_port_{index}" for index, name in enumerate(outline.ports)}
+    def __init__(self, ports: DesignPorts, bindings: PortBindings, circuit: Circuit) -> None:
+        self.ports, self.bindings, self.circuit = ports, bindings, circuit
+        self.nets = {name: f"tlctwin_port_{index}" for index, name in enumerate(ports.vectors)}
         self.probes: dict[Signal, str] = {}
         pins = circuit.part.pins
         self.answers = {  # what the chips drive on each wire
             wire: "~" * wire.inverted + (f"tlctwin_sout[{chain}]" if pin == pins.data_out else "tlctwin_xerr")
             for pin in pins.outputs
-            for chain, wire in enumerate(hookup.pins.get(pin, ()))
+            for chain, wire in enumerate(bindings.pins.get(pin, ()))
             if wire.signal
         }
 
     def source(self, build: Build) -> str:
-        heard = {pin: wires for pin, wires in self.hookup.pins.items() if pin not in self.circuit.part.pins.outputs}
-        tapped = {pin: [self._read(wire) for wire in wires] for pin, wires in heard.items()}
+        recorded = {
+            pin: wires for pin, wires in self.bindings.pins.items() if pin not in self.circuit.part.pins.outputs
+        }
+        tapped = {pin: [self._read(wire) for wire in wires] for pin, wires in recorded.items()}
         parameters = ", ".join(f".{_escaped(name)}({value})" for name, value in build.parameters.items())
-        connections = ", ".join(f".{_escaped(name)}({net})" for name, net in self.ports.items())
-        top = _escaped(self.outline.top)
+        connections = ", ".join(f".{_escaped(name)}({net})" for name, net in self.nets.items())
+        top = _escaped(self.ports.top)
         lines = [
             "`timescale 1ps / 1ps",
             f"module {TOP};",
-            *(f"wire [{self.outline.ports[name].width - 1}:0] {net};" for name, net in self.ports.items()),
+            *(f"wire [{self.ports.vectors[name].width - 1}:0] {net};" for name, net in self.nets.items()),
             # The instance has its module's name, so that the design's own paths from the top still hold.
             f"{top} {f'#({parameters})' if parameters else ''} {top} ({connections});",
             *(f"wire [{signal.width - 1}:0] {net} = {self._path(signal)};" for signal, net in self.probes.items()),
             tap_instance(self.circuit, tapped, loop=bool(self.answers)),
-            *filter(None, map(self._driven, self.ports)),
+            *filter(None, map(self._driven, self.nets)),
             *self._forced(),
             *(self._pulled_up() if build.simulator == "verilator" and _has_tristates(build) else ()),
             "endmodule\n",
@@ -60,20 +62,20 @@ class _Wrapper:
         return "\n".join(lines)
 
     def _driven(self, name: str) -> str | None:
-        hookup, net, width = self.hookup, self.ports[name], self.outline.ports[name].width
+        bindings, net, width = self.bindings, self.nets[name], self.ports.vectors[name].width
         level = f"{net}_level"
         follower = f"assign {net} = {{{width}{{{level}}}}};"
-        if period := hookup.clocks.get(name):
+        if period := bindings.clocks.get(name):
             cycle = f"{level} = 0; #(64'd{period - period // 2}) {level} = 1; #(64'd{period // 2});"
             return f"reg {level}; {follower} always begin {cycle} end"
-        if name in hookup.resets:  # it starts with an edge, so that an asynchronous reset acts at time 0
-            on, off = hookup.resets[name], 1 - hookup.resets[name]
-            pulse = f"#0 {level} = {on}; #(64'd{hookup.reset_time}) {level} <= {off};"
+        if name in bindings.resets:  # it starts with an edge, so that an asynchronous reset acts at time 0
+            on, off = bindings.resets[name], 1 - bindings.resets[name]
+            pulse = f"#0 {level} = {on}; #(64'd{bindings.reset_time}) {level} <= {off};"
             return f"reg {level} = {off}; {follower} initial begin {pulse} end"
-        if name not in hookup.constants:
+        if name not in bindings.constants:
             return None
-        value = hookup.constants[name]
-        answers = {wire.bit: it for wire, it in self.answers.items() if self.outline.port_of(wire.signal) == name}
+        value = bindings.constants[name]
+        answers = {wire.bit: it for wire, it in self.answers.items() if self.ports.port_of(wire.signal) == name}
         if not answers:
             return f"assign {net} = {width}'h{value:x};"
         bits = [answers.get(bit, f"1'b{value >> bit & 1}") for bit in reversed(range(width))]
@@ -83,7 +85,7 @@ class _Wrapper:
         """The chips' outputs on signals inside a testbench."""
         lines = []
         for index, (wire, answer) in enumerate(self.answers.items()):
-            if wire.signal and not self.outline.port_of(wire.signal):
+            if wire.signal and not self.ports.port_of(wire.signal):
                 net, target = f"tlctwin_answer_{index}", self._path(wire.signal)
                 select = f"[{wire.index}]" if wire.signal.width > 1 else ""
                 lines.append(f"wire {net} = {answer}; initial force {target}{select} = {net};")
@@ -92,19 +94,19 @@ class _Wrapper:
     def _pulled_up(self) -> list[str]:
         """Verilator reads Z as 0, and so needs the resistors that the chips have inside."""
         pins = [pin for pin, level in self.circuit.part.pins.pulls.items() if level]
-        wires = [wire for pin in pins for wire in self.hookup.pins[pin] if not wire.inverted]
-        ports = [port for wire in wires if (port := self.outline.port_of(wire.signal))]
-        return [f"pullup ({self.ports[port]});" for port in ports if self.outline.ports[port] in _PULLABLE]
+        wires = [wire for pin in pins for wire in self.bindings.pins[pin] if not wire.inverted]
+        pulled = [port for wire in wires if (port := self.ports.port_of(wire.signal))]
+        return [f"pullup ({self.nets[port]});" for port in pulled if self.ports.vectors[port] in _PULLABLE]
 
     def _read(self, wire: Wire) -> str:
         if wire.signal is None:
             return f"1'b{int(wire.inverted)}"
-        port = self.outline.port_of(wire.signal)
-        net = self.ports[port] if port else self.probes.setdefault(wire.signal, f"tlctwin_probe_{len(self.probes)}")
+        port = self.ports.port_of(wire.signal)
+        net = self.nets[port] if port else self.probes.setdefault(wire.signal, f"tlctwin_probe_{len(self.probes)}")
         return f"{'~' * wire.inverted}{net}[{wire.bit}]"
 
     def _path(self, signal: Signal) -> str:
-        steps = (re.fullmatch(r"(.*?)((?:\[-?\d+\])?)", name) for name in self.outline.signals[signal])
+        steps = (re.fullmatch(r"(.*?)((?:\[-?\d+\])?)", name) for name in self.ports.signals[signal])
         return ".".join(_escaped(step[1]) + step[2] for step in steps if step)
 
 

@@ -22,7 +22,7 @@ DEPTH = 1024  # shift clocks that are played back between two looks at the predi
 DRAIN_EVERY = 1 * ms  # which bounds the records in memory and on disk
 
 
-class Plan(NamedTuple):
+class PlaybackPlan(NamedTuple):
     """What the simulator does by itself. It wakes Python after the last bit, or as the other fields say."""
 
     bits: Levels  # [rise][chain]
@@ -68,7 +68,7 @@ class Relay(ABC):
         """With a twin: stop playing its outputs back, which saves time, or start again."""
         if self._twin and closed != self._closed:
             self._closed, chains = closed, self._twin.circuit.chains
-            self._load(Plan(np.zeros((0, chains), np.uint8), delay=0, watched=0, pwm_rises=0))
+            self._load(PlaybackPlan(np.zeros((0, chains), np.uint8), delay=0, watched=0, pwm_rises=0))
             self.refresh()
 
     def refresh(self) -> None:
@@ -94,7 +94,7 @@ class Relay(ABC):
         if not len(prediction.bits):
             watched.add(self._pins.clock)
         pwm_rises = min(prediction.wake_after_pwm or 0, 1 << 31)
-        self._load(Plan(prediction.bits[:DEPTH], prediction.delay, self._decoder.mask(watched), pwm_rises))
+        self._load(PlaybackPlan(prediction.bits[:DEPTH], prediction.delay, self._decoder.mask(watched), pwm_rises))
         self._play()
 
     def _serve(self, woken: bool) -> int:
@@ -115,7 +115,7 @@ class Relay(ABC):
     def _take_records(self) -> Words: ...
 
     @abstractmethod
-    def _load(self, plan: Plan) -> None:
+    def _load(self, plan: PlaybackPlan) -> None:
         """Replace the plan. The bits that are in flight still land."""
 
     @abstractmethod

@@ -19,7 +19,7 @@ from tlctwin.models.trace import SYNC, UNKNOWN, Levels, Sink
 from .. import picoseconds
 from ..launch import job
 from .records import RECORDS, Words, input_widths, records_of_dump
-from .relay import DEPTH, Plan, Relay
+from .relay import DEPTH, PlaybackPlan, Relay
 
 if TYPE_CHECKING:
     from tlctwin.models.twin import Twin
@@ -131,7 +131,7 @@ class Tap(Relay):
             self._read = self._emptied = 0 if appended else self._read
         return data
 
-    def _load(self, plan: Plan) -> None:
+    def _load(self, plan: PlaybackPlan) -> None:
         watched = f"{plan.watched:b}".zfill(len(self._playback.watched))
         mask = np.frombuffer(watched.encode(), np.uint8)[::-1] == ord("1")
         self._write("bits", _binary(plan.bits[::-1].ravel()).zfill(len(self._playback.bits)))

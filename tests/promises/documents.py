@@ -8,7 +8,7 @@ from PIL import Image
 
 from tests.report.results import TH3, result
 from tlctwin import Fault, FaultCode, Rig
-from tlctwin.bitstream.outcome import Outcome
+from tlctwin.bitstream.outcome import BuildOutcome
 from tlctwin.bitstream.project import Project
 from tlctwin.bitstream.summary import as_json
 from tlctwin.bitstream.verification import Verification
@@ -35,7 +35,7 @@ def documents(folder):
     found = {file.stem: json.loads(file.read_text(encoding="utf-8")) for file in folder.glob("*.json")}
 
     project = Project.of(Rig.load(board={"name": "icestick"}))
-    build = as_json(Outcome(project, verification=Verification(failed, "netlist", ())))
+    build = as_json(BuildOutcome(project, verification=Verification(failed, "netlist", ())))
     diagnosis = Diagnosis(0, 1, frozenset([Report(FaultCode.OPEN)]), (Fault("open", channel=0),))
     return found | {
         "plan.calibration": found["plan"]["calibration"],

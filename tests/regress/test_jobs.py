@@ -7,8 +7,8 @@ import pytest
 
 from tlctwin.models.parts import PARTS, TLC5926
 from tlctwin.regress import jobs
+from tlctwin.regress.job_inputs import JobInputs
 from tlctwin.regress.jobs import FiguresJob, SeedJob
-from tlctwin.regress.parcel import Parcel
 from tlctwin.regress.rigs import controller_of
 from tlctwin.rig import Rig
 from tlctwin.tb.regression.figures import figures
@@ -21,7 +21,7 @@ SMALL = {"chain": {"chip": "tlc5923", "chips": 2}, "core": {"clock": "10MHz", "d
 
 def seed_job(seed=0, simulators=("icarus",), shrinks=False, **tables):
     rig = Rig.load(**SMALL, regress={"vary": False}).override(**tables)
-    return SeedJob(parcel=Parcel.of(rig), seed=seed, simulators=simulators, timeout=60, strict=True, shrinks=shrinks)
+    return SeedJob(inputs=JobInputs.of(rig), seed=seed, simulators=simulators, timeout=60, strict=True, shrinks=shrinks)
 
 
 def made(*steps, **tables):
@@ -48,7 +48,7 @@ def rules(record):
 
 @pytest.mark.parametrize("chip", PARTS)
 def test_the_chips_follow_their_datasheets_figures(chip):
-    record = FiguresJob(parcel=Parcel.of(Rig()), chip=chip, simulators=("icarus",), timeout=60, strict=True)()
+    record = FiguresJob(inputs=JobInputs.of(Rig()), chip=chip, simulators=("icarus",), timeout=60, strict=True)()
     assert (record.verdict, record.problems) == ("pass", ())
 
 
@@ -139,5 +139,5 @@ def test_a_design_that_does_not_compile_has_no_verdict(monkeypatch):
 
 def test_a_worker_with_other_sources_gives_no_verdict():
     job = seed_job()
-    record = replace(job, parcel=replace(job.parcel, version="older"))()
+    record = replace(job, inputs=replace(job.inputs, version="older"))()
     assert record.verdict == "error" and "other tlctwin sources" in record.problems[0].text

@@ -17,7 +17,7 @@ from cocotb.triggers import Timer
 from tests.tools.processes import alive, eventually
 from tlctwin.models.errors import InputError
 from tlctwin.tb.launch.build import Build
-from tlctwin.tb.launch.job import tell
+from tlctwin.tb.launch.job import heartbeat
 from tlctwin.tb.launch.runner import SimulationError, run, run_tests
 
 BOTH = pytest.mark.parametrize("simulator", ["icarus", "verilator"])
@@ -36,13 +36,13 @@ async def read_value(dut, _):
 async def wait_for_ever(dut, pid_file):
     if pid_file:
         Path(pid_file).write_text(f"{os.getpid()}\n")
-    tell("the moon to rise", 0.25)
+    heartbeat("the moon to rise", 0.25)
     await Timer(1000, "sec")
 
 
 async def chatter(dut, _):
     while True:
-        tell("the cows to come home")
+        heartbeat("the cows to come home")
         await Timer(10, "us")
 
 

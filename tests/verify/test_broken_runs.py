@@ -12,7 +12,7 @@ import pytest
 from tests.tools.processes import alive, descendants, eventually, tlctwin_under
 from tlctwin.models.errors import InputError
 from tlctwin.rig import Rig
-from tlctwin.tb.rtl import survey
+from tlctwin.tb.rtl import elaboration
 from tlctwin.verify import verify
 
 STOPS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
@@ -76,7 +76,7 @@ def test_any_temporary_folder(tlctwin, tmp_path, monkeypatch, name):
 
 
 def test_a_compiler_that_never_ends(tlctwin, monkeypatch):
-    monkeypatch.setattr(survey, "LEAST_SECONDS", 0)
+    monkeypatch.setattr(elaboration, "LEAST_SECONDS", 0)
     Path("top.v").write_text(ENDLESS)
     run = tlctwin("verify top.v --timeout 0.5")
     assert (run.status, "Icarus Verilog was stopped after 0.5 s of compiling" in run.output) == (2, True)

@@ -16,9 +16,9 @@ def end_of_run(half_period, frame=None, brief=False):
     """At 50 MHz, with a shift clock that never stops, and a latch after each `frame` of time."""
     duration, now = Duration(20_000, brief=brief), 0
     activity = Activity(TLC5941.pins, duration)
-    while (until := duration.next_look(now)) is not None:
+    while (until := duration.next_stop(now)) is not None:
         edges = range(-(-now // half_period), -(-until // half_period))
-        activity.hear(Trace({"SCLK": [Wave.of([(n * half_period, n % 2) for n in edges])]}, until))
+        activity.feed(Trace({"SCLK": [Wave.of([(n * half_period, n % 2) for n in edges])]}, until))
         if frame and until // frame > now // frame:
             duration.latched(Latch(until // frame * frame, "grayscale", np.zeros((1, 16))))
         now = until

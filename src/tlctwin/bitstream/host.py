@@ -15,7 +15,7 @@ from tlctwin.models.result import Period, Result
 from tlctwin.models.twin import Twin
 from tlctwin.tb.core.listener import next_byte
 from tlctwin.tb.core.uart import line_levels
-from tlctwin.tb.launch.job import tell
+from tlctwin.tb.launch.job import heartbeat
 from tlctwin.tb.taps.tap import Tap
 
 _LOOK_EVERY = 50 * us
@@ -57,12 +57,12 @@ async def play_host(dut: Any, script: HostScript) -> Observed:
     await tap.run(until=1)
     for number, (packet, frame) in enumerate(script.steps):
         for sent, byte in enumerate(packet):
-            tell(f"frame {frame} to be sent", (number + sent / len(packet)) / len(script.steps))
+            heartbeat(f"frame {frame} to be sent", (number + sent / len(packet)) / len(script.steps))
             await _send(dut.rx, script.bit_time or 0, byte)
             tap.drain()
         deadline = tap.now + script.patience
         while frame not in shown and tap.now < deadline:
-            tell(f"frame {frame} to show", (number + 1) / len(script.steps))
+            heartbeat(f"frame {frame} to show", (number + 1) / len(script.steps))
             await tap.run(until=tap.now + _LOOK_EVERY)
             tap.drain()
         if frame not in shown:

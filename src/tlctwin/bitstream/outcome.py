@@ -14,7 +14,7 @@ LOADER = "openFPGALoader"
 
 
 @dataclass(frozen=True)
-class Outcome:
+class BuildOutcome:
     project: Project
     fit: Fit | None = None  # None if the tools did not run
     verification: Verification | None = None

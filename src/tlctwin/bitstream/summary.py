@@ -13,7 +13,7 @@ from tlctwin.report.json import FORMAT, summary
 from tlctwin.support.units import counted, format_quantity
 
 from .flow import Usage
-from .outcome import Outcome
+from .outcome import BuildOutcome
 from .project import Project
 
 PULL_OHMS = 2200  # an ECP5 pulls its pins down with up to 150 µA while it loads
@@ -65,7 +65,7 @@ def parts(project: Project) -> Iterator[str]:
         yield board.note
 
 
-def figures(outcome: Outcome) -> Iterator[tuple[str, str]]:
+def figures(outcome: BuildOutcome) -> Iterator[tuple[str, str]]:
     settings, fit = outcome.project.settings, outcome.fit
     show, speed = settings.show, performance(settings.controller.core)
     stored = f"{counted(len(show.frames), 'frame')} from ROM" if isinstance(show, Animation) else "a travelling wave"
@@ -87,7 +87,7 @@ def _share(usage: Usage) -> str:
     return f"{usage.used} of {usage.available}"
 
 
-def as_json(outcome: Outcome) -> dict[str, Any]:
+def as_json(outcome: BuildOutcome) -> dict[str, Any]:
     project, fit, verification = outcome.project, outcome.fit, outcome.verification
     return {
         "format": FORMAT,

@@ -19,7 +19,7 @@ _QUOTED = re.compile(rb'"[^"\n]*"')
 _HIDDEN = b"\x1f"  # stands for a delimiter inside quotes
 
 
-class Rows:
+class CsvRows:
     """Lines of `columns` cells. Empty rows and comments are left out, as are spaces and quotes."""
 
     def __init__(self, path: Path, text: bytes, line: int, delimiter: bytes, columns: int) -> None:

@@ -40,9 +40,9 @@ def _open(path: Path, rate: float | None) -> Recording:
 
     # Each reader is imported when needed, since start-up is most of the time that a small file takes.
     if magic.startswith(b"PK"):
-        from .sigrok import Session
+        from .sigrok import SigrokSession
 
-        return Session(path, rate)
+        return SigrokSession(path, rate)
     if magic.startswith((b"GHDLwave", _FST_HEADER)) or _FST_PACKED.match(magic):
         from .wellen import Converted
 
@@ -56,9 +56,9 @@ def _open(path: Path, rate: float | None) -> Recording:
         return Vcd(path, rate)
     if re.search(rb"[\0-\x08]", head[:1024]):
         raise refusal(path, f"is not a waveform that tlctwin knows. {_READABLE} Only VCD and CSV may be gzipped.")
-    from .table import Table
+    from .table import CsvTable
 
-    return Table(path, rate)
+    return CsvTable(path, rate)
 
 
 def _head(path: Path) -> bytes:

@@ -31,7 +31,7 @@ from .recording import (
 MAX_UNIT = 128  # bytes a sample
 
 
-class Session(Recording):
+class SigrokSession(Recording):
     kind = "sigrok session"
 
     def __init__(self, path: Path, rate: float | None = None) -> None:

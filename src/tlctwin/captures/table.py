@@ -14,7 +14,7 @@ from tlctwin.models.trace import FLOATING, HIGH, LOW, UNKNOWN, Levels, Times
 from tlctwin.pins import Signal
 from tlctwin.support.units import format_quantity
 
-from .cells import MAX_CELL, Rows, Strings
+from .cells import MAX_CELL, CsvRows, Strings
 from .recording import Bit, Recording, Stretch, changes, override_notes, quoted, refusal, told_apart
 from .sampling import SampleGrid
 from .table_header import read_header
@@ -26,7 +26,7 @@ _HEAD_ROWS = 2000  # what a column holds is judged from these
 _OPEN_WIDTH = 64  # of a bus whose name has no range
 _WORDS = {b"l": LOW, b"low": LOW, b"false": LOW, b"h": HIGH, b"high": HIGH, b"true": HIGH}
 _WORDS |= {b"0": LOW, b"1": HIGH, b"x": UNKNOWN, b"u": UNKNOWN, b"z": FLOATING}
-_CURE = "It should be 0, 1, X or Z; export the digital channels, not analog or decoded ones."
+_FIX = "It should be 0, 1, X or Z; export the digital channels, not analog or decoded ones."
 _RADIXES = {"hex": 16, "bin": 2, "oct": 8, "dec": 10, "uns": 10, "sig": 10}
 _PREFIXES = {b"0x": 16, b"h": 16, b"0b": 2, b"b": 2}
 
@@ -56,7 +56,7 @@ class _Column:
         return known >> place & 1
 
 
-class Table(Recording):
+class CsvTable(Recording):
     kind = "CSV"
 
     def __init__(self, path: Path, rate: float | None = None) -> None:
@@ -87,7 +87,7 @@ class Table(Recording):
 
     def _settle_times(self) -> None:
         """Find the rate if none is given. Times that are too coarse for it are replaced if they can be, or refused."""
-        apparent = apparent_rate(self._surveyed_times())
+        apparent = apparent_rate(self._all_times())
         self.rate = self.rate or apparent
         if not self.rate:
             return
@@ -104,7 +104,7 @@ class Table(Recording):
                 "If it was another, give --sample-rate for a truer verdict."
             )
 
-    def _surveyed_times(self) -> Iterator[Times]:
+    def _all_times(self) -> Iterator[Times]:
         """The times of all the rows, whose rounding is gathered on the way."""
         for rows, times, _ in self._timed_rows():
             if len(rows):
@@ -155,7 +155,7 @@ class Table(Recording):
         vivado = "Sample in Buffer" in self._header.names
         return 16 if vivado or any(re.search(rb"(?i)[a-fhx]|^0.", number) for number in numbers) else 10
 
-    def _levels(self, rows: Rows, index: int, places: list[int]) -> Levels:
+    def _levels(self, rows: CsvRows, index: int, places: list[int]) -> Levels:
         """[place][row]"""
         column, cells = self._columns[index], rows.column(index)
         starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))
@@ -167,17 +167,17 @@ class Table(Recording):
             try:
                 table[:, kind] = [column.level(cell, place) for place in places]
             except ValueError:
-                raise rows.bad_cell(cells, cell, f"under '{column.name}' is not a logic level. {_CURE}") from None
+                raise rows.bad_cell(cells, cell, f"under '{column.name}' is not a logic level. {_FIX}") from None
         return np.repeat(table[:, kinds], np.diff(starts, append=len(cells)), axis=1)
 
-    def _head(self) -> Rows:
+    def _head(self) -> CsvRows:
         lines = chain.from_iterable(block.text.splitlines(keepends=True) for block in self._body())
         head = self._rows(b"".join(line for line, _ in zip(lines, range(_HEAD_ROWS), strict=False)), None)
         if not len(head):
             raise refusal(self._path, "is cut off before the end of its first row of samples. Export it again.")
         return head
 
-    def _timed_rows(self) -> Iterator[tuple[Rows, Times, Block]]:
+    def _timed_rows(self) -> Iterator[tuple[CsvRows, Times, Block]]:
         count = now = 0
         for block in self._body():
             rows, times = self._rows(block.text, block.line), np.zeros(0, np.int64)
@@ -186,9 +186,9 @@ class Table(Recording):
                 count, now = count + len(rows), int(times[-1])
             yield rows, times, block
 
-    def _rows(self, text: bytes, line: int | None) -> Rows:
+    def _rows(self, text: bytes, line: int | None) -> CsvRows:
         header = self._header
-        return Rows(self._path, text, line or header.first_row, header.delimiter, len(header.names))
+        return CsvRows(self._path, text, line or header.first_row, header.delimiter, len(header.names))
 
     def _body(self) -> Iterator[Block]:
         """The rows of samples. A last line with no line feed counts if it has every cell."""

@@ -5,18 +5,18 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import Rows, Strings
+from .cells import CsvRows, Strings
 from .recording import decoded, quoted
 
 Numbers = NDArray[np.longdouble]  # a double cannot hold a wall-clock time to the nanosecond
 
-# These never mark decimals. `Rows` has dropped the commoner spaces.
+# These never mark decimals. `CsvRows` has dropped the commoner spaces.
 _APOSTROPHE = "\N{RIGHT SINGLE QUOTATION MARK}"
 _SEPARATORS = [mark.encode() for mark in ("'", _APOSTROPHE, "\N{NARROW NO-BREAK SPACE}", "\N{THIN SPACE}")]
 _SEPARATORS += [mark.encode("cp1252") for mark in (_APOSTROPHE, "\N{NO-BREAK SPACE}")]
 
 
-def thousands_mark(head: Rows, column: int, delimiter: bytes, likely_whole: bool) -> tuple[bytes, list[str]]:
+def thousands_mark(head: CsvRows, column: int, delimiter: bytes, likely_whole: bool) -> tuple[bytes, list[str]]:
     """Of the point and the comma, the one that is no decimal mark in this column; and a note, if that is a guess."""
     cells = head.column(column)
     mark, other = (b",", b".") if b"," in cells.tobytes() else (b".", b",")
@@ -34,8 +34,8 @@ def thousands_mark(head: Rows, column: int, delimiter: bytes, likely_whole: bool
     usual_decimal = mark == (b"," if delimiter == b";" else b".")
     as_whole, as_decimal = decoded(marked[0].replace(mark, b"")), f"{float(marked[0].replace(mark, b'.')):g}"
     if whole == usual_decimal:
-        cure = "Save the times with no thousands separator, and with other than three decimals."
-        raise head.bad_cell(cells, marked[0], f"may mean {as_whole} or {as_decimal}. {cure}")
+        fix = "Save the times with no thousands separator, and with other than three decimals."
+        raise head.bad_cell(cells, marked[0], f"may mean {as_whole} or {as_decimal}. {fix}")
     note = f"The time {quoted(marked[0])} is read as {as_whole if whole else as_decimal}, and the others likewise."
     return mark if whole else other, [note]
 

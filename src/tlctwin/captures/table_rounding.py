@@ -12,7 +12,7 @@ from tlctwin.models.parts.units import format_time, ns, second
 from tlctwin.models.trace import Times
 from tlctwin.support.units import format_quantity
 
-from .cells import Rows, Strings
+from .cells import CsvRows, Strings
 from .recording import quoted
 from .sampling import MORE_DIGITS
 
@@ -67,7 +67,7 @@ class Rounding:
         self._last = -np.inf
         self.repeats = False  # two rows have one time
 
-    def add(self, rows: Rows, cells: Strings, written: Written) -> None:
+    def add(self, rows: CsvRows, cells: Strings, written: Written) -> None:
         gaps = np.diff(written.times, prepend=self._last)
         self._last = float(written.times[-1])
         self.repeats |= not gaps.all()

@@ -10,7 +10,7 @@ import numpy as np
 from tlctwin.models.parts.units import ms, ns, second, us
 from tlctwin.models.trace import Times
 
-from .cells import Rows, Strings
+from .cells import CsvRows, Strings
 from .ila import ONE_WINDOW
 from .recording import MAX_TIME, TOO_LONG, refusal, sample_times
 from .table_header import Header
@@ -35,7 +35,7 @@ _ODD_RATES = (3e6, 6e6, 12e6, 16e6, 24e6, 48e6)  # common ones whose period is n
 class Timeline:
     """Picoseconds since the first row. `column` holds times or sample numbers, unless it `counts_rows` as samples."""
 
-    def __init__(self, path: Path, header: Header, rate: float | None, head: Rows) -> None:
+    def __init__(self, path: Path, header: Header, rate: float | None, head: CsvRows) -> None:
         self._path, self._rate = path, rate
         self.unit: float | None = None  # picoseconds; None for sample numbers
         self.notes: list[str] = []
@@ -61,7 +61,7 @@ class Timeline:
             )
         self._origin = 0 if self.counts_rows else self._numbers(head)[0]
 
-    def _read_format(self, name: str, header: Header, head: Rows, column: int) -> None:
+    def _read_format(self, name: str, header: Header, head: CsvRows, column: int) -> None:
         time = _TIME_NAME.fullmatch(name)
         prefix = time[time.lastindex] if time and time.lastindex else None
         likely_whole = not time or _UNITS[prefix or ""] <= ns
@@ -89,15 +89,15 @@ class Timeline:
         """From now on a row is a sample, whatever its time."""
         self.counts_rows, self.unit = True, None
 
-    def cells(self, rows: Rows) -> Strings:
+    def cells(self, rows: CsvRows) -> Strings:
         assert self.column is not None
         return rows.column(self.column)
 
-    def written(self, rows: Rows, times: Times) -> Written:
+    def written(self, rows: CsvRows, times: Times) -> Written:
         assert self.unit
         return Written.of(plain(self.cells(rows), self._thousands), times, float(self._origin * self.unit))
 
-    def times(self, rows: Rows, before: int, now: int) -> Times:
+    def times(self, rows: CsvRows, before: int, now: int) -> Times:
         """Of each row, given the number of rows before these, and the time of the last."""
         if self.counts_rows:
             numbers = np.arange(before, before + len(rows), dtype=np.longdouble)
@@ -113,7 +113,7 @@ class Timeline:
             raise rows.refusal(int(backwards.argmax()), self._backwards)
         return times
 
-    def _numbers(self, rows: Rows) -> Numbers:
+    def _numbers(self, rows: CsvRows) -> Numbers:
         def parse(cells: Strings) -> Numbers:
             return self._parse(plain(cells, self._thousands))
 

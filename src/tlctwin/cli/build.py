@@ -15,7 +15,7 @@ from .progress import stages
 from .stale import claim_outputs
 
 if TYPE_CHECKING:
-    from tlctwin.bitstream.outcome import Outcome
+    from tlctwin.bitstream.outcome import BuildOutcome
     from tlctwin.rig import Rig
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -53,7 +53,7 @@ def command(rig: Rig, out: Path, frames: Path | None, verify: bool, flash: bool,
         build.flash(outcome)
 
 
-def _print(outcome: Outcome) -> None:
+def _print(outcome: BuildOutcome) -> None:
     from tlctwin.bitstream import summary
     from tlctwin.report import terminal, wording
 

@@ -16,7 +16,7 @@ Decorator = Callable[[Command], Command]
 _OVERRIDES = "tlctwin.overrides"
 
 
-class Quantity(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+class QuantityParam(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     """A number with a unit. It is checked here, so that an error names the flag, and stays text for the rig."""
 
     def __init__(self, name: str, parse: Callable[[str], float]) -> None:
@@ -33,9 +33,9 @@ class Quantity(click.ParamType):  # type: ignore[type-arg, unused-ignore]
 
 INPUT = click.Path(exists=True, path_type=Path)
 OUTPUT = click.Path(dir_okay=False, readable=False, path_type=Path)
-TIME = Quantity("time", parse_time)
-FREQUENCY = Quantity("frequency", parse_frequency)
-RESISTANCE = Quantity("ohms", partial(parse_quantity, unit="Ω"))
+TIME = QuantityParam("time", parse_time)
+FREQUENCY = QuantityParam("frequency", parse_frequency)
+RESISTANCE = QuantityParam("ohms", partial(parse_quantity, unit="Ω"))
 
 
 def stacked(*decorators: Decorator) -> Decorator:

@@ -13,7 +13,7 @@ from tlctwin.support.files import write_json
 from tlctwin.support.units import format_quantity, parse_quantity
 
 from .judging import policy_options, waiving
-from .options import INPUT, OUTPUT, Quantity, core_options, rig_options
+from .options import INPUT, OUTPUT, QuantityParam, core_options, rig_options
 from .stale import claim_outputs
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ _amperes = partial(parse_quantity, unit="A")
 @click.command()
 @rig_options
 @core_options
-@click.option("--current", type=Quantity("current", _amperes), help="Choose the resistor for this, such as 20mA.")
+@click.option("--current", type=QuantityParam("current", _amperes), help="Choose the resistor for this, such as 20mA.")
 @click.option("--measured", type=INPUT, help="Each LED's brightness at full trim; gives the trim that evens them out.")
 @click.option("--json", "json_file", type=OUTPUT, help="Write the figures as JSON.")
 @policy_options

@@ -94,9 +94,9 @@ def command(
 ) -> None:
     """Run random rigs and scenarios on our core, or the rig's own design and cocotb tests."""
     from tlctwin.regress import regress, reports
-    from tlctwin.regress.parcel import Parcel
+    from tlctwin.regress.job_inputs import JobInputs
 
-    claim_outputs([json, junit, html, options["vcd"]], [*rig.inputs, *Parcel.of(rig).files])
+    claim_outputs([json, junit, html, options["vcd"]], [*rig.inputs, *JobInputs.of(rig).files])
     rig = waiving(rig, waive)
     first, alone = seed or 0, seed is not None and seeds is None
     chosen = range(first, first + (1 if alone else SEEDS if seeds is None else seeds))

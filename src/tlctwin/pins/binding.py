@@ -8,7 +8,7 @@ from tlctwin.models.parts import Part
 from tlctwin.models.trace import ROW, SYNC
 
 from . import names
-from .signals import Bus, Signal, Wire, gather, listing, select
+from .signals import Signal, SignalGroup, Wire, gather, listing, select
 
 DUMP_SCOPE = "tlctwin"  # of our own dumps, where alone SYNC is known by its name
 
@@ -86,7 +86,7 @@ def _given(specs: Mapping[str, str], part: Part, row_pins: int) -> dict[str, str
     return given
 
 
-def _selected(buses: Sequence[Bus], pin: str, spec: str) -> tuple[Wire, ...]:
+def _selected(buses: Sequence[SignalGroup], pin: str, spec: str) -> tuple[Wire, ...]:
     try:
         return tuple(select(buses, spec))
     except InputError as error:
@@ -94,8 +94,11 @@ def _selected(buses: Sequence[Bus], pin: str, spec: str) -> tuple[Wire, ...]:
 
 
 def _choose(
-    candidates: Mapping[str, list[Bus]], bound: Mapping[str, Sequence[Wire]], part: Part, buses: Sequence[Bus]
-) -> dict[str, Bus]:
+    candidates: Mapping[str, list[SignalGroup]],
+    bound: Mapping[str, Sequence[Wire]],
+    part: Part,
+    buses: Sequence[SignalGroup],
+) -> dict[str, SignalGroup]:
     """The one candidate of each pin. One error names all the pins that have none, or several."""
     taken = {wire.signal for wires in bound.values() for wire in wires}
     chosen, problems, missing = {}, [], []

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from .signals import Bus, distinct
+from .signals import SignalGroup, distinct
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ _SYSTEM = {"sys", "system", "core", "cpu", "axi", "wb", "ref", "main", "pll", "t
 
 
 class _Match(NamedTuple):
-    bus: Bus
+    bus: SignalGroup
     group: tuple[str, ...]  # its scope and its prefix
     doubt: int
     decorated: bool  # as `sclk_reg` is
@@ -56,8 +56,8 @@ class _Match(NamedTuple):
 
 
 def search(
-    buses: Sequence[Bus], roles: Mapping[str, Role], widths: Mapping[str, int | None], prefix: str
-) -> dict[str, list[Bus]]:
+    buses: Sequence[SignalGroup], roles: Mapping[str, Role], widths: Mapping[str, int | None], prefix: str
+) -> dict[str, list[SignalGroup]]:
     """The best candidates for each pin: those named like most other pins, and of these the most telling."""
     matches: dict[str, list[_Match]] = {pin: [] for pin in roles}
     for bus in buses:
@@ -70,7 +70,7 @@ def search(
     return {pin: _best(found, pins_in) for pin, found in matches.items()}
 
 
-def _best(matches: list[_Match], pins_in: Counter[tuple[str, ...]]) -> list[Bus]:
+def _best(matches: list[_Match], pins_in: Counter[tuple[str, ...]]) -> list[SignalGroup]:
     def rank(match: _Match) -> tuple[int, int, bool]:
         return -pins_in[match.group], match.doubt, match.decorated
 
@@ -81,7 +81,7 @@ def _best(matches: list[_Match], pins_in: Counter[tuple[str, ...]]) -> list[Bus]
     return distinct(match.bus for match in best)
 
 
-def _match(bus: Bus, name: str, pin: str, role: Role, width: int | None) -> _Match | None:
+def _match(bus: SignalGroup, name: str, pin: str, role: Role, width: int | None) -> _Match | None:
     if not (split := _split(name)):
         return None
     prefix, core, negated = split

@@ -68,7 +68,7 @@ class Wire:
 
 
 @dataclass(frozen=True)
-class Bus:
+class SignalGroup:
     """All that goes by one path: some tools list a vector bit by bit."""
 
     parts: tuple[Signal, ...]
@@ -98,33 +98,33 @@ class Bus:
         return [Wire(part, None if part.left is None else index) for part in parts for index in part.indices]
 
 
-def gather(signals: Iterable[Signal]) -> list[Bus]:
+def gather(signals: Iterable[Signal]) -> list[SignalGroup]:
     by_path: dict[Hashable, dict[Signal, None]] = defaultdict(dict)
     for signal in signals:
         by_path[signal if signal.left is None else signal.path][signal] = None
-    return [Bus(tuple(parts)) for parts in by_path.values()]
+    return [SignalGroup(tuple(parts)) for parts in by_path.values()]
 
 
-def distinct(buses: Iterable[Bus]) -> list[Bus]:
+def distinct(buses: Iterable[SignalGroup]) -> list[SignalGroup]:
     """Without the further names of a net, nor a name that an enclosing scope has too: that is a port of it."""
-    outermost: dict[tuple[str, ...], list[Bus]] = defaultdict(list)
+    outermost: dict[tuple[str, ...], list[SignalGroup]] = defaultdict(list)
     for bus in sorted(buses, key=lambda bus: len(bus.steps)):
         *scopes, name = bus.steps
         if not any((*scopes[:depth], name) in outermost for depth in range(len(scopes))):
             outermost[(*scopes, name)].append(bus)
-    by_net: dict[Hashable, Bus] = {}
+    by_net: dict[Hashable, SignalGroup] = {}
     for namesakes in outermost.values():
         for bus in namesakes:
             by_net.setdefault(bus.nets, bus)
     return list(by_net.values())
 
 
-def listing(buses: Sequence[Bus]) -> str:
+def listing(buses: Sequence[SignalGroup]) -> str:
     more = len(buses) - _MOST_LISTED
     return ", ".join(bus.path for bus in buses[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
-def select(buses: Sequence[Bus], spec: str) -> list[Wire]:
+def select(buses: Sequence[SignalGroup], spec: str) -> list[Wire]:
     """The wires that a `--pin` value names."""
     spec = spec.strip()
     if spec.lower() in ("low", "high"):
@@ -143,7 +143,7 @@ def select(buses: Sequence[Bus], spec: str) -> list[Wire]:
     raise InputError(f"there is no signal '{name}'. {guess}The signals are {listing(buses)}.")
 
 
-def _named(buses: Sequence[Bus], name: str) -> Bus | None:
+def _named(buses: Sequence[SignalGroup], name: str) -> SignalGroup | None:
     """By its whole path or else the tail of it, in the same case or else in any."""
     for fold in (str, str.lower):
         wanted = fold(name).replace("/", ".")
@@ -157,7 +157,7 @@ def _named(buses: Sequence[Bus], name: str) -> Bus | None:
     return None
 
 
-def _bits(bus: Bus, lowest: int, highest: int) -> list[Wire]:
+def _bits(bus: SignalGroup, lowest: int, highest: int) -> list[Wire]:
     wires = {wire.index or 0: wire for wire in bus.wires()}
     if not all(index in wires for index in range(lowest, highest + 1)):
         raise InputError(f"{bus.path} has only the bits {min(wires)} to {max(wires)}.")

@@ -27,7 +27,7 @@ from tlctwin.tb.regression.random_steps import draw_steps, scenario_of
 from tlctwin.tb.regression.runs import RunOptions, SimulatorRun, disagreement, run_scenario
 from tlctwin.tb.regression.timing_diagram import run_diagram
 
-from .parcel import Parcel, our_version
+from .job_inputs import JobInputs, our_version
 from .records import Problem, Record
 from .rigs import controller_of, rig_of
 from .shrink import rig_text, shrink
@@ -39,7 +39,7 @@ _ELABORATING = threading.Lock()  # a Dask worker runs jobs in threads
 
 @dataclass(frozen=True, kw_only=True)
 class Job(ABC):
-    parcel: Parcel
+    inputs: JobInputs
     simulators: tuple[str, ...]
     timeout: float
     strict: bool = False
@@ -54,7 +54,7 @@ class Job(ABC):
     def __call__(self) -> Record:
         started = time.monotonic()
         try:
-            rig, root = self.parcel.unpack()
+            rig, root = self.inputs.unpack()
             record = _unrooted(self._record(rig), root)
         except (InputError, SettingsError, OSError) as error:
             record = self.lost(str(error))
@@ -191,7 +191,7 @@ class DesignJob(Job):
                 run = run_suite(rig.design_settings(), self.seed, options, counts)
             names = {
                 str(copy): str(path)
-                for copy, path in zip(rig.design.sources, self.parcel.rig.design.sources, strict=True)
+                for copy, path in zip(rig.design.sources, self.inputs.rig.design.sources, strict=True)
             }
             return replace(run, code=code.of_sources(counts, names) if counts else {})
 

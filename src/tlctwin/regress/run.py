@@ -17,8 +17,8 @@ from tlctwin.support.units import counted
 from tlctwin.tb.rtl.sources import language_of, simulators_for
 
 from . import executors, journal
+from .job_inputs import JobInputs
 from .jobs import DesignJob, FiguresJob, Job, SeedJob, waves_of
-from .parcel import Parcel
 from .records import Record
 from .rigs import BLOCK, controller_of, rig_of
 from .summary import Summary
@@ -48,25 +48,25 @@ def regress(
     tell: Callable[[str], None] = lambda news: None,
 ) -> Summary:
     """Run the rig's design if it has one, else our core. `command` is the start of each replay command."""
-    started, parcel = time.monotonic(), Parcel.of(rig)
+    started, inputs = time.monotonic(), JobInputs.of(rig)
     vcd = Path(vcd) if vcd else None
     if vcd and seeds:
         figures = False  # the waves are of the seed
-    simulators = _simulators(parcel.rig, coverage)
-    common = {"parcel": parcel, "simulators": simulators, "timeout": timeout, "strict": strict, "coverage": coverage}
-    planned = list(_jobs(parcel.rig, seeds, figures, common | {"vcd": vcd and vcd.absolute()}))
+    simulators = _simulators(inputs.rig, coverage)
+    common = {"inputs": inputs, "simulators": simulators, "timeout": timeout, "strict": strict, "coverage": coverage}
+    planned = list(_jobs(inputs.rig, seeds, figures, common | {"vcd": vcd and vcd.absolute()}))
     if not planned:
         raise InputError("There is nothing to run. Give --seeds 1 or more.")
     if vcd:
         if len(planned) > 1 or scheduler:
             raise InputError("--vcd replays one job on this machine. Give --seed N, and no --scheduler.")
-        check_outputs(waves_of(vcd, simulators).values(), [*rig.inputs, *parcel.files])
+        check_outputs(waves_of(vcd, simulators).values(), [*rig.inputs, *inputs.files])
     for simulator in () if scheduler else simulators:
         tools.require(simulator)
-    if scheduler and (guessed := [str(file) for file in parcel.guesses if file not in parcel.files]):
+    if scheduler and (guessed := [str(file) for file in inputs.guesses if file not in inputs.files]):
         tell(f"The design may read these nearby files, so they go to the cluster too: {', '.join(guessed)}")
 
-    settings = _settings(parcel) | {
+    settings = _settings(inputs) | {
         "--seeds": [seeds.start, seeds.stop, seeds.step, figures],
         "--sim": simulators,
         "--strict": strict,
@@ -129,12 +129,12 @@ def _turn(job: Job) -> tuple[int, int]:
     return (0, 0) if job.seed is None else (1, job.seed % BLOCK // len(PARTS))
 
 
-def _settings(parcel: Parcel) -> dict[str, Any]:
+def _settings(inputs: JobInputs) -> dict[str, Any]:
     """All that can change a job's result, under names that an error can show."""
-    rig = parcel.rig
+    rig = inputs.rig
     tables = {f"[{name}]": repr(plain(getattr(rig, name))) for name in Tables.__struct_fields__}
-    ours = {"the keys that are pinned": sorted(rig.given), "tlctwin's own sources": parcel.version}
-    return tables | ours | parcel.fingerprints()
+    ours = {"the keys that are pinned": sorted(rig.given), "tlctwin's own sources": inputs.version}
+    return tables | ours | inputs.fingerprints()
 
 
 def _to_shrink(planned: Sequence[Job], records: dict[str, Record]) -> list[Job]:

@@ -17,7 +17,7 @@ def fetched(package: str, version: str) -> Path | None:
 
 
 def fetch(package: str, version: str, by_hand: str) -> Path:
-    """The prefix that holds the package and all it needs. `by_hand` is the cure if the download fails."""
+    """The prefix that holds the package and all it needs. `by_hand` is the fix if the download fails."""
 
     def make(prefix: Path) -> None:
         print(f"Fetching {package} {version} from conda-forge into {prefix}. This happens once.", file=sys.stderr)

@@ -4,20 +4,20 @@ import pytest
 
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.parts import TLC5926
+from tlctwin.tb.rtl.bindings import bind_ports
 from tlctwin.tb.rtl.design import Design
-from tlctwin.tb.rtl.hookup import hook_up
-from tlctwin.tb.rtl.outline import Outline
+from tlctwin.tb.rtl.ports import DesignPorts
 
 
 def hooked_up(name, width=1, **design):
-    outline = Outline("top")
+    ports = DesignPorts("top")
     for pin in ("sdi", "sck", "le", "oe"):
-        outline.add(("top", pin), None, "output")
-    outline.add(("top", name), (width - 1, 0), "input")
-    return hook_up(Design(**design), outline, Circuit(part=TLC5926), None)
+        ports.add(("top", pin), None, "output")
+    ports.add(("top", name), (width - 1, 0), "input")
+    return bind_ports(Design(**design), ports, Circuit(part=TLC5926), None)
 
 
-def hookup_of(name, width=1, **design):
+def bindings_of(name, width=1, **design):
     return hooked_up(name, width, **design)[0]
 
 
@@ -33,7 +33,7 @@ def hookup_of(name, width=1, **design):
     ],
 )
 def test_clocks(name, period):
-    assert hookup_of(name).clocks == {name: period}
+    assert bindings_of(name).clocks == {name: period}
 
 
 def test_a_clock_without_its_unit_is_pointed_out():
@@ -44,19 +44,19 @@ def test_a_clock_without_its_unit_is_pointed_out():
 
 @pytest.mark.parametrize("name", ["rst", "RESET", "i_rst", "rst_i", "sys_reset", "areset", "btn_reset", "main_rst"])
 def test_active_high_resets(name):
-    assert hookup_of(name).resets == {name: 1}
+    assert bindings_of(name).resets == {name: 1}
 
 
 @pytest.mark.parametrize("name", ["rst_n", "resetn", "nRST", "n_reset", "aresetn", "rst_ni", "i_rst_n", "RSTB"])
 def test_active_low_resets(name):
-    assert hookup_of(name).resets == {name: 0}
+    assert bindings_of(name).resets == {name: 0}
 
 
 @pytest.mark.parametrize("name", ["clk_en", "first", "burst", "block", "unlock", "reset_count", "clock_enable"])
 def test_other_inputs_are_held_low(name):
-    assert hookup_of(name).constants == {name: 0}
+    assert bindings_of(name).constants == {name: 0}
 
 
 @pytest.mark.parametrize("text", ["254", "0254", "0xFE", "8'hfe", "'b1111_1110", "8'd254", "-2"])
 def test_constants(text):
-    assert hookup_of("level", 8, constants={"LEVEL": text}).constants == {"level": 254}
+    assert bindings_of("level", 8, constants={"LEVEL": text}).constants == {"level": 254}

@@ -20,14 +20,14 @@ _PLACES = ("sources", "includes", "tests")
 
 
 @dataclass(frozen=True)
-class Parcel:
+class JobInputs:
     rig: Rig  # with absolute paths
     files: Mapping[Path, bytes]
     guesses: Mapping[Path, bytes]  # data that lies nearby, and that no source names in full
     version: str  # of tlctwin's own sources
 
     @classmethod
-    def of(cls, rig: Rig) -> "Parcel":
+    def of(cls, rig: Rig) -> "JobInputs":
         files = [rig.display.map.resolve()] if rig.display.map else []
         rig, guesses = rig.changed("display", map=files[0] if files else None), []
         if rig.design.sources or rig.design.tests:

@@ -1,4 +1,4 @@
-"""What a compiler knows about a design."""
+"""A design's ports, with the signals and parameters behind them, as its compiler lists them."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -15,9 +15,9 @@ class Port(NamedTuple):
 
 
 @dataclass
-class Outline:
+class DesignPorts:
     top: str
-    ports: dict[str, Port] = field(default_factory=dict)  # those that are plain vectors
+    vectors: dict[str, Port] = field(default_factory=dict)  # the top's ports that are plain vectors
     all_inputs: list[str] = field(default_factory=list)  # also arrays, records and the like
     signals: dict[Signal, tuple[str, ...]] = field(default_factory=dict)  # each with its names from the top down
     parameters: list[str] = field(default_factory=list)
@@ -35,7 +35,7 @@ class Outline:
         signal = Signal(".".join(names), left, right, net, _is_output(direction))
         self.signals[signal] = names
         if direction and len(names) == 2:
-            self.ports[names[1]] = Port(direction, signal.width)
+            self.vectors[names[1]] = Port(direction, signal.width)
 
     def add_array(self, names: tuple[str, ...], bounds: tuple[int, int], direction: str | None) -> None:
         """An unpacked array of single bits, if it is a port."""
@@ -45,18 +45,18 @@ class Outline:
 
     def port_of(self, signal: Signal | None) -> str | None:
         names = self.signals[signal] if signal else ()
-        return names[1] if len(names) == 2 and names[1] in self.ports else None
+        return names[1] if len(names) == 2 and names[1] in self.vectors else None
 
     @property
     def inputs(self) -> list[str]:
-        return [name for name, port in self.ports.items() if port.direction == "input"]
+        return [name for name, port in self.vectors.items() if port.direction == "input"]
 
     def named(self, name: str, kind: str, choices: Collection[str]) -> str:
         """The choice that the user means, in any case."""
         matches = [name] if name in choices else [choice for choice in choices if choice.lower() == name.lower()]
         if not matches:
-            cure = suggestion(name, choices) if choices else "It has none."
-            raise InputError(f"{self.top} has no {kind} '{name}'. {cure}")
+            fix = suggestion(name, choices) if choices else "It has none."
+            raise InputError(f"{self.top} has no {kind} '{name}'. {fix}")
         return matches[0]
 
 

@@ -15,15 +15,15 @@ from tlctwin.models.errors import InputError, suggestion
 from tlctwin.tools.process import log_tail, supervise
 
 from .design import Design
-from .outline import only_top
+from .ports import only_top
 
 
 def to_verilog(design: Design, folder: Path, seconds: float) -> Path:
     """The file is in `folder`, and named after its module."""
     (source,) = design.sources
-    order = json.dumps([str(source), design.top, dict(design.parameters), list(map(str, design.includes))])
+    request = json.dumps([str(source), design.top, dict(design.parameters), list(map(str, design.includes))])
     log, answer = folder / "tlctwin-amaranth.log", folder / "tlctwin-product"
-    command = [sys.executable, "-Bu", "-P", "-m", __name__, order, str(answer)]  # -B: it leaves no __pycache__
+    command = [sys.executable, "-Bu", "-P", "-m", __name__, request, str(answer)]  # -B: it leaves no __pycache__
     late = f"{source} was stopped after {seconds:g} s, before it gave a design."
     if supervise(command, cwd=folder, env=os.environ, log=log, limit=seconds, late=late) or not answer.exists():
         raise InputError(f"Amaranth could not elaborate {source}:\n{log_tail(log)}")

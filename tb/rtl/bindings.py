@@ -11,7 +11,7 @@ from tlctwin.pins import Binding, Wire
 from tlctwin.support.units import format_quantity
 
 from .design import Design
-from .outline import Outline
+from .ports import DesignPorts
 from .search import find_pins
 
 USUAL_CLOCK = 50e6
@@ -26,7 +26,7 @@ _BASED = re.compile(r"\d*'s?([bodh])", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Hookup:
+class PortBindings:
     clocks: Mapping[str, int]  # periods; each starts low
     resets: Mapping[str, int]  # active levels
     constants: Mapping[str, int]  # every other input, SOUT and XERR at rest included
@@ -39,26 +39,28 @@ class Hookup:
         return RESET_CYCLES * max(self.clocks.values(), default=round(second / USUAL_CLOCK))
 
 
-def hook_up(design: Design, outline: Outline, circuit: Circuit, chains: int | None) -> tuple[Hookup, list[str]]:
+def bind_ports(
+    design: Design, ports: DesignPorts, circuit: Circuit, chains: int | None
+) -> tuple[PortBindings, list[str]]:
     """With a note of everything that was inferred."""
-    drivable = [name for name, port in outline.ports.items() if port.direction != "output"]
+    drivable = [name for name, port in ports.vectors.items() if port.direction != "output"]
 
     def port(name: str) -> str:
-        return outline.named(name.removeprefix("not:"), "input", drivable)
+        return ports.named(name.removeprefix("not:"), "input", drivable)
 
     clocks = {port(name): hertz for name, hertz in design.clocks.items()}
     resets = {port(name): int(not name.startswith("not:")) for name in design.resets}
-    constants = {port(name): _constant(port(name), text, outline) for name, text in design.constants.items()}
+    constants = {port(name): _constant(port(name), text, ports) for name, text in design.constants.items()}
     given = [*clocks, *resets, *constants]
     for name in given:
         if given.count(name) > 1:
             raise InputError(f"The input {name} is given twice. Make it one of --clock, --reset and --set.")
 
-    binding = find_pins(design.pins, outline, circuit, chains, given)
+    binding = find_pins(design.pins, ports, circuit, chains, given)
     notes = [_found(binding)] if binding.chosen else []
-    at_rest = _at_rest(binding, outline, circuit, given)
-    free = [name for name in outline.inputs if name not in given and name not in at_rest]
-    single = [name for name in free if outline.ports[name].width == 1]
+    at_rest = _at_rest(binding, ports, circuit, given)
+    free = [name for name in ports.inputs if name not in given and name not in at_rest]
+    single = [name for name in free if ports.vectors[name].width == 1]
     if not clocks:
         clocks = {name: _frequency(name) for name in single if _CLOCK.match(name)}
         notes += [
@@ -73,10 +75,10 @@ def hook_up(design: Design, outline: Outline, circuit: Circuit, chains: int | No
     inferred = {} if resets else {name: _active(name) for name in single if _RESET.fullmatch(name)}
     low = {name: 0 for name in free if name not in clocks and name not in inferred}
     periods = {name: round(second / hertz) for name, hertz in clocks.items()}
-    hookup = Hookup(periods, resets | inferred, low | at_rest | constants, binding.pins, binding.chains)
+    bindings = PortBindings(periods, resets | inferred, low | at_rest | constants, binding.pins, binding.chains)
 
     for name, level in inferred.items():
-        active, length = "high" if level else "low", format_time(hookup.reset_time)
+        active, length = "high" if level else "low", format_time(bindings.reset_time)
         notes.append(f"{name} is taken for a reset, {active} for the first {length}; change it with --reset.")
     notes += [
         f"{name} is driven as an active-high reset. If it is active low, give --reset not:{name}."
@@ -86,20 +88,20 @@ def hook_up(design: Design, outline: Outline, circuit: Circuit, chains: int | No
     if low:
         flags = "--set NAME=VALUE" if clocks else "--set NAME=VALUE or --clock NAME=FREQUENCY"
         notes.append(f"Held at 0: {', '.join(low)}. Change that with {flags}.")
-    if loose := [name for name in outline.all_inputs if name not in outline.ports]:
+    if loose := [name for name in ports.all_inputs if name not in ports.vectors]:
         notes.append(
             f"Not driven, since they are no plain vectors: {', '.join(loose)}. Set them from a top of your own."
         )
-    return hookup, notes
+    return bindings, notes
 
 
-def _at_rest(binding: Binding, outline: Outline, circuit: Circuit, given: list[str]) -> dict[str, int]:
+def _at_rest(binding: Binding, ports: DesignPorts, circuit: Circuit, given: list[str]) -> dict[str, int]:
     """The inputs that the chips drive, with SOUT low and XERR high."""
     values: dict[str, int] = {}
     for pin in circuit.part.pins.outputs:
         for wire in binding.pins.get(pin, ()):
-            if name := outline.port_of(wire.signal):
-                if name in given or outline.ports[name].direction == "output":
+            if name := ports.port_of(wire.signal):
+                if name in given or ports.vectors[name].direction == "output":
                     raise InputError(f"{pin} comes from the chips, but {name} is driven already. Name a free input.")
                 level = (pin == circuit.part.pins.error) ^ wire.inverted
                 values[name] = values.get(name, 0) | level << wire.bit
@@ -122,8 +124,8 @@ def _active(reset: str) -> int:
     return int(not (found and any(found.groups())))
 
 
-def _constant(name: str, text: str, outline: Outline) -> int:
-    width = outline.ports[name].width
+def _constant(name: str, text: str, ports: DesignPorts) -> int:
+    width = ports.vectors[name].width
     words = {"low": "0", "false": "0", "high": "1", "true": "1"}
     python = _BASED.sub(lambda base: {"b": "0b", "o": "0o", "d": "", "h": "0x"}[base[1].lower()], text.strip(), 1)
     try:

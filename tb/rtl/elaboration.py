@@ -1,4 +1,4 @@
-"""Finds a compiler and a dialect that take the design, and gets its outline from them."""
+"""Finds a compiler and a dialect that take the design, and gets its ports from them."""
 
 import re
 from dataclasses import replace
@@ -11,18 +11,18 @@ from tlctwin.models.errors import InputError
 from tlctwin.support.files import scratch_folder
 from tlctwin.tools.process import TimeLimitError
 
-from ..launch.build import Build, Workshop, digest
+from ..launch.build import Build, BuildFolder, digest
 from . import ghdl, icarus, verilator
 from .design import Design
-from .elaborate import to_verilog
-from .outline import Outline
+from .from_amaranth import to_verilog
+from .ports import DesignPorts
 from .sources import PYTHON, VHDL, included, language_of, simulators_for, text_of
 
 LEAST_SECONDS = 10  # for a compiler to read the design, however short the timeout is
 
 _COMPILERS = {"icarus": icarus, "verilator": verilator, "ghdl": ghdl}
 _BEYOND_ICARUS = re.compile(r".*(?:sorry|syntax error|declaration after use|Superfluous comma).*")
-_CURES = {
+_FIXES = {
     r"Unknown module type|Cannot find file containing module|not found in library|cannot find resource library": (
         "Add the source that has it. For a vendor's primitive, such as a PLL, add a model of it, "
         "or give --top the part of the design below it."
@@ -33,13 +33,13 @@ _BOOLEANS = {"false": "0", "true": "1"}
 _NUMBER = re.compile(r"-?\d[\d_]*(\.\d+)?([eE][-+]?\d+)?|\d*'[sS]?[bodhBODH][\da-fA-FxzXZ_]+")
 
 
-class Survey(NamedTuple):
+class Elaboration(NamedTuple):
     build: Build  # of the bare design
-    outline: Outline
+    ports: DesignPorts
     notes: list[str]
 
 
-def survey(design: Design, simulator: str | None, cwd: Path, timeout: float) -> Survey:
+def elaborate(design: Design, simulator: str | None, cwd: Path, timeout: float) -> Elaboration:
     """An Amaranth design becomes Verilog first. Each step has `timeout` seconds."""
     if language_of(design.sources) == PYTHON:
         verilog = to_verilog(design, cwd, timeout)
@@ -47,7 +47,7 @@ def survey(design: Design, simulator: str | None, cwd: Path, timeout: float) -> 
     language = language_of(design.sources)
     first, *_ = simulators_for(language, simulator)
     try:
-        return _survey(design, first, cwd, timeout)
+        return _elaborate(design, first, cwd, timeout)
     except InputError as error:
         reason = _BEYOND_ICARUS.search(str(error))
         if simulator or language == VHDL or not reason:
@@ -55,14 +55,14 @@ def survey(design: Design, simulator: str | None, cwd: Path, timeout: float) -> 
         if "syntax error" in reason[0] and not tools.locate("verilator"):  # too likely a typo to fetch it for
             raise InputError(f"{error}\nIf the code is right, try --sim verilator, which takes more of it.") from None
         try:
-            found = _survey(design, "verilator", cwd, timeout)
+            found = _elaborate(design, "verilator", cwd, timeout)
         except InputError:
             raise error from None
         found.notes.append(f"Verilator runs this, since Icarus Verilog said: {' '.join(reason[0].split())}")
         return found
 
 
-def _survey(design: Design, simulator: str, cwd: Path, timeout: float) -> Survey:
+def _elaborate(design: Design, simulator: str, cwd: Path, timeout: float) -> Elaboration:
     compiler, errors = _COMPILERS[simulator], []
     dialects = compiler.dialects(any(source.suffix == ".sv" for source in design.sources))
     for sources, flags in product(_selections(design), dialects):
@@ -77,23 +77,23 @@ def _survey(design: Design, simulator: str, cwd: Path, timeout: float) -> Survey
             cwd=cwd,
         )
         try:
-            outline = _outline(build, timeout)
+            ports = _read_ports(build, timeout)
         except TimeLimitError:  # which another dialect would only repeat
             raise
         except InputError as error:
             errors.append(str(error))
             continue
-        build, notes = replace(build, top=outline.top), [] if design.top else [f"The top is {outline.top}."]
+        build, notes = replace(build, top=ports.top), [] if design.top else [f"The top is {ports.top}."]
         if design.parameters and simulator != "ghdl":
-            names = [outline.named(name, "parameter", outline.parameters) for name in design.parameters]
+            names = [ports.named(name, "parameter", ports.parameters) for name in design.parameters]
             build = replace(build, parameters=dict(zip(names, map(_literal, design.parameters.values()), strict=True)))
-            outline = _outline(build, timeout)
+            ports = _read_ports(build, timeout)
             notes += [f"{name} is given the text {it}." for name, it in build.parameters.items() if it.startswith('"')]
-        if outline.found:  # so that a change to one of them is compiled anew
-            build = replace(build, flags=[*flags, f"-DTLCTWIN_FOUND_{digest(*map(text_of, outline.found))}"])
-        return Survey(build, outline, notes)
+        if ports.found:  # so that a change to one of them is compiled anew
+            build = replace(build, flags=[*flags, f"-DTLCTWIN_FOUND_{digest(*map(text_of, ports.found))}"])
+        return Elaboration(build, ports, notes)
     nearest = min(errors[-len(dialects) :], key=lambda error: error.count("\n"))
-    raise InputError("\n".join([nearest, *(cure for sign, cure in _CURES.items() if re.search(sign, nearest))]))
+    raise InputError("\n".join([nearest, *(fix for sign, fix in _FIXES.items() if re.search(sign, nearest))]))
 
 
 def _selections(design: Design) -> list[tuple[Path, ...]]:
@@ -103,10 +103,12 @@ def _selections(design: Design) -> list[tuple[Path, ...]]:
     return [design.sources, whole] if 0 < len(whole) < len(design.sources) else [design.sources]
 
 
-def _outline(build: Build, timeout: float) -> Outline:
+def _read_ports(build: Build, timeout: float) -> DesignPorts:
     with scratch_folder() as scratch:
-        outline: Outline = _COMPILERS[build.simulator].survey(Workshop(build, scratch, max(timeout, LEAST_SECONDS)))
-        return outline
+        ports: DesignPorts = _COMPILERS[build.simulator].read_ports(
+            BuildFolder(build, scratch, max(timeout, LEAST_SECONDS))
+        )
+        return ports
 
 
 def _literal(value: str) -> str:
