@@ -2,7 +2,6 @@
 
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.verilog import port_name
-from tlctwin.models.parts import OUTPUTS
 from tlctwin.models.parts.units import second
 from tlctwin.tb.core.wrapper import DESIGN, Ports
 
@@ -10,7 +9,7 @@ from tlctwin.tb.core.wrapper import DESIGN, Ports
 def harness(settings: CoreSettings, ports: Ports) -> str:
     """The module `top`."""
     pins = settings.part.pins
-    roles = ("data", "clock", "latch", "blank", "mode", "pwm_clock")
+    roles = ("data", "clock", "latch", "blank", "mode", "pwm_clock", "trim_select")
     wires = {role: port_name(pin.lower()) if (pin := getattr(pins, role)) else "1'b0" for role in roles}
     inputs = "".join(f",\n  input [{width - 1}:0] {name}" for name, width in ports.inputs.items())
     outputs = "".join(f",\n  output [{width - 1}:0] {name}" for name, width in ports.outputs.items())
@@ -49,18 +48,20 @@ def _parameters(settings: CoreSettings) -> dict[str, int]:
     part, chips = settings.part, settings.chips
     parameters = {
         "FAMILY": int(part.family.removeprefix("tlc")),
+        "PART": int(part.name.removeprefix("tlc")),
+        "OUTPUTS": part.outputs,
         "CHIPS": chips,
         "CHAINS": settings.chains,
         "CLOCK_PS": int(second / settings.clock_hz),
         "SKEW_PS": settings.skew,
-        "FIVE_VOLTS": int(settings.vcc >= 4.5),
+        "AT_5V5": int(settings.vcc >= 5.5),
         "PULSES": settings.bits * settings.rows,
     }
     if not settings.diagnostics:
         return parameters
     # The probe flushes three chains' worth, then marks 2n + 1 chips' worth and one bit. A TLC5941 latches right then,
     # and the others after a frame. A TLC5926's read takes one chip more than the chain holds.
-    stages = OUTPUTS * part.level_bits
+    stages = part.outputs * part.level_bits
     probe = (3 * chips + 2 * chips + 1) * stages + 1 - chips * stages * bool(part.pins.pwm_clock)
     return parameters | {"READ_CLOCKS": (chips + part.trim_per_chip) * stages, "PROBE_CLOCKS": probe}
 

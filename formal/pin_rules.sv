@@ -42,23 +42,24 @@ endmodule
 
 module pin_rules #(
   parameter FAMILY = 5941,  // or 5923, or 5926
-  parameter CHIPS = 1, CHAINS = 1,
+  parameter PART = FAMILY,  // where a family's datasheets differ
+  parameter OUTPUTS = 16, CHIPS = 1, CHAINS = 1,
   parameter CLOCK_PS = 20000,
   parameter SKEW_PS = 0,  // added to every time between two pins
-  parameter FIVE_VOLTS = 0,
+  parameter AT_5V5 = 0,  // the supply, for which the TLC5926 family has a table of its own
   parameter PULSES = 1,  // of OE, after each `sync`
   // A controller that reads the chips back sends clocks that carry no data. Each is an exact count, or 0.
   parameter READ_CLOCKS = 0, PROBE_CLOCKS = 0
 ) (
   input clk,
   input [CHAINS-1:0] data,
-  input clock, latch, blank,  // on the TLC5926/27 CLK, LE and OE
-  input mode, pwm_clock,  // low where the chip has none
-  input sync  // TLC5926/27: a display period begins
+  input clock, latch, blank,  // in the TLC5926 family CLK, LE and OE
+  input mode, pwm_clock, trim_select,  // low where the chip has none
+  input sync  // TLC5926 family: a display period begins
 );
   localparam PERIOD_30_MHZ = 33334;
-  localparam PICTURE_BITS = CHIPS * (FAMILY == 5941 ? 192 : 16);
-  localparam TRIM_BITS = CHIPS * (FAMILY == 5941 ? 96 : FAMILY == 5923 ? 112 : 16);
+  localparam PICTURE_BITS = CHIPS * OUTPUTS * (FAMILY == 5941 ? 12 : 1);
+  localparam TRIM_BITS = CHIPS * OUTPUTS * (FAMILY == 5941 ? 6 : FAMILY == 5923 ? 7 : 1);
 
   wire data_changed, clock_rose, clock_fell, latch_rose, latch_fell, blank_rose, blank_fell, blank_changed;
   wire latch_changed, mode_changed;
@@ -121,6 +122,9 @@ module pin_rules #(
     rule extra_clock_before_trim (mode_changed, !owes_clock);
     rule clock_low_at_latch (latch_rose, !clock);
     rule no_new_picture_while_lit (latch && !owes_clock, blank);
+    if (PART == 5940) begin : tlc5940  // with DCPRG low the EEPROM would set the current
+      rule trim_from_register (!blank, trim_select);
+    end
   end
 
   if (FAMILY == 5923) begin : tlc5923  // AC Characteristics
@@ -135,7 +139,15 @@ module pin_rules #(
   end
 
   if (FAMILY == 5926) begin : tlc5926  // Switching Characteristics
-    localparam SETUP = FIVE_VOLTS ? 4 : 7, HOLD = FIVE_VOLTS ? 3 : 5, LATCH = FIVE_VOLTS ? 15 : 18;
+    // The TLC5916/17's tables disagree. Each figure here is the strictest, at any current.
+    localparam TLC591X = PART == 5916 || PART == 5917;
+    localparam CLK_PS     = TLC591X ? 40000             : PERIOD_30_MHZ;
+    localparam OE_WIDTH   = TLC591X ? 700               : 1000;
+    localparam SETUP      = TLC591X ? 3                 : AT_5V5 ? 4 : 7;
+    localparam HOLD       = TLC591X ? (AT_5V5 ? 10 : 2) : AT_5V5 ? 3 : 5;
+    localparam LATCH      = TLC591X ? 15                : AT_5V5 ? 15 : 18;
+    localparam ED1_SETUP  = TLC591X ? 4                 : SETUP;
+    localparam ED2_PS     = TLC591X ? 8500              : SETUP * 1000;
 
     // OE sampled 1, 0, 1 begins a switch; LE at the fourth clock picks the mode, which the fifth enters.
     reg [1:0] samples = 2'b11;
@@ -159,16 +171,16 @@ module pin_rules #(
       else if (clock_rose) {one_clock, some_clock} <= {!some_clock, 1'b1};
     end
 
-    `PERIOD(f_clk, PERIOD_30_MHZ, clock_rose)
+    `PERIOD(f_clk, CLK_PS, clock_rose)
     `WIDTH(tw_clk_high, 20, clock_rose, clock_fell)
     `WIDTH(tw_clk_low, 20, clock_fell, clock_rose)
     `WIDTH(tw_l, 20, latch_rose, latch_fell)
-    `WIDTH(tw_oe, 1000, blank_fell, blank_rose && (picture || !one_clock))
+    `WIDTH(tw_oe, OE_WIDTH, blank_fell, blank_rose && (picture || !one_clock))
     `APART(tsu_d, SETUP, data_changed, clock_rose)
     `APART(th_d, HOLD, clock_rose, data_changed)
     `APART(tsu_l, LATCH, latch_fell, clock_rose)
     `APART(th_l, LATCH, clock_rose, latch_fell)
-    `APART(tsu_ed1, SETUP, latch_changed, clock_rose)
+    `APART(tsu_ed1, ED1_SETUP, latch_changed, clock_rose)
     `APART(th_ed1, 10, clock_rose, latch_changed)
     if (READ_CLOCKS) begin : status
       `APART(tw_ed2, 2000, blank_fell, loads_status)
@@ -176,7 +188,7 @@ module pin_rules #(
 
     // OE is timed against the clocks of a switch, which shows as one only at its third clock; and in Special mode.
     wire after_oe, after_clock;
-    recent #(CLOCK_PS, SETUP * 1000 + SKEW_PS) oe_timer (clk, blank_changed, after_oe);
+    recent #(CLOCK_PS, ED2_PS + SKEW_PS) oe_timer (clk, blank_changed, after_oe);
     recent #(CLOCK_PS, 10 * 1000 + SKEW_PS) clock_timer (clk, clock_rose, after_clock);
     reg [1:0] late = 0, early = 0;  // OE, at each of the last two clocks
     reg timed = 0;

@@ -102,6 +102,8 @@ class Core(wiring.Component):
         self._drive(m, pins.blank, ~control[Control.LIT], init=1)
         if pins.mode:
             self._drive(m, pins.mode, control[Control.MODE])
+        if pins.trim_select:  # high, so that the chips use the dot correction that the core writes
+            m.d.comb += getattr(self, pins.trim_select.lower()).eq(1)
         if pins.pwm_clock and self._protocol.pwm_clock:
             self._drive(m, pins.pwm_clock, _gated_clock(m, self._protocol.pwm_clock, control[Control.PWM]))
 

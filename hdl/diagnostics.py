@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 from amaranth import Cat, Const, Elaboratable, Module, Mux, Signal, Value
 
-from tlctwin.models.parts import OUTPUTS
-
 from .faults import FaultCode
 from .flops import Counter, delayed
 from .interfaces import diagnostics_signature
@@ -32,6 +30,7 @@ class Diagnostics(Elaboratable):
         self._trim = trim
         self._control = control
         self._row = row
+        self._outputs = protocol.settings.part.outputs
         chains = protocol.settings.chains
         self.port = diagnostics_signature(protocol.settings).flip().create(path=("diagnostics",))
         self.data_out = Signal(chains)
@@ -115,15 +114,16 @@ class Diagnostics(Elaboratable):
         else:
             at_thermal = Const(0) if status.thermal_bit is None else bit == status.thermal_bit
             hot = failed & delayed(m, at_thermal, 1, "at_thermal")
-            failed &= delayed(m, bit < OUTPUTS, 1, "at_channel")
+            failed &= delayed(m, bit < self._outputs, 1, "at_channel")
         farthest = self._protocol.settings.chips - 1 + status.dark_when_hot
         place = {"chain": self._chain.value, "chip": delayed(m, farthest - self._chips_out, 1, "chip")}
         with m.If(reading):
             m.d.sync += _rotate(self._intact, self._intact[0])
         trusted = reading & self._intact[0]
+        channel = ~bit[: len(self.port.channel)]  # the last output comes first
         faults = [
             _Fault(FaultCode.HOT, trusted & hot, place),
-            _Fault(status.code, trusted & failed, place | {"row": self._row, "channel": ~bit[:4]}),
+            _Fault(status.code, trusted & failed, place | {"row": self._row, "channel": channel}),
         ]
         if status.trim_bit is not None:
             wrong = self._compare_trim(m, reading, data_out, status.trim_bit)
@@ -134,7 +134,7 @@ class Diagnostics(Elaboratable):
         """Whether this chain's chip has so far sent back any bit that is not the trim table's."""
         settings, bit = self._protocol.settings, self._bit.value
         width = settings.part.trim_bits
-        in_trim = delayed(m, (bit >= first_bit) & (bit < first_bit + OUTPUTS * width), 1, "in_trim")
+        in_trim = delayed(m, (bit >= first_bit) & (bit < first_bit + self._outputs * width), 1, "in_trim")
         place = Counter(width, "trim_place")  # the top bit comes first
         expected = Cat(word[::-1].bit_select(place.value, 1) for word in self._trim.words)
 
@@ -153,9 +153,9 @@ class Diagnostics(Elaboratable):
         return wrong[0]
 
     def _judge_whole_chips(self, m: Module, reading: Value, failed: Value) -> tuple[Value, Value]:
-        """Hold each chip's bits back until all 16 are in: if all failed, the chip is hot and no channel is to blame."""
+        """Hold each chip's bits back until all are in: if all failed, the chip is hot and no channel is to blame."""
         chains = self._protocol.settings.chains
-        history = Signal(OUTPUTS * chains)
+        history = Signal(self._outputs * chains)
         dark = Signal(chains)
         # Reduced ahead of time for the next chain, or for the first while none is being looked at.
         all_failed = Signal()

@@ -7,8 +7,8 @@ class FaultCode(IntEnum):
     """A code claims no more than the chip tells through its pins."""
 
     OPEN = 0  # names a row, chain, chip and channel
-    OPEN_OR_HOT = 1  # the same; the TLC5926 has one status bit for both
-    OPEN_SHORT_OR_HOT = 2  # the same; the TLC5927 has one for all three
+    OPEN_OR_HOT = 1  # the same; the TLC5916 and TLC5926 have one status bit for both
+    OPEN_SHORT_OR_HOT = 2  # the same; the TLC5917 and TLC5927 have one for all three
     HOT = 3  # names a chain and chip
     HOT_SOMEWHERE = 4  # names nothing: the TLC5923/24 tell of heat only on XERR, which all chips share
     BROKEN_CHAIN = 5  # names a chain

@@ -3,8 +3,6 @@
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Member, Out, Signature
 
-from tlctwin.models.parts import OUTPUTS
-
 from .faults import FaultCode
 from .protocols import protocol_for
 from .settings import CoreSettings
@@ -22,7 +20,7 @@ def levels_signature(settings: CoreSettings) -> Signature:
 
 def trim_signature(settings: CoreSettings) -> Signature:
     """Each `valid` clock writes one value. A write with `last` sends the table; `busy` until the chips hold it."""
-    channel = {} if settings.part.trim_per_chip else {"channel": Out(_index(OUTPUTS))}
+    channel = {} if settings.part.trim_per_chip else {"channel": Out(_index(settings.part.outputs))}
     return Signature(
         {
             "valid": Out(1),
@@ -48,7 +46,7 @@ def diagnostics_signature(settings: CoreSettings) -> Signature:
             "row": In(_index(settings.rows)),
             "chain": In(_index(settings.chains)),
             "chip": In(_index(protocol_for(settings).longest_chain + 1)),
-            "channel": In(_index(OUTPUTS)),
+            "channel": In(_index(settings.part.outputs)),
         }
     )
 

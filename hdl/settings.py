@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Literal, get_args
 
-from tlctwin.models.parts import OUTPUTS, Corner, Part, Timing
+from tlctwin.models.parts import Corner, Part, Timing
 from tlctwin.models.parts.units import ms, ns
 
 from .errors import SettingsError
@@ -14,13 +14,14 @@ MAX_CHAINS = 32
 MAX_ROWS = 32
 MAX_DEPTH = 12
 MAX_LEDS = 1 << 18
+OUTPUT_COUNTS = (2, 4, 8, 16)  # an output's number is a field of an address, and one register holds a chip's faults
 
 RowEncoding = Literal["one-hot", "binary"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class CoreSettings:
-    """Times are picoseconds. LEDs are numbered `(row * chains + chain) * channels + 16 * chip + n`."""
+    """Times are picoseconds. LEDs are numbered `(row * chains + chain) * channels + outputs * chip + n`."""
 
     part: Part
     chips: int = 1  # of one chain
@@ -31,7 +32,7 @@ class CoreSettings:
     corner: Corner = "typical"  # whose turn-on delay the pulses make up for
     skew: int = 2 * ns  # added to every setup and hold time
     min_duty: float = 0.8  # the least part of its row's time that an LED at full level is lit; 0 refreshes fastest
-    repeat_cycles: bool = True  # a TLC5941 runs several PWM cycles while a long chain shifts
+    repeat_cycles: bool = True  # a TLC5940/41 runs several PWM cycles while a long chain shifts
     rows: int = 1
     row_encoding: RowEncoding = "one-hot"
     row_active_low: bool = False
@@ -54,8 +55,16 @@ class CoreSettings:
         _check_range("The least duty", self.min_duty, 0, 0.99)
         _check_choice("row encoding", self.row_encoding, get_args(RowEncoding))
         _check_choice("corner", self.corner, get_args(Corner))
+        self._check_outputs()
         self._check_trim()
         self._check_order()
+
+    def _check_outputs(self) -> None:
+        if self.part.outputs not in OUTPUT_COUNTS:
+            counts = ", ".join(map(str, OUTPUT_COUNTS))
+            raise SettingsError(
+                f"The {self.part.name.upper()} has {self.part.outputs} outputs; the core needs one of {counts}."
+            )
 
     def _check_trim(self) -> None:
         name, owner = ("gain code", "chip") if self.part.trim_per_chip else ("dot correction", "channel")
@@ -94,7 +103,7 @@ class CoreSettings:
     @property
     def channels(self) -> int:
         """Of one chain."""
-        return OUTPUTS * self.chips
+        return self.part.outputs * self.chips
 
     @property
     def leds(self) -> int:

@@ -30,7 +30,7 @@ _EMPTY_WIRE = re.compile(r"^ *(?:wire|reg) \[-1:0\] .*\n", re.MULTILINE)
 
 
 def port_name(member: str) -> str:
-    """A member's name in Verilog. `clk` is the logic's clock there, so the TLC5926/27's CLK becomes `led_clk`."""
+    """A member's name in Verilog. `clk` is the logic's clock there, so a chip's CLK becomes `led_clk`."""
     return "led_clk" if member == "clk" else member
 
 

@@ -48,9 +48,10 @@ class BoardSettings:
     @property
     def wires(self) -> list[BoardWire]:
         core, wires = self.controller.core, []
+        pins = core.part.pins
         for member, port in pin_members(core).items():
             signal = member.upper()
-            parked = signal == core.part.pins.blank or (signal == "ROW" and core.row_active_low)
+            parked = signal in (pins.blank, pins.trim_select) or (signal == "ROW" and core.row_active_low)
             indices = range(port.shape) if port.shape > 1 else [None]
             wires += [BoardWire(signal, index, member, port.flow == wiring.Out, int(parked)) for index in indices]
         if self.has_uart:

@@ -5,11 +5,10 @@ from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
-from tlctwin.models.parts import OUTPUTS
-
 from ..faults import FaultCode
 from ..interfaces import diagnostics_signature
 from ..settings import CoreSettings
+from .regmap import WIDTH
 
 _LED_CODES = (FaultCode.OPEN, FaultCode.OPEN_OR_HOT, FaultCode.OPEN_SHORT_OR_HOT)
 # In the order of CHIP_FAULTS.
@@ -23,8 +22,8 @@ class FaultMap(wiring.Component):
         super().__init__(
             {"core": Out(diagnostics_signature(settings)), "start": In(1), "busy": Out(1), "done": Out(1)}
             | {"chip": In(range(settings.chips)), "chain": In(range(settings.chains)), "row": In(range(settings.rows))}
-            | {"leds": Out(OUTPUTS), "flags": Out(len(_CHIP_CODES))}
-            | {"faulty": Out(1), "hot_somewhere": Out(1), "chips_found": Out(16)}
+            | {"leds": Out(settings.part.outputs), "flags": Out(len(_CHIP_CODES))}
+            | {"faulty": Out(1), "hot_somewhere": Out(1), "chips_found": Out(WIDTH)}
         )
 
     def elaborate(self, platform: object) -> Module:
@@ -48,7 +47,7 @@ class FaultMap(wiring.Component):
                 m.d.sync += [wiping.eq(0), core.start.eq(self.busy)]
         with m.Elif(core.valid):
             place_of_report = Cat(core.chip[: len(self.chip)], core.chain[: len(self.chain)], core.row[: len(self.row)])
-            leds = Mux(core.kind.matches(*_LED_CODES), 1 << core.channel, 0)[:OUTPUTS]
+            leds = Mux(core.kind.matches(*_LED_CODES), 1 << core.channel, 0)[: len(self.leds)]
             m.d.sync += [place.eq(place_of_report), marks.eq(Cat(leds, *(core.kind == code for code in _CHIP_CODES)))]
             m.d.sync += self.faulty.eq(1)
             with m.If(core.kind == FaultCode.HOT_SOMEWHERE):

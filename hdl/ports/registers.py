@@ -118,7 +118,7 @@ class RegisterFile(wiring.Component):
     def _selection(self, m: Module, decoder: _Decoder) -> tuple[dict[str, Signal], Value]:
         """The selected output, chip, chain and row, and whether the display has such a place."""
         core = self._settings.core
-        counts = {"output": 16, "chip": core.chips, "chain": core.chains, "row": core.rows}
+        counts = {"output": core.part.outputs, "chip": core.chips, "chain": core.chains, "row": core.rows}
         selection, beyond = {}, []
         for register in (regmap.CHANNEL, regmap.CHAIN):
             written = decoder.written(register)

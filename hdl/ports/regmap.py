@@ -112,7 +112,10 @@ CHANNEL = Register(
     "CHANNEL",
     "write",
     "Selects a channel for TRIM, and a chip for the fault map.",
-    (Field("output", 0, 4, "n of OUTn."), Field("chip", 4, 12, "0 is nearest the controller.")),
+    (
+        Field("output", 0, 4, "n of OUTn, which the chip must have."),
+        Field("chip", 4, 12, "0 is nearest the controller."),
+    ),
     _CHIP_OPTIONS,
 )
 CHAIN = Register(
@@ -127,7 +130,7 @@ TRIM = Register(
     16,
     "TRIM",
     "write",
-    "Sets the selected channel's dot correction, or on a TLC5926/27 the selected chip's gain.",
+    "Sets the selected channel's dot correction, or on a TLC5916/17/26/27 the selected chip's gain.",
     (Field("value", 0, 8, "As the chip takes it."), Field("apply", 8, 1, "Send the whole table to the chips now.")),
     ("live trim",),
 )
@@ -152,7 +155,7 @@ CHIP_FAULTS = Register(
         hot="The selected chip is hot.",
         broken="At chip 0: nothing came back through the selected chain.",
         miscounted="At chip 0: the selected chain has another length.",
-        trim="The selected TLC5941 does not hold the dot correction that it was sent.",
+        trim="The selected TLC5940/41 does not hold the dot correction that it was sent.",
     ),
     _DIAGNOSTICS,
 )

@@ -9,7 +9,13 @@ def c_header(settings: ControllerSettings, name: str = "tlctwin") -> str:
     prefix, core = name.upper(), settings.core
     lines = [f"/* The registers of {name}, written by tlctwin. Offsets are bytes; use 32-bit accesses. */"]
     lines += [f"#ifndef {prefix}_H", f"#define {prefix}_H", ""]
-    sizes = {"CHIPS": core.chips, "CHAINS": core.chains, "ROWS": core.rows, "SAMPLES": settings.samples}
+    sizes = {
+        "OUTPUTS": core.part.outputs,
+        "CHIPS": core.chips,
+        "CHAINS": core.chains,
+        "ROWS": core.rows,
+        "SAMPLES": settings.samples,
+    }
     lines += [f"#define {prefix}_NUM_{what} {count}u" for what, count in sizes.items()]
     for register in REGISTERS:
         if not register.exists(settings):

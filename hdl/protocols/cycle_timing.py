@@ -4,7 +4,6 @@ from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
 
-from tlctwin.models.parts import OUTPUTS
 from tlctwin.models.parts.units import ns, second, us
 
 from ..settings import CoreSettings
@@ -39,7 +38,7 @@ class CycleTiming:
         self._settings = settings
         self._timing = timing = settings.timing
         self.cycle = second / Fraction(settings.clock_hz)  # picoseconds
-        spread = (OUTPUTS - 1) * timing.stagger.worst
+        spread = (settings.part.outputs - 1) * timing.stagger.worst
         self.guard = self.apart(timing.cascade_period)  # longer than any setup, hold or width of the serial pins
         self.turn_off = timing.turn_off.worst + spread  # picoseconds until no output sinks
         self.detection = self.apart(max(timing.status_valid, timing.turn_on.worst + spread + timing.detection))
@@ -53,10 +52,10 @@ class CycleTiming:
 
     def bare(self, rule: str) -> int:
         """With no margin, which suits a period: both of its edges go the same way."""
-        return self.cycles(self._timing.limits[rule])
+        return self.cycles(self._timing.strictest(rule))
 
     def least(self, rule: str) -> int:
-        return self.apart(self._timing.limits[rule])
+        return self.apart(self._timing.strictest(rule))
 
     def shift_clock(self, *, frequency: str, low: int, high: int, setup: str, hold: str) -> Square:
         """The fastest one within these rules and widths, for data that change as it falls."""

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from tlctwin.models.parts import OUTPUTS
-
 from ..faults import FaultCode
 from ..settings import CoreSettings
 from ..waveform import Burst, Control, Phase, Repeat, Source, Waveform, length, together, under
@@ -18,13 +16,13 @@ _STEPS = range(1 << 30)
 
 @dataclass(frozen=True)
 class StatusFormat:
-    """How to read a chip's status. Its first 16 bits out are those of OUT15 to OUT0."""
+    """How to read a chip's status. The first bits out are one for each output, the last output first."""
 
     code: FaultCode  # of a channel whose bit is at `fault_level`
     fault_level: int = 1
     thermal_bit: int | None = None  # its place in the order out
     trim_bit: int | None = None  # likewise, of the first bit of the dot correction that the chip holds
-    dark_when_hot: bool = False  # a hot chip fails all 16 channels
+    dark_when_hot: bool = False  # a hot chip fails all its channels
     heat_on_error_pin: bool = False
 
 
@@ -38,7 +36,7 @@ class ChipProtocol(ABC):
     def __init__(self, settings: CoreSettings) -> None:
         self.settings = settings
         self.timing = CycleTiming(settings)
-        self.stages = OUTPUTS * settings.part.level_bits  # of one chip's shift register
+        self.stages = settings.part.outputs * settings.part.level_bits  # of one chip's shift register
         self.longest_chain = 2 * settings.chips + 1  # the longest chain that `probe` can measure
         self._pause = Phase(self.timing.guard)
 

@@ -1,6 +1,7 @@
-"""The TLC5926 and TLC5927: on/off outputs, with gain and status behind Special mode. Figures are the -Q1 sheet's."""
+"""The TLC5926/27 and TLC5916/17: on/off outputs, with gain and status behind Special mode.
 
-from tlctwin.models.parts import OUTPUTS
+Figures are those of the TLC5926-Q1 datasheet.
+"""
 
 from ..faults import FaultCode
 from ..settings import CoreSettings
@@ -28,7 +29,7 @@ class Tlc5926Protocol(OnOffProtocol):
 
     def trim(self) -> Waveform:
         """Zeros go first, since a mode switch pulses OE. This ends in Normal mode from whichever mode it starts in."""
-        gain = Burst(Source.TRIM, self.settings.chips, OUTPUTS - 1)
+        gain = Burst(Source.TRIM, self.settings.chips, self.stages - 1)  # zeros fill the stages above the code
         return [
             self._pause,
             *self._write(self._zeros()),

@@ -1,10 +1,8 @@
-"""The TLC5941, which makes its own PWM. Sections are those of TI's TLC5941-Q1 datasheet, SLDS165A."""
+"""The TLC5941 and TLC5940, which make their own PWM. Sections are those of TI's TLC5941-Q1 datasheet, SLDS165A."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from math import ceil
-
-from tlctwin.models.parts import OUTPUTS
 
 from ..faults import FaultCode
 from ..settings import CoreSettings
@@ -16,8 +14,6 @@ from .protocol import ChipProtocol, StatusFormat
 class Tlc5941Protocol(ChipProtocol):
     """A step is one period of GSCLK. Every grayscale latch is followed by the extra, 193rd, clock."""
 
-    status = StatusFormat(FaultCode.OPEN, thermal_bit=OUTPUTS, trim_bit=OUTPUTS + 8)  # 8.3.7
-
     def __init__(self, settings: CoreSettings) -> None:
         super().__init__(settings)
         timing = self.timing
@@ -26,6 +22,8 @@ class Tlc5941Protocol(ChipProtocol):
         )
         width = max(timing.least("twh2"), timing.least("twh3"))
         self.latching = Latching(timing.least("tsu1"), width, max(0, timing.least("th1") - self.clock.low))
+        outputs = settings.part.outputs
+        self.status = StatusFormat(FaultCode.OPEN, thermal_bit=outputs, trim_bit=outputs + 8)  # 8.3.7
         self._lead = max(timing.least("tsu4"), timing.least("tsu5") - width)  # BLANK's fall to the first rise of GSCLK
         self._high = timing.least("twh1")
         self._tail = max(timing.least("th4"), self._high)  # the last rise of GSCLK to BLANK's rise

@@ -10,7 +10,6 @@ from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.ports import wire
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import OUTPUTS
 
 from .scenario import Send
 from .uart import line_levels
@@ -68,7 +67,7 @@ def on_line(packet: bytes, settings: ControllerSettings, stalls: Sequence[int] =
 
 def trimming(table: Integers, settings: CoreSettings) -> Beats:
     chain, index = np.indices(table.shape).reshape(2, -1)
-    chip, channel = (index, 0) if settings.part.trim_per_chip else np.divmod(index, OUTPUTS)
+    chip, channel = (index, 0) if settings.part.trim_per_chip else np.divmod(index, settings.part.outputs)
     last = np.arange(table.size) == table.size - 1
     fields = {"valid": 1, "chain": chain, "chip": chip, "channel": channel, "value": table.ravel(), "last": last}
     return Beats(np.ones(table.size, np.int64), {f"trim_{name}": values for name, values in fields.items()})

@@ -7,7 +7,6 @@ from typing import Any
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.models.board.power import false_shorts
 from tlctwin.models.circuit import Circuit, Fault
-from tlctwin.models.parts import OUTPUTS
 from tlctwin.models.result import Finding
 from tlctwin.models.rules.findings import finding
 
@@ -43,7 +42,7 @@ class Diagnosis:
         blind = _blind_outputs(circuit, report.chip)
         if report.kind == FaultCode.HOT:  # which is what all outputs failing at once looks like
             faulty = {fault.channel for fault in on_chain if fault.chip == report.chip}
-            return bool(blind) and blind | faulty >= set(range(OUTPUTS))
+            return bool(blind) and blind | faulty >= set(range(circuit.part.outputs))
         return report.kind == FaultCode.OPEN_SHORT_OR_HOT and report.channel in blind
 
     def why_undetectable(self, fault: Fault, circuit: Circuit) -> str | None:
@@ -97,7 +96,8 @@ class Diagnosis:
 
 def _blind_outputs(circuit: Circuit, chip: int) -> set[int]:
     """Those of a chip whose status says nothing, since they may fail when healthy."""
-    return {n for n, blind in enumerate(false_shorts(circuit)[OUTPUTS * chip : OUTPUTS * (chip + 1)]) if blind}
+    first, outputs = chip * circuit.part.outputs, circuit.part.outputs
+    return {n for n, blind in enumerate(false_shorts(circuit)[first : first + outputs]) if blind}
 
 
 def _listed(texts: Iterable[str], most: int = 3) -> str:

@@ -1,14 +1,16 @@
 """The datasheets' timing figures, redrawn with their marked intervals at the limits.
 
-The numbers here are typed from the datasheets, apart from the models' tables. Figure numbers are those of the
-TLC5941-Q1, TLC5923 (TLC5924 in brackets) and TLC5926-Q1.
+A time that a whole family shares is typed here from the datasheet; one that differs between its parts is the part's.
+Figure numbers are those of the TLC5941-Q1, TLC5923 (TLC5924 in brackets) and TLC5926-Q1.
 """
 
 from collections.abc import Callable
+from math import ceil
 
 import numpy as np
 
 from tlctwin.models.parts import Family, Part
+from tlctwin.models.parts.units import ns
 
 from .timing_diagram import HALF, TimingDiagram, bits_of
 
@@ -34,10 +36,10 @@ def _tlc5941(diagram: TimingDiagram) -> None:
         diagram.on_time += np.maximum(np.array(levels) * _GSCLK - 50, 0)
 
     diagram.figure = "Figure 20, dot-correction data input"
-    diagram.set(0, MODE=1)
+    diagram.set_mode(1)
     diagram.shift(bits_of(trim, 6))
     latch("dot_correction", trim)
-    diagram.set(0, MODE=0)
+    diagram.set_mode(0)
 
     diagram.figure = "Figure 22, grayscale data input"
     diagram.shift(bits_of(first, 12))
@@ -68,7 +70,7 @@ def _tlc5941(diagram: TimingDiagram) -> None:
 
 
 def _tlc5923(diagram: TimingDiagram) -> None:
-    trim, lod_time = list(range(127, 63, -2)), {"tlc5923": 1510, "tlc5924": 1530}[diagram.circuit.part.name]
+    trim, lod_time = list(range(127, 63, -2)), diagram.circuit.part.timing_3v.status_valid // ns
 
     def latch(register: str, values: list[int]) -> None:
         diagram.set(20, XLAT=1)  # twh1
@@ -78,11 +80,11 @@ def _tlc5923(diagram: TimingDiagram) -> None:
     diagram.figure = "Figure 14 (16), on/off setting to dot correction"
     diagram.shift(_PATTERN[::-1])
     latch("on_off", _PATTERN)
-    diagram.set(0, MODE=1)
+    diagram.set_mode(1)
     diagram.shift(bits_of(trim, 7))
     latch("dot_correction", trim)
     diagram.expect("SOUT", 1)  # the MSB of the far chip's 65
-    diagram.set(0, MODE=0)
+    diagram.set_mode(0)
 
     diagram.figure = "Figure 13 (15), reading LOD data"
     diagram.shift(_PATTERN[::-1])
@@ -99,51 +101,56 @@ def _tlc5923(diagram: TimingDiagram) -> None:
 
 
 def _tlc5926(diagram: TimingDiagram) -> None:
-    codes = [0b1011_0111, 0b0111_1111]
+    part, channels = diagram.circuit.part, diagram.circuit.channels
+    timing = part.timing_3v
+    codes, pattern = [0b1011_0111, 0b0111_1111], _PATTERN[-channels:]
+    tw_oe, tsu_l = timing.limits["tw_oe"] // ns, timing.limits["tsu_l"] // ns
+    tsu_ed = ceil(max(timing.strictest("tsu_ed1"), timing.strictest("tsu_ed2")) / ns)
+    loss = timing.pulse_loss() / ns
 
     def switch(special: bool) -> None:
         for oe, le in (1, 0), (0, 0), (1, 0), (1, special), (1, 0):
-            diagram.set(HALF - 7)
-            diagram.set(7, OE=oe, LE=le)  # tsu(ED1), tsu(ED2)
+            diagram.set(HALF - tsu_ed)
+            diagram.set(tsu_ed, OE=oe, LE=le)
             diagram.set(HALF, CLK=1)
             diagram.set(0, CLK=0)
 
     diagram.figure = "Figures 1 and 8, Normal mode"
-    diagram.shift(_PATTERN[::-1], [*[None] * 31, 1])
+    diagram.shift(pattern[::-1], [*[None] * (channels - 1), 1])
     diagram.set(20, LE=1)  # tw(L)
-    diagram.set(18, LE=0)  # tsu(L)
-    diagram.expect_latch("on_off", _PATTERN)
-    diagram.set(1000, OE=0)  # tw(OE)
+    diagram.set(tsu_l, LE=0)
+    diagram.expect_latch("on_off", pattern)
+    diagram.set(tw_oe, OE=0)
     diagram.set(HALF, OE=1)
-    diagram.on_time += np.array(_PATTERN) * (1000 - 300 + 65)
+    diagram.on_time += np.array(pattern) * (tw_oe - loss)
 
     diagram.figure = "Figures 2 and 9, switching to Special mode"
     switch(special=True)
 
     diagram.figure = "Figures 3 and 14, writing the configuration code"
-    *bits, last = bits_of(codes, 16)
+    *bits, last = bits_of(codes, part.outputs)
     diagram.shift(bits)
     diagram.clock(SDI=last, LE=1)  # LE is high across the last clock
-    diagram.set(18, LE=0)
+    diagram.set(tsu_l, LE=0)
     diagram.expect_latch("config", codes)
 
     diagram.figure = "Figures 4, 10 and 13, reading the error status code"
-    healthy = [0, *_PATTERN[-2::-1]]
+    healthy = [0, *pattern[-2::-1]]
     diagram.set(2000 - 5 * HALF, OE=0)  # tw(ED2), up to the third clock
     diagram.shift([0] * 3, [None, None, healthy[0]])
     diagram.set(0, OE=1)
-    diagram.on_time += np.array(_PATTERN) * (2000 + HALF - 300 + 65)
-    diagram.shift([0] * 31, healthy[1:])
+    diagram.on_time += np.array(pattern) * (2000 + HALF - loss)
+    diagram.shift([0] * (channels - 1), healthy[1:])
 
     diagram.figure = "Figures 5 and 12, switching to Normal mode"
     switch(special=False)
-    diagram.shift([1] * 32)
+    diagram.shift([1] * channels)
     diagram.set(20, LE=1)
     diagram.set(0, LE=0)
-    diagram.expect_latch("on_off", [1] * 32)
+    diagram.expect_latch("on_off", [1] * channels)
 
 
-_FIGURES: dict[Family, Callable[[TimingDiagram], None]] = {
+FIGURES: dict[Family, Callable[[TimingDiagram], None]] = {
     "tlc5923": _tlc5923,
     "tlc5926": _tlc5926,
     "tlc5941": _tlc5941,
@@ -153,5 +160,5 @@ _FIGURES: dict[Family, Callable[[TimingDiagram], None]] = {
 def figures(part: Part) -> TimingDiagram:
     """All of a part's figures, one after another."""
     diagram = TimingDiagram(part)
-    _FIGURES[part.family](diagram)
+    FIGURES[part.family](diagram)
     return diagram

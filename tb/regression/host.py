@@ -13,7 +13,6 @@ from tlctwin.hdl.options import FULL_GAIN, gain
 from tlctwin.hdl.ports import regmap, wire
 from tlctwin.hdl.ports.regmap import Register
 from tlctwin.hdl.protocols import protocol_for
-from tlctwin.models.parts import OUTPUTS
 
 from ..core import beats
 from ..core.diagnosis import Diagnosis
@@ -146,7 +145,7 @@ class HostRunner(ScenarioRunner):
         self._expect(self._picture)
         self._ignore_gain_write()
         for count, ((chain, index), value) in enumerate(step.values.items(), start=1):
-            await self._select(chain, *((index, 0) if part.trim_per_chip else divmod(index, OUTPUTS)))
+            await self._select(chain, *((index, 0) if part.trim_per_chip else divmod(index, part.outputs)))
             await self._write(regmap.TRIM, regmap.TRIM.pack(value=value, apply=count == len(step.values)))
         await self._await_value(regmap.BUSY, 0)
         self._resume()
@@ -182,12 +181,13 @@ class HostRunner(ScenarioRunner):
 
     async def _fault_map(self) -> list[Report]:
         core = self._settings.core
+        led_code = protocol_for(core).status.code
         verdict = regmap.VERDICT.unpack(await self._read(regmap.VERDICT))
         reports = [Report(FaultCode.HOT_SOMEWHERE)] * verdict["hot"]
         for chain, chip in np.ndindex(core.chains, core.chips) if verdict["faulty"] else ():
             await self._select(chain, chip, row=(chain + chip) % core.rows)  # a fault is in every row
             leds = await self._read(regmap.LED_FAULTS)
-            reports += [Report(protocol_for(core).status.code, chain, chip, n) for n in range(OUTPUTS) if leds >> n & 1]
+            reports += [Report(led_code, chain, chip, n) for n in range(regmap.WIDTH) if leds >> n & 1]
             if core.rows > 1:
                 await self._select(chain, chip)
             flags = regmap.CHIP_FAULTS.unpack(await self._read(regmap.CHIP_FAULTS))

@@ -10,7 +10,6 @@ from tlctwin.hdl.options import FULL_GAIN, ControllerSettings
 from tlctwin.hdl.performance import performance
 from tlctwin.hdl.ports import wire
 from tlctwin.models.circuit import Circuit, Fault, FaultKind
-from tlctwin.models.parts import OUTPUTS
 from tlctwin.models.trace import ROW
 
 from ..core.scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Wait
@@ -83,11 +82,13 @@ class RandomSteps:
 
     def fault(self) -> Steps:
         rng, core = self._rng, self._core
+        outputs = core.part.outputs
+        counts = [1, outputs // 3, 3 * outputs // 4]  # of LEDs that fail together
         for kind in rng.choices(get_args(FaultKind), weights=(4, 2, 2, 1), k=rng.randint(1, 2)):
             chip, chain = (rng.choice([count - 1, rng.randrange(count)]) for count in (core.chips, core.chains))
-            spared = (core.bits + chip) % OUTPUTS  # a TLC5926 with no healthy LED would pass for hot
-            outputs = [n for n in range(OUTPUTS) if n != spared]
-            channels = rng.sample(outputs, rng.choice([1, 5, 12])) if kind in ("open", "short") else [None]
+            spared = (core.bits + chip) % outputs  # a TLC5926 with no healthy LED would pass for hot
+            others = [n for n in range(outputs) if n != spared]
+            channels = rng.sample(others, rng.choice(counts)) if kind in ("open", "short") else [None]
             yield from (Inject(Fault(kind, chip, channel, chain)) for channel in channels)
         yield Diagnose()
 

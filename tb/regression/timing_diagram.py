@@ -27,13 +27,13 @@ HALF = 26  # of a shift clock: the fastest that every part can be cascaded at
 
 
 class TimingDiagram:
-    """Two cascaded chips, of which the far one has an open LED on OUT15. Times are nanoseconds.
+    """Two cascaded chips, of which the far one has an open LED on its last output. Times are nanoseconds.
 
     `figure` names what is being drawn. Move `now` back to draw what happens at the same time.
     """
 
     def __init__(self, part: Part) -> None:
-        self.circuit = Circuit(part=part, chips=CHIPS, faults=(Fault("open", CHIPS - 1, 15),))
+        self.circuit = Circuit(part=part, chips=CHIPS, faults=(Fault("open", CHIPS - 1, part.outputs - 1),))
         self.pins, self.figure, self.now = part.pins, "", 100
         self.on_time = np.zeros(self.circuit.channels)
         self.changes: dict[int, dict[str, int]] = defaultdict(dict)
@@ -44,6 +44,10 @@ class TimingDiagram:
         """Change some pins, and then let time pass."""
         self.changes[self.now] |= levels
         self.now += then
+
+    def set_mode(self, level: int) -> None:
+        assert self.pins.mode
+        self.set(0, **{self.pins.mode: level})
 
     def clock(self, answer: int | None = None, **levels: int) -> None:
         """One shift clock, with some pins changing before it. `answer` is on the data output after it."""
@@ -90,7 +94,8 @@ def run_diagram(diagram: TimingDiagram, options: RunOptions) -> SimulatorRun:
     from ..taps.tap import tap_instance, tap_source
 
     pins = diagram.pins
-    registers = "".join(f"  reg {pin} {PUBLIC} = {int(pin == pins.blank)};\n" for pin in pins.inputs)
+    idle_high = (pins.blank, pins.trim_select)
+    registers = "".join(f"  reg {pin} {PUBLIC} = {int(pin in idle_high)};\n" for pin in pins.inputs)
     tap = tap_instance(diagram.circuit, {pin: [pin] for pin in pins.inputs})
     bench = f"`timescale 1ps / 1ps\nmodule {TOP};\n{registers}{tap}endmodule\n"
     build = Build(simulator=options.simulator, top=TOP, generated={"bench.v": bench, "tap.v": tap_source()}, quick=True)

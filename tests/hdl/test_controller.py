@@ -52,7 +52,7 @@ def test_the_whole_pipeline_on_every_part(part, dither):
         gamma="cie1931", colours=3, white_balance=(1, 0.8, 0.9), brightness=0.9, dither=dither, budget=0.25
     )
     settings = ControllerSettings(
-        core=CoreSettings(part=part, chips=2, clock_hz=10e6, depth=5, led_order=order), picture=picture
+        core=CoreSettings(part=part, chips=32 // part.outputs, clock_hz=10e6, depth=5, led_order=order), picture=picture
     )
     dim, bright, other = rng.integers(0, 150, 30), rng.integers(200, 256, 30), rng.integers(0, 256, 30)
     steps = [Send(dim, (0, 2)), Send(dim[:7]), Send(bright), Wait(3), Send(dim, cut=9), Reset(), Send(other)]

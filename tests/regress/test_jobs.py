@@ -1,4 +1,4 @@
-"""Jobs on our core: a sound one passes, and each check can fail."""
+"""Jobs on our core: a original one passes, and each check can fail."""
 
 import re
 from dataclasses import replace
@@ -38,8 +38,8 @@ def faults(run):
 
 
 def plant(monkeypatch, pattern, replacement):
-    sound = jobs._verilog
-    monkeypatch.setattr(jobs, "_verilog", lambda settings: re.sub(pattern, replacement, sound(settings), count=1))
+    original = jobs._verilog
+    monkeypatch.setattr(jobs, "_verilog", lambda settings: re.sub(pattern, replacement, original(settings), count=1))
 
 
 def rules(record):
@@ -60,7 +60,7 @@ def test_a_figure_that_is_not_followed_is_named():
     assert failures["all figures"].startswith("Channel 31 is on for 0 ns")
 
 
-def test_many_moves_pass_on_a_rig_with_everything():
+def test_many_steps_pass_on_a_rig_with_everything():
     run = made(
         *(kind.make for kind in KINDS if kind.make not in (RandomSteps.overrun, RandomSteps.many_frames)),
         core={"live_trim": True, "diagnostics": True},

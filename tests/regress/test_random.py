@@ -7,13 +7,13 @@ import pytest
 from tlctwin.models.circuit import Fault
 from tlctwin.models.errors import InputError
 from tlctwin.models.parts import PARTS
-from tlctwin.regress.rigs import controller_of, rig_of
+from tlctwin.regress.rigs import BLOCK, SCENARIOS, controller_of, rig_of
 from tlctwin.regress.shrink import rig_text, shrink
 from tlctwin.rig import Rig
 from tlctwin.tb.core.scenario import Diagnose, Inject
 from tlctwin.tb.regression.random_steps import KINDS, draw_steps, scenario_of
 
-ONE_A_RIG = [seed for seed in range(500) if seed % 25 < 5]
+ONE_A_RIG = [seed for seed in range(500) if seed % BLOCK < len(PARTS)]
 
 
 @cache
@@ -26,10 +26,11 @@ def scenario(seed, rig, only=None):
     return scenario_of(seed, circuit, settings, draw_steps(seed, circuit, settings, only))
 
 
-def test_five_seeds_meet_every_chip_and_later_ones_share_their_rigs():
-    assert [free(seed).part.name for seed in range(5)] == list(PARTS)
-    assert free(2) == rig_of(2, Rig()) == free(22) != free(27)
-    assert scenario(2, free(2)) == scenario(2, free(2)) != scenario(22, free(22))
+def test_the_first_seeds_meet_every_chip_and_later_ones_share_their_rigs():
+    assert [free(seed).part.name for seed in range(len(PARTS))] == list(PARTS)
+    last = 2 + BLOCK - len(PARTS)  # to share the rig of seed 2
+    assert free(2) == rig_of(2, Rig()) == free(last) != free(2 + BLOCK)
+    assert scenario(2, free(2)) == scenario(2, free(2)) != scenario(last, free(last))
 
 
 @pytest.mark.parametrize("chip", PARTS)
@@ -52,7 +53,8 @@ def test_500_seeds_make_every_step_and_keep_the_skew_within_the_margin():
     for seed in ONE_A_RIG:
         rig = free(seed)
         settings = controller_of(rig)
-        made |= {kind for n in range(5) for kind in draw_steps(seed + 5 * n, rig.circuit(), settings).values()}
+        for n in range(SCENARIOS):
+            made |= set(draw_steps(seed + len(PARTS) * n, rig.circuit(), settings).values())
         shares |= {delay / (settings.core.skew or 1) for delay in scenario(seed, rig, ()).skew.values()}
     assert made == set(KINDS)
     assert (min(shares), max(shares)) == (0, 1)

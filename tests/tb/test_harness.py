@@ -19,7 +19,12 @@ from tlctwin.tb.core.wrapper import design_verilog
 from .scenarios import complaints, essence, noise, scenario_for
 
 SMALL = CoreSettings(part=TLC5941, depth=4)
-OPEN_READS_AS = {"tlc5926": FaultCode.OPEN_OR_HOT, "tlc5927": FaultCode.OPEN_SHORT_OR_HOT}
+OPEN_READS_AS = {
+    "tlc5916": FaultCode.OPEN_OR_HOT,
+    "tlc5917": FaultCode.OPEN_SHORT_OR_HOT,
+    "tlc5926": FaultCode.OPEN_OR_HOT,
+    "tlc5927": FaultCode.OPEN_SHORT_OR_HOT,
+}
 
 
 @cache
@@ -30,8 +35,9 @@ def small_verilog():
 @cache
 def every_step(name):
     """At 100 MHz, SOUT's delay is several clocks and ends on a clock edge."""
+    part = PARTS[name]
     settings = CoreSettings(
-        part=PARTS[name], chips=2, chains=2, depth=3, clock_hz=100e6, live_trim=True, diagnostics=True
+        part=part, chips=32 // part.outputs, chains=2, depth=3, clock_hz=100e6, live_trim=True, diagnostics=True
     )
     return scenario_for(
         settings,
@@ -66,7 +72,7 @@ def test_every_step_works_on_every_part(name):
 
 def _runs():
     for name in PARTS:
-        yield name, "verilator"
+        yield pytest.param(name, "verilator", marks=pytest.mark.full if name == "tlc5917" else ())
         yield pytest.param(name, "batch", marks=() if name in ("tlc5941", "tlc5927") else pytest.mark.full)
 
 

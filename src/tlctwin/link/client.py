@@ -15,7 +15,6 @@ from tlctwin.hdl.protocols import protocol_for
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import find_part
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import OUTPUTS
 from tlctwin.tb.core.fault_report import Report
 
 Protocol = Literal["tpm2", "adalight"]
@@ -111,7 +110,7 @@ class Client:
             for chip in range(core.chips):
                 self.write(regmap.CHANNEL, regmap.CHANNEL.pack(chip=chip))
                 leds = self.read(regmap.LED_FAULTS)
-                for output in range(OUTPUTS):
+                for output in range(core.part.outputs):
                     if leds >> output & 1:
                         yield Found(Report(kind, chain, chip, output), row if core.rows > 1 else None)
                 if row == 0:

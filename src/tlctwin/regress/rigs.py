@@ -9,7 +9,7 @@ from typing import Any
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.hdl.options import ControllerSettings, Uart
 from tlctwin.models.errors import InputError
-from tlctwin.models.parts import OUTPUTS, PARTS
+from tlctwin.models.parts import PARTS
 from tlctwin.rig import Rig
 from tlctwin.tb.regression.random_steps import frame_clocks
 
@@ -132,7 +132,7 @@ class _Draw:
             self._pick(
                 "display",
                 order=rng.choice(["mono", "rgb", "grb", "bg-r"]),
-                unused=self._maybe(0.3, [rng.randrange(OUTPUTS)]),
+                unused=self._maybe(0.3, [rng.randrange(circuit.part.outputs)]),
                 serpentine=self._maybe(0.4),
                 rotate=rng.choice([0, 0, 90, 180, 270]),
             )

@@ -7,7 +7,7 @@ import pytest
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.hdl.ports.regtext import c_header, markdown_table
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.parts import TLC5927
+from tlctwin.models.parts import TLC5916, TLC5927
 
 PAGE = (Path(__file__).parents[3] / "docs" / "registers.md").read_text(encoding="utf-8")
 
@@ -45,3 +45,9 @@ def test_the_manuals_program_runs_with_the_header(tmp_path):
 def test_the_header_leaves_out_what_was_not_built():
     assert "#define TLCTWIN_TRIM 0x40u" in header(live_trim=True)
     assert "#define TLCTWIN_TRIM " not in header()
+
+
+def test_the_header_gives_the_outputs_of_a_chip_and_the_same_fields_for_any():
+    eight = c_header(ControllerSettings(core=CoreSettings(part=TLC5916, chips=2, live_trim=True), bus="axi-lite"))
+    assert "#define TLCTWIN_NUM_OUTPUTS 8u" in eight
+    assert eight.replace("OUTPUTS 8u", "OUTPUTS 16u").replace("SAMPLES 16u", "SAMPLES 32u") == header(live_trim=True)
