@@ -1,13 +1,6 @@
 """The cocotb side: it carries pin changes from a simulator to the models, and their answers back."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from tlctwin.lazy import on_first_use
-
-if TYPE_CHECKING:
-    from .chain import Chain, Registers
-    from .driver import PinDriver, Status
-
-__all__ = ["Chain", "PinDriver", "Registers", "Status"]
-
-__getattr__ = on_first_use(__name__, {"chain": ["Chain", "Registers"], "driver": ["PinDriver", "Status"]})
+# The names are in __init__.pyi. Each loads on first use, so that the command line starts quickly.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -9,6 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from tlctwin.support.text import decoded
+
 from .design import Design
 from .sources import first_file, included
 
@@ -79,7 +81,7 @@ def _copy(file: Path, copy: Path) -> None:
 def _names(design: Design) -> list[Path]:
     """Each string that could be a relative path."""
     files = (*design.sources, *included(design).values())
-    strings = [it for file in files for it in _STRING.findall(file.read_text(errors="replace"))]
+    strings = [it for file in files for it in _STRING.findall(decoded(file.read_bytes()))]
     strings += [value.strip('"') for value in (*design.parameters.values(), *design.defines.values())]
     return [name for name in map(Path, dict.fromkeys(strings)) if not name.is_absolute() and name.suffix not in _DUMPS]
 

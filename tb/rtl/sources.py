@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tlctwin.models.errors import InputError
+from tlctwin.support.text import decoded
 
 from ..launch.build import read_source
 from .design import Design
@@ -41,7 +42,7 @@ def included(design: Design) -> dict[Path, Path]:
     """The file behind each name that an `include may ask for, however deep."""
     found: dict[Path, Path] = {}
     for file in (pending := list(design.sources)):
-        for name in map(Path, _INCLUDE.findall(file.read_text(errors="replace"))):
+        for name in map(Path, _INCLUDE.findall(decoded(file.read_bytes()))):
             if name not in found and (header := first_file(name, [file.parent, *design.includes])):
                 found[name] = header
                 pending.append(header)
@@ -57,7 +58,7 @@ def text_of(file: Path) -> str:
     data = read_source(file)
     if b"\0" in data[:1024]:
         raise InputError(f"{file} is not source text. If it is UTF-16, save it as UTF-8.")
-    return data.decode("utf-8-sig", errors="replace")
+    return decoded(data)
 
 
 def language_of(sources: Sequence[Path]) -> str:

@@ -1,7 +1,10 @@
 """One waveform, dumped by real simulators in each of their formats."""
 
+import io
+import struct
 import subprocess
 
+import lz4.block
 import pytest
 
 from tlctwin import tools
@@ -113,7 +116,7 @@ def test_reading_stops_at_the_first_pause_in_mid_run(tmp_path, option, script, e
 
 
 @pytest.mark.system
-def test_a_matrix_in_a_ghw_file_is_named_and_the_cure_works(tmp_path):
+def test_a_matrix_in_a_ghw_file_is_named_and_the_fix_works(tmp_path):
     matrix = "type grid is array (0 to 1, 0 to 1) of std_logic; signal pixels : grid;\nbegin"
     saved(tmp_path, VHDL.replace("begin", matrix), "tb.vhd")
     ghdl = tools.require("ghdl")
@@ -124,6 +127,12 @@ def test_a_matrix_in_a_ghw_file_is_named_and_the_cure_works(tmp_path):
     assert Read(tmp_path / "tb.fst").wires["a"] == A
 
 
-def test_lz4_with_a_long_literal_and_a_copy_that_overlaps_itself():
-    block = b"\xff\x01" + b"0123456789abcdef" + b"\x02\x00\xff\x00" + b"\x10!"
-    assert wellen_child._lz4(block) == b"0123456789abcdef" + b"ef" * 137 + b"!"
+@pytest.mark.parametrize("twice", [False, True])
+def test_a_list_of_signals_in_lz4(twice):
+    """FST packs it twice from 4 MB on, with the size in between as a varint."""
+    hierarchy = b"".join(b"\0bus%d [7:0]\0" % n for n in range(100))
+    packed = lz4.block.compress(hierarchy, store_size=False)
+    if twice:
+        packed = bytes([0x80 | len(packed) & 0x7F, len(packed) >> 7]) + lz4.block.compress(packed, store_size=False)
+    block = struct.pack(">BQQ", 7 if twice else 6, 16 + len(packed), len(hierarchy)) + packed
+    assert wellen_child._fst_facts(io.BytesIO(block)).hierarchy == hierarchy

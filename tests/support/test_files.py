@@ -3,20 +3,7 @@ from pathlib import Path
 import pytest
 
 from tlctwin.models.errors import InputError
-from tlctwin.support.files import atomic, check_outputs, read_text, write_text
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
-@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
-def test_text_as_people_save_it(tmp_path, encoding, line_end):
-    (tmp_path / "a").write_bytes(f"t = 2 µs{line_end}25 °C{line_end}".encode(encoding))
-    assert read_text(tmp_path / "a") == "t = 2 µs\n25 °C\n"
-
-
-def test_binary_is_no_text(tmp_path):
-    (tmp_path / "a").write_bytes(b"\x89PNG\r\n\x1a\n\0\0\0\r")
-    with pytest.raises(InputError, match="not a text file"):
-        read_text(tmp_path / "a")
+from tlctwin.support.files import atomic, check_outputs, write_text
 
 
 def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):

@@ -14,6 +14,7 @@ from tlctwin.models.errors import InputError
 from tlctwin.models.parts.units import second
 from tlctwin.models.trace import Levels, Times, Wave
 from tlctwin.pins import Signal
+from tlctwin.support.text import decoded
 from tlctwin.support.units import format_quantity, parse_frequency
 
 MAX_FILE = 64 << 30
@@ -58,14 +59,7 @@ def refusal(path: Path, problem: str, line: int | None = None) -> InputError:
 
 
 def quoted(text: bytes) -> str:
-    return repr(text[:40].decode(errors="replace"))
-
-
-def decoded(text: bytes) -> str:
-    try:
-        return text.decode()
-    except UnicodeDecodeError:
-        return text.decode("cp1252", errors="replace")
+    return repr(decoded(text)[:40])
 
 
 def stated_rate(text: str) -> float | None:

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from tlctwin.pins import Signal
+from tlctwin.support.text import decoded
 
 from . import text
 from .recording import (
@@ -20,7 +21,6 @@ from .recording import (
     Recording,
     Stretch,
     changes,
-    decoded,
     override_notes,
     refusal,
     sample_times,

@@ -1,14 +1,15 @@
 """What the lines above a CSV file's first row of samples say about it."""
 
-import csv
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from unicodedata import normalize
 
+from tlctwin.support.text import decoded, delimiter_of, split_cells
+
 from .cells import PLAIN_NUMBERS
-from .recording import MAX_NAME, decoded, refusal, stated_rate
+from .recording import MAX_NAME, refusal, stated_rate
 from .text import Block
 
 MAX_LINES_ABOVE = 1000
@@ -36,7 +37,7 @@ class Header:
 def read_header(path: Path, blocks: Iterable[Block]) -> Header:
     above: list[str] = []
     for line in (normalize("NFKC", decoded(line)) for block in blocks for line in block.text.splitlines()):
-        delimiter = next((mark for mark in "\t;|" if mark in line.strip()), ",")
+        delimiter = delimiter_of(line)
         filled = [cell for cell in _cells(line, delimiter) if cell]
         if len(filled) > 1 and "time" not in line.lower() and _is_sample(filled, above):
             return _header(path, above, line, delimiter)
@@ -83,9 +84,4 @@ def _header(path: Path, above: list[str], row: str, delimiter: str) -> Header:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    """Without the empty ones at the end."""
-    row = next(csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True), [])
-    cells = [cell.strip()[:MAX_NAME] for cell in row]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    return [cell[:MAX_NAME] for cell in split_cells(line, delimiter)]

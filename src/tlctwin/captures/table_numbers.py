@@ -5,8 +5,10 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from tlctwin.support.text import decoded
+
 from .cells import CsvRows, Strings
-from .recording import decoded, quoted
+from .recording import quoted
 
 Numbers = NDArray[np.longdouble]  # a double cannot hold a wall-clock time to the nanosecond
 

@@ -4,6 +4,8 @@ import codecs
 import gzip
 import zlib
 from collections.abc import Iterable, Iterator
+from itertools import chain
+from json import detect_encoding
 from pathlib import Path
 from typing import NamedTuple
 
@@ -82,12 +84,11 @@ def _unpacked(path: Path) -> Iterator[tuple[bytes, float]]:
 
 def _as_utf8(pieces: Iterator[tuple[bytes, float]]) -> Iterator[tuple[bytes, float]]:
     start, done = b"", 1.0
-    while len(start) < 3 and (first := next(pieces, None)):
+    while len(start) < 4 and (first := next(pieces, None)):
         start, done = start + first[0], first[1]
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        decode = codecs.getincrementaldecoder("utf-16")(errors="replace").decode
-        yield decode(start).encode(), done
-        yield from ((decode(piece).encode(), done) for piece, done in pieces)
-    else:
-        yield start.removeprefix(codecs.BOM_UTF8), done
+    encoding, pieces = detect_encoding(start), chain([(start, done)], pieces)
+    if encoding == "utf-8":  # or Windows-1252, which `decoded` sees in the names that have it
         yield from pieces
+    else:
+        decode = codecs.getincrementaldecoder(encoding)(errors="replace").decode
+        yield from ((decode(piece).encode(), done) for piece, done in pieces)

@@ -9,6 +9,7 @@ from pathlib import Path
 from tlctwin.models.errors import InputError
 from tlctwin.models.parts.units import second
 from tlctwin.pins import Signal
+from tlctwin.support.text import decoded
 
 from .ila import ila_markers, unbroken
 from .recording import (
@@ -18,7 +19,6 @@ from .recording import (
     Bit,
     Recording,
     Stretch,
-    decoded,
     override_notes,
     quoted,
     refusal,

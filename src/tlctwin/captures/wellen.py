@@ -10,8 +10,10 @@ import tempfile
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
+from tlctwin.support.text import decoded
+
 from . import text
-from .recording import Bit, decoded, refusal
+from .recording import Bit, refusal
 from .vcd import Vcd
 
 

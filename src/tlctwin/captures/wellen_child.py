@@ -17,6 +17,8 @@ from itertools import accumulate, islice
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
+import lz4.block
+
 MAX_MEMORY = 8 << 30
 HEADER_SECONDS = 30  # of processor time; on some damaged files the library never returns
 _BATCH = 1 << 14
@@ -88,6 +90,7 @@ def _fst_facts(file: BinaryIO | gzip.GzipFile) -> _Facts:
     while len(head := file.read(9)) == 9:
         kind, length = struct.unpack(">BQ", head)
         body = file.read(max(length - 8, 0))
+        size = int.from_bytes(body[:8], "big")  # of a hierarchy, once unpacked
         if kind == _PACKED:
             return _fst_facts(gzip.GzipFile(fileobj=io.BytesIO(body[8:])))
         if kind == _HEADER:
@@ -97,37 +100,23 @@ def _fst_facts(file: BinaryIO | gzip.GzipFile) -> _Facts:
         elif kind == _HIERARCHY:
             return _Facts(end, pause, gzip.decompress(body[8:]))
         elif kind == _HIERARCHY_LZ4:
-            return _Facts(end, pause, _lz4(body[8:]))
+            return _Facts(end, pause, lz4.block.decompress(body[8:], size))
         elif kind == _HIERARCHY_LZ4_TWICE:
-            return _Facts(end, pause, _lz4(_lz4(_VARINT.sub(b"", body[8:], count=1))))
+            inner_size = _VARINT.findall(body[8:18])[0]
+            inner = lz4.block.decompress(body[8 + len(inner_size) :], _number(inner_size))
+            return _Facts(end, pause, lz4.block.decompress(inner, size))
     raise ValueError("it has no list of signals")
 
 
 def _first_pause(blackout: bytes) -> int | None:
     """The block holds a count, then pairs: whether dumping goes on or off, and the time since the pair before."""
-    varints = _VARINT.findall(blackout)
-    numbers = [sum((byte & 0x7F) << 7 * place for place, byte in enumerate(varint)) for varint in varints]
+    numbers = list(map(_number, _VARINT.findall(blackout)))
     switches = zip(numbers[1::2], accumulate(numbers[2::2]), strict=True)
     return next((time for on, time in switches if time and not on), None)
 
 
-def _lz4(block: bytes) -> bytes:
-    """Unpack an LZ4 block: by turns literal bytes, and a copy of earlier output."""
-    source, out = io.BytesIO(block), bytearray()
-
-    def length(nibble: int) -> int:
-        more = 255 if nibble == 15 else 0
-        while more == 255:
-            nibble += (more := source.read(1)[0])
-        return nibble
-
-    while token := source.read(1):
-        out += source.read(length(token[0] >> 4))
-        if distance := int.from_bytes(source.read(2), "little"):
-            count = length(token[0] & 15) + 4
-            start = len(out) - distance
-            out += (out[start : start + count] * (count // distance + 1))[:count]
-    return bytes(out)
+def _number(varint: bytes) -> int:
+    return sum((byte & 0x7F) << 7 * place for place, byte in enumerate(varint))
 
 
 def _limit(what: int, most: int) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tlctwin.models.errors import InputError
 from tlctwin.models.result import Floats
-from tlctwin.support.files import read_text
+from tlctwin.support.text import read_text
 
 _NUMBER = re.compile(r"\+?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GAP = re.compile(r"[,;\s]+")

@@ -1,6 +1,5 @@
 """A pixel map from a CSV file, one line an LED."""
 
-import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from tlctwin.models.circuit import MAX_LEDS, Circuit
 from tlctwin.models.errors import InputError, suggestion
-from tlctwin.support.files import read_text
+from tlctwin.support.text import delimiter_of, read_text, split_cells
 
 NO_LED = -1
 
@@ -60,13 +59,10 @@ def _records(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
     for number, line in enumerate(read_text(path).lower().split("\n"), 1):
         if not header:
             line = line.lstrip("# ")  # as numpy.savetxt writes it
-            delimiter = max(",;\t|", key=line.count)
+            delimiter = delimiter_of(line)
         if line.startswith("# ") or not line.strip(',;\t|" '):
             continue
-        try:
-            cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
-        except csv.Error as error:
-            raise InputError(f"{path}, line {number}: {error}.") from None
+        cells = split_cells(line, delimiter)
         if header:
             yield number, dict(zip(header, cells + [""] * len(header), strict=False))
         elif {"x", "y"} <= set(cells):

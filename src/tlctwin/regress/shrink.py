@@ -1,14 +1,15 @@
 """Makes a failing rig and scenario as small as it can, and writes it as a rig file."""
 
-import json
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
+import tomlkit
 from msgspec.structs import asdict, replace
 
 from tlctwin.rig import Rig
 from tlctwin.rig.reader import FORMAT
-from tlctwin.rig.values import Picoseconds
+from tlctwin.rig.values import Picoseconds, plain
 
 MOST_RUNS = 30
 
@@ -41,15 +42,15 @@ def _smaller(rig: Rig) -> Iterator[Rig]:
     for fewer in ((), steps[:half], steps[half:], *(steps[:n] + steps[n + 1 :] for n in range(len(steps)))):
         yield rig.changed("regress", steps=fewer, moves=None)
     changes = {table: {key: it for key, it in _changes(rig, table).items() if key not in _KEPT} for table in _TABLES}
-    plain = {table: {key: getattr(getattr(_PLAIN, table), key) for key in keys} for table, keys in changes.items()}
-    yield replace(rig, **{table: replace(getattr(rig, table), **keys) for table, keys in plain.items()})
-    for table, keys in plain.items():
+    defaults = {table: {key: getattr(getattr(_PLAIN, table), key) for key in keys} for table, keys in changes.items()}
+    yield replace(rig, **{table: replace(getattr(rig, table), **keys) for table, keys in defaults.items()})
+    for table, keys in defaults.items():
         yield rig.changed(table, **keys)
     for table, key in ("chain", "chains"), ("chain", "chips"), ("scan", "rows"), ("core", "depth"):
         size = getattr(getattr(rig, table), key) or 1
         for less in sorted({1, 2, size // 2, size - 1} & set(range(1, size))):
             yield rig.changed(table, **{key: less})
-    for table, keys in plain.items():
+    for table, keys in defaults.items():
         for key, value in keys.items():
             yield rig.changed(table, **{key: value})
     yield from (replace(rig, faults=rig.faults[:n] + rig.faults[n + 1 :]) for n in range(len(rig.faults)))
@@ -57,15 +58,10 @@ def _smaller(rig: Rig) -> Iterator[Rig]:
 
 def rig_text(rig: Rig) -> str:
     """What our core's regression reads of a rig, as TOML."""
-    tables = [(f"[{table}]", _changes(rig, table)) for table in (*reversed(_TABLES), "regress")]
-    tables[0][1].update(chip=rig.part.name)
-    tables += [("[[faults]]", asdict(fault)) for fault in rig.faults] + [("[waivers]", dict(rig.waivers))]
-    sections = [
-        "\n".join([title, *(f"{key} = {_value(value)}" for key, value in keys.items() if value is not None)])
-        for title, keys in tables
-        if keys
-    ]
-    return "\n\n".join([f"format = {FORMAT}", *sections]) + "\n"
+    tables: dict[str, Any] = {table: _written(_changes(rig, table)) for table in (*reversed(_TABLES), "regress")}
+    tables["chain"]["chip"] = rig.part.name
+    tables |= {"faults": [_written(asdict(fault)) for fault in rig.faults], "waivers": dict(rig.waivers)}
+    return tomlkit.dumps({"format": FORMAT} | {name: table for name, table in tables.items() if table})
 
 
 def _changes(rig: Rig, table: str) -> dict[str, Any]:
@@ -73,5 +69,8 @@ def _changes(rig: Rig, table: str) -> dict[str, Any]:
     return {key: value for key, value in asdict(getattr(rig, table)).items() if value != defaults[key]}
 
 
-def _value(value: Any) -> str:
-    return json.dumps(f"{value} ps" if isinstance(value, Picoseconds) else value, default=str, ensure_ascii=False)
+def _written(keys: dict[str, Any]) -> dict[str, Any]:
+    """In the types that TOML has."""
+    times = {key: f"{value} ps" for key, value in keys.items() if isinstance(value, Picoseconds)}
+    paths = {key: str(value) for key, value in keys.items() if isinstance(value, Path)}
+    return {key: plain(value) for key, value in keys.items() if value is not None} | times | paths

@@ -11,7 +11,7 @@ import msgspec
 from msgspec.structs import fields, replace
 
 from tlctwin.models.errors import InputError, suggestion
-from tlctwin.support.files import read_text
+from tlctwin.support.text import read_text
 
 from .values import convert
 

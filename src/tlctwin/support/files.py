@@ -1,6 +1,5 @@
-"""Reading what people save, and writing without harm."""
+"""Writing files without harm to those that are there."""
 
-import codecs
 import json
 import os
 import re
@@ -11,42 +10,12 @@ from pathlib import Path
 
 from tlctwin.models.errors import InputError
 
-MAX_TEXT_BYTES = 32 << 20
-
 _PLAIN_PATH = re.compile(r"[\w/.+-]{1,120}", re.ASCII)
 
 
 def with_home(name: str) -> Path:
     """`~` stands for the home folder, but `~map.csv` is only a name."""
     return Path(os.path.expanduser(name))  # noqa: PTH111, which would raise on that
-
-
-def read_text(path: Path) -> str:
-    """A small text file in any usual encoding, with `\\n` for every line end."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_TEXT_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    if len(data) > MAX_TEXT_BYTES:
-        raise InputError(f"{path} is larger than {MAX_TEXT_BYTES >> 20} MB, the limit for this kind of file.")
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file. Save it as UTF-8 text.")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _encoding(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith(codecs.BOM_UTF16_LE) or data[1:2] == b"\0":
-        return "utf-16-le"
-    if data.startswith((codecs.BOM_UTF16_BE, b"\0")):
-        return "utf-16-be"
-    return "utf-8"
 
 
 @contextmanager
