@@ -1,6 +1,6 @@
 """Prints rules.md from the code: `make docs`."""
 
-from tlctwin.models.parts import TLC5923, TLC5926, TLC5941, Part
+from tlctwin.models.parts import TLC5916, TLC5923, TLC5926, TLC5941, Part
 from tlctwin.models.parts.units import ns
 from tlctwin.models.rules import PROTOCOL_RULES
 from tlctwin.models.rules.intervals import INTERVALS, Edge
@@ -25,13 +25,22 @@ A timing rule is an error, and is named after its datasheet symbol.
   added, passes when it is long enough with one taken off, and is otherwise `unresolved`, which does not fail.
 """
 FAMILIES = {
-    "TLC5941": (TLC5941, "XLAT rising while SCLK is still high is a `tsu1` warning."),
+    "TLC5940 and TLC5941": (
+        TLC5941,
+        "XLAT rising while SCLK is still high is a `tsu1` warning. On the TLC5940, MODE is called VPRG.",
+    ),
     "TLC5923 and TLC5924": (TLC5923, "With MODE low, XLAT acts on its rising edge; with MODE high, on its level."),
     "TLC5926 and TLC5927": (
         TLC5926,
         "The second figure holds at a VCC of 5.5 V only. `tw_clk` is the high phase, since 30 MHz leaves no room for\n"
         "20 ns of both; a shorter low phase is a warning. `tsu_ed2` and `th_ed2` apply during a mode switch and in\n"
         "Special mode. `tw_oe` leaves out the one-clock pulse of a switch. `tw_ed2` ends at the last status load.",
+    ),
+    "TLC5916 and TLC5917": (
+        TLC5916,
+        "The rules are the TLC5926's. `tw_oe` is 700 ns while any output is set above 60 mA. Where another table\n"
+        "of the datasheet is stricter, its figure is a warning: 40 ns for `f_clk`, 8.5 ns for `tsu_ed2`, and at a\n"
+        "VCC of 5.5 V, 10 ns for `th_d`.",
     ),
 }
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from .circuit import Circuit
-from .parts import OUTPUTS, Part
+from .parts import Part
 from .result import PICTURE_REGISTERS
 from .rules.framing import SerialFrame, words_in_use
 from .trace import Trace
@@ -45,8 +45,8 @@ def _chips_for(frame: SerialFrame) -> tuple[int, bool]:
     clocks = frame.clocks.count
     if clocks - frame.spare >= frame.stages:
         clocks -= frame.spare
-    padded = clocks // (OUTPUTS * _USUAL_BUS_WORD)
-    words = frame.bus_words(OUTPUTS * padded) if padded and frame.word > 1 else None
+    padded = clocks // (frame.outputs * _USUAL_BUS_WORD)
+    words = frame.bus_words(frame.outputs * padded) if padded and frame.word > 1 else None
     if words is not None and frame.is_padded(words) and 2 * words_in_use(words) > len(words):
         return padded, True
     whole, left_over = divmod(clocks + 1 + (frame.spare == 1), frame.stages)  # one bit short should be called so

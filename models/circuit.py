@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from .errors import InputError, suggestion
-from .parts import OUTPUTS, PARTS, Corner, Part, Timing
+from .parts import PARTS, Corner, Part, Timing
 
 MAX_CHIPS = 4096
 MAX_CHAINS = 64
@@ -14,7 +14,7 @@ MAX_LEDS = 1 << 20
 Encoding = Literal["one-hot", "binary"]
 FaultKind = Literal["open", "short", "hot", "broken-chain"]
 
-_KIN = {"tlc5940": "tlc5941"} | dict.fromkeys(("tlc5916", "tlc5917", "tlc5925", "mbi5024", "mbi5026"), "tlc5926")
+_KIN = dict.fromkeys(("tlc5925", "mbi5024", "mbi5026"), "tlc5926")
 
 
 def find_part(name: str) -> Part:
@@ -35,8 +35,8 @@ def _check_choice(what: str, value: str, choices: tuple[str, ...]) -> None:
 class Fault:
     """Something wrong on the board, from `start` until `end` picoseconds.
 
-    `open` and `short` are the LEDs on output `channel` (0 to 15) of a chip. `hot` is the whole chip, or with
-    a channel one output of a TLC5926/27. `broken-chain` cuts the wire from the chip's SOUT, which then reads low.
+    `open` and `short` are the LEDs on output `channel` of a chip. `hot` is the whole chip, or with a channel one
+    output in the TLC5926's family. `broken-chain` cuts the wire from the chip's SOUT, which then reads low.
     """
 
     kind: FaultKind
@@ -71,7 +71,7 @@ class Scan:
 class Circuit:
     """Chains of one part, with their supplies and LEDs, in volts, ohms and °C.
 
-    LEDs are numbered `(row * chains + chain) * channels + 16 * chip + n`.
+    LEDs are numbered `(row * chains + chain) * channels + outputs * chip + n`.
     """
 
     part: Part
@@ -89,6 +89,7 @@ class Circuit:
     spread_seed: int | None = None  # None: every channel sinks the ideal current
     scan: Scan = Scan()
     faults: tuple[Fault, ...] = ()
+    eeprom: tuple[int, ...] | None = None  # a TLC5940's dot correction: one value, or one a channel. None: all 63
 
     def __post_init__(self) -> None:
         if not isinstance(self.part, Part):
@@ -115,16 +116,28 @@ class Circuit:
             )
         for fault in self.faults:
             self.validate(fault)
+        if self.eeprom is not None:
+            self._check_eeprom(self.eeprom)
+
+    def _check_eeprom(self, values: tuple[int, ...]) -> None:
+        channels, top = self.chains * self.channels, self.part.full_trim
+        if not self.part.pins.trim_select:
+            raise InputError(f"The {self.part.name.upper()} has no EEPROM. Leave `eeprom` out.")
+        if len(values) not in (1, channels):
+            raise InputError(f"The EEPROM has {len(values)} values; give one, or {channels}, one a channel.")
+        if not all(0 <= value <= top for value in values):
+            raise InputError(f"The EEPROM has a value outside 0 to {top}, the range of dot correction.")
 
     def validate(self, fault: Fault) -> None:
         """Refuse a fault that has no place on this board."""
         _check_choice("fault", fault.kind, get_args(FaultKind))
         if fault.channel is None and fault.kind in ("open", "short"):
-            raise InputError(f"The '{fault.kind}' fault on chip {fault.chip} needs a channel, 0 to {OUTPUTS - 1}.")
+            last = self.part.outputs - 1
+            raise InputError(f"The '{fault.kind}' fault on chip {fault.chip} needs a channel, 0 to {last}.")
         for name, index, count in (
             ("chain", fault.chain, self.chains),
             ("chip", fault.chip, self.chips),
-            ("channel", fault.channel or 0, OUTPUTS),
+            ("channel", fault.channel or 0, self.part.outputs),
         ):
             if not 0 <= index < count:
                 raise InputError(f"The '{fault.kind}' fault is on {name} {index}; give 0 to {count - 1}.")
@@ -149,7 +162,15 @@ class Circuit:
     @property
     def channels(self) -> int:
         """Of one chain."""
-        return OUTPUTS * self.chips
+        return self.part.outputs * self.chips
+
+    def output_name(self, chain: int, channel: int) -> str:
+        """Such as `chain 1, chip 2, OUT5`."""
+        chip, output = divmod(channel, self.part.outputs)
+        return f"{self.chip_name(chain, chip)}, OUT{output}"
+
+    def chip_name(self, chain: int, chip: int) -> str:
+        return f"chain {chain}, chip {chip}" if self.chains > 1 else f"chip {chip}"
 
     @property
     def leds(self) -> int:

@@ -13,6 +13,7 @@ from .trace import Trace
 Severity = Literal["error", "warning", "unresolved", "note"]
 Register = Literal["grayscale", "dot_correction", "on_off", "config"]
 Floats = NDArray[np.float64]
+Values = NDArray[np.int16]  # of a register
 
 PICTURE_REGISTERS = ("grayscale", "on_off")  # the others set the current
 
@@ -59,12 +60,12 @@ class Margin:
 class Latch:
     time: int
     register: Register
-    values: NDArray[np.int16]  # [chain][16 * chip + n]; `config` has [chain][chip]
+    values: Values  # [chain][outputs * chip + n]; `config` has [chain][chip]
 
 
 @dataclass(frozen=True, eq=False)
 class Period:
-    """The light of one display period. Arrays are [row][chain][16 * chip + n]."""
+    """The light of one display period. Arrays are [row][chain][outputs * chip + n]."""
 
     start: int
     end: int
@@ -93,9 +94,7 @@ class Result:
     frames_expected: int | None
     ghosting: float | None  # the brightest ghost on a scanned display, as a `brightness`
     coverage: Mapping[str, int]  # hits of each of the part's coverage points
-    not_checked: Sequence[
-        str
-    ] = ()  # of `picture`, `trim`, `light` and `heat`; then timing rules whose edges never came
+    not_checked: Sequence[str] = ()  # `picture`, `trim`, `light`, `heat`, and timing rules whose edges never came
     strict: bool = False
 
     @property

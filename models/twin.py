@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from .board import power
 from .board.loads import CHARGE_SUNK, HEAT, ON_TIME, Loads
-from .chips.chip import Model
+from .chips.chip import Chip
 from .chips.context import Context
+from .chips.dispatcher import Dispatcher
 from .chips.latch_log import LatchLog
 from .chips.prediction import Prediction
-from .chips.shift import Values
 from .chips.tlc5923 import Tlc5923
 from .chips.tlc5926 import Tlc5926
 from .chips.tlc5941 import Tlc5941
@@ -26,18 +26,18 @@ from .light.pictures import Pictures
 from .light.scoreboard import Scoreboard
 from .light.trim import TrimCheck
 from .parts import Family
-from .result import PICTURE_REGISTERS, Floats, Latch, Period, Register, Result
+from .result import PICTURE_REGISTERS, Floats, Latch, Period, Register, Result, Values
 from .rules.clock_phase import ClockPhase
 from .rules.coverage import points
 from .rules.findings import Findings, by_severity
 from .rules.framing import Framing, SerialFrame
 from .rules.timing import TimingChecks
 from .trace import HIGH, ROW, SYNC, Trace
-from .trace.edges import Splicer
+from .trace.chunking import Splicer
 
 Start = Literal["power-on", "running"]
 
-_MODELS: dict[Family, type[Model]] = {"tlc5923": Tlc5923, "tlc5926": Tlc5926, "tlc5941": Tlc5941}
+CHIPS: dict[Family, Callable[[Context], Chip]] = {"tlc5923": Tlc5923, "tlc5926": Tlc5926, "tlc5941": Tlc5941}
 
 # Once glibc has freed a block this large, it keeps the memory of each chunk for the next, which spares the page faults.
 np.empty(30 << 20, np.uint8)
@@ -72,6 +72,8 @@ class Twin:
         wires = dict.fromkeys((*pins.inputs, SYNC), 1) | {pins.data: circuit.chains}
         wires |= {ROW: circuit.scan.pins} if circuit.scan.pins else {}
         self._splicer = Splicer(wires, (*pins.outputs, ROW), pins.pulls)
+        if pins.trim_select:
+            self._splicer.start_at(pins.trim_select, HIGH)
         self._findings = Findings(circuit.part, self._splicer)
         self._timing = TimingChecks(circuit, resolution, self._findings)
         self._loads = Loads(circuit)
@@ -81,13 +83,22 @@ class Twin:
         self._integrator = Integrator(
             circuit, self._loads, findings, scoreboard.depth if scoreboard else 12, self._period_ended
         )
-        self._model = _MODELS[circuit.part.family](
-            Context(
-                circuit, running, findings, self._timing, self._framing, self._loads, self._integrator, self._latched
-            )
+        self._trim = None if trim is None else TrimCheck(circuit, trim, findings)
+        self._context = Context(
+            circuit=circuit,
+            running=running,
+            splicer=self._splicer,
+            findings=findings,
+            timing=self._timing,
+            framing=self._framing,
+            loads=self._loads,
+            integrator=self._integrator,
+            on_latch=self._latched,
+            on_trim=self._trim.written if self._trim else lambda *_: None,
         )
+        self._chip = CHIPS[circuit.part.family](self._context)
+        self._dispatcher = Dispatcher(self._chip)
         self._liveness = Liveness(circuit, self._integrator, findings, bool(scoreboard and scoreboard.depth > 1), tied)
-        self._trim = None if trim is None else TrimCheck(circuit, trim, None if running else self._model.trim, findings)
         self._power = SteadyPower(circuit)
         self._latches = LatchLog(circuit.chains)
         self._pictures = Pictures(circuit)
@@ -100,15 +111,15 @@ class Twin:
     @property
     def registers(self) -> dict[Register, Values]:
         """Each is [chain][channel], or [chain][chip] for `config`; -1 is unknown."""
-        model = self._model
-        return {model.level_register: model.levels.copy(), model.trim_register: model.trim.copy()}
+        held = self._chip.registers
+        return {held.level_name: held.levels.copy(), held.trim_name: held.trim.copy()}
 
     def feed(self, trace: Trace) -> None:
         """Changes at the very end of the chunk take effect with the next one."""
         if self._result:
             raise InputError("This twin has given its result. Make a new one for another trace.")
         window = self._splicer.push(trace)
-        self._model.run(window)
+        self._dispatcher.run(window)
         self._timing.run(window)
         self._clock_phase.run(window)
 
@@ -125,7 +136,7 @@ class Twin:
         self._findings.report(rule, time, what.removesuffix("."))
 
     def predict(self) -> Prediction:
-        return self._model.predict(self.now)
+        return self._chip.predict(self.now)
 
     def result(self) -> Result:
         """Ends the run."""
@@ -136,13 +147,11 @@ class Twin:
         self._latches.append(time, register, values)
         if register in PICTURE_REGISTERS:
             self._liveness.latched(time, values)
-        elif self._trim:
-            self._trim.written(time, values)
         if self._on_latch:
             self._on_latch(Latch(time, register, values.copy()))
 
     def _period_ended(self, totals: PeriodTotals) -> None:
-        self._pictures.count(totals, self._model.context.running or self._model.coverage["picture"] > 0)
+        self._pictures.count(totals, self._context.running or self._chip.registers.has_picture)
         self._liveness.shown(totals)
         shows, frame, cut_off = True, None, self._loads.cut_off
         if self._trim:
@@ -159,11 +168,11 @@ class Twin:
     def _finish(self) -> Result:
         duration, board = self.now, self._scoreboard
         self.feed(Trace({}, duration + 1))
-        self._model.finish(duration)
+        self._chip.finish(duration)
         self._framing.finish(duration)
         self._clock_phase.finish()
         if self._framing.saw_frame:
-            self._liveness.finish(duration, enabled=self._model.blank != HIGH)
+            self._liveness.finish(duration, enabled=self._chip.stage.blank != HIGH)
         if self._trim:
             self._trim.finish(duration, self._loads.cut_off, self._liveness.was_lit)
         if board:
@@ -171,7 +180,7 @@ class Twin:
         total = self._integrator.total
         watts = power.dissipation(self.circuit, self._power.watts(duration, total[HEAT]))
         junctions = power.junction(self.circuit, watts)
-        electrical = power.limits_passed(self.circuit, junctions, reads_status=self._model.coverage["status"] > 0)
+        electrical = power.limits_passed(self.circuit, junctions, reads_status=self._chip.was_asked_for_shorts)
         return Result(
             circuit=self.circuit,
             duration=duration,
@@ -188,7 +197,7 @@ class Twin:
             frames_matched=board.matched if board else None,
             frames_expected=board.expected if board else None,
             ghosting=self._pictures.ghosting,
-            coverage={name: int(self._model.coverage[name]) for name in points(self.circuit.part)},
+            coverage={name: int(self._context.coverage[name]) for name in points(self.circuit.part)},
             not_checked=self._not_checked(junctions),
         )
 

@@ -82,7 +82,7 @@ class Chain:
         binding = find_pins(dut, part, pins or {}, chains=chains, row_pins=row_pins, feedback=feedback, prefix=prefix)
         self.circuit = Circuit(part=part, chips=chips, chains=binding.chains, **board)
         self._names = part.pins
-        self._pins = {pin: wires for pin, wires in binding.pins.items() if not _doubtful(pin, binding, part.pins)}
+        self._pins = {pin: wires for pin, wires in binding.pins.items() if not _is_uncertain(pin, binding, part.pins)}
         self._start, self._strict = start, strict
         self._waivers = dict.fromkeys([waive] if isinstance(waive, str) else waive, "by the test")
         for rule in self._waivers:
@@ -91,6 +91,8 @@ class Chain:
         self._listeners: list[Callable[[Registers | Period], None]] = []
         if chosen := [f"{pin}={path}" for pin, path in binding.chosen.items() if pin in self._pins]:
             log.info("Found by name: %s", ", ".join(chosen))
+        for assumption in binding.assumptions:
+            log.info("%s", assumption)
 
     async def __aenter__(self) -> Self:
         start = self._start or ("running" if now() else "power-on")
@@ -213,7 +215,7 @@ def _fail_if_cut_short(failures: list[str]) -> None:
         manager._regression_terminated = AssertionError("\n".join([what, *failures]))
 
 
-def _doubtful(pin: str, binding: Binding, names: Pins) -> bool:
+def _is_uncertain(pin: str, binding: Binding, names: Pins) -> bool:
     """cocotb knows no directions, so a guess at an output of the chips may hit what something else drives."""
     if pin not in names.outputs or pin not in binding.chosen:
         return False

@@ -14,14 +14,14 @@ from tlctwin.support.units import format_quantity, parse_frequency
 
 from .handles import PinSpec, find_pins
 from .picoseconds import require_precision
-from .sequences import SEQUENCERS, Array
+from .sequences import SEQUENCES, Array
 
 
 class Status(NamedTuple):
     """What came back on SOUT. Channels and chips are counted on from one chain to the next."""
 
     faulty: list[int]  # channels
-    hot: list[int]  # chips; only the TLC5941 has this flag
+    hot: list[int]  # chips; only the TLC5940/41 have this flag
 
 
 class PinDriver:
@@ -42,11 +42,12 @@ class PinDriver:
         part = find_part(chip)
         binding = find_pins(dut, part, pins or {}, chains=chains, feedback=True, prefix=prefix)
         self._circuit = circuit = Circuit(part=part, chips=chips, chains=binding.chains)
-        period, shortest = round(second / parse_frequency(clock)), circuit.timing.cascade_period
+        period = round(second / parse_frequency(clock))
+        shortest = max(circuit.timing.cascade_period, circuit.timing.strictest("f_clk"))
         if period < shortest:
             fastest = format_quantity(second // shortest // 100_000 * 100_000, "Hz")
             raise InputError(f"{clock} is too fast for a chain of {part.name.upper()}; give {fastest} or less.")
-        self._sequencer = SEQUENCERS[part.family](circuit, binding.pins, -(-period // 2))
+        self._sequences = SEQUENCES[part.family](circuit, binding.pins, -(-period // 2))
         self._hears = part.pins.data_out in binding.pins
         self._frame = np.zeros((circuit.chains, circuit.channels), np.int64)
         self._trimmed = part.trim_per_chip  # a gain code has a default; dot correction starts unknown
@@ -57,19 +58,19 @@ class PinDriver:
         frame = self._checked("level", levels, self._circuit.channels, part.level_bits)
         if not self._trimmed:
             await self.send_trim(part.full_trim)
-        await self._sequencer.write_frame(frame)
+        await self._sequences.write_frame(frame)
         self._frame = frame
 
     async def send_trim(self, values: ArrayLike) -> None:
         """Write each channel's dot correction or each chip's gain code, or one for all."""
         part = self._circuit.part
         count = self._circuit.chips if part.trim_per_chip else self._circuit.channels
-        await self._sequencer.write_trim(self._checked("trim value", values, count, part.trim_bits))
+        await self._sequences.write_trim(self._checked("trim value", values, count, part.trim_bits))
         self._trimmed = True
 
     async def show(self, clocks: int = 4096) -> None:
-        """Light the frame for this many clock periods. On the TLC5941 that is one PWM cycle."""
-        await self._sequencer.show(clocks)
+        """Light the frame for this many clock periods. On the TLC5940/41 that is one PWM cycle."""
+        await self._sequences.show(clocks)
 
     async def read_status(self) -> Status:
         """Light every channel briefly, read the fault flags, and latch the last frame again."""
@@ -78,7 +79,7 @@ class PinDriver:
             raise InputError(f"The status comes on {data_out}, which was not found. Name it in `pins`.")
         frame = self._frame
         await self.send_frame(1)
-        faulty, hot = await self._sequencer.read_status(frame)
+        faulty, hot = await self._sequences.read_status(frame)
         self._frame = frame
         flags = [faulty, np.zeros(0) if hot is None else hot]
         if any((each == UNKNOWN).any() for each in flags):

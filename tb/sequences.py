@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.parts import OUTPUTS, Family
+from tlctwin.models.parts import Family
 from tlctwin.models.parts.units import ns
 from tlctwin.models.trace import HIGH, LOW, UNKNOWN
 from tlctwin.pins import Wire
@@ -20,15 +20,15 @@ Array = NDArray[np.int64]
 SETTLE = 30 * ns  # no part needs longer between two control pins
 
 
-class Sequencer(ABC):
-    """Between two operations the outputs are dark, and the other pins low."""
+class Sequences(ABC):
+    """Between two operations the outputs are dark, DCPRG is high, and the other pins are low."""
 
     def __init__(self, circuit: Circuit, wires: Mapping[str, Sequence[Wire]], half_period: int) -> None:
         self.part, self.pins, self.timing = circuit.part, circuit.part.pins, circuit.timing
         self.chains, self.chips = circuit.chains, circuit.chips
         self._wires, self._half_period, self._outputs = wires, half_period, OutputWires()
         for pin in self.pins.inputs:
-            self._set(pin, pin == self.pins.blank)
+            self._set(pin, pin in (self.pins.blank, self.pins.trim_select))
 
     async def write_frame(self, levels: Array) -> Array:
         """Returns the stages that were pushed out: [chain][chip][stage]."""
@@ -49,7 +49,7 @@ class Sequencer(ABC):
         """With every output latched on: the fault flag of each, and of each chip if it has one."""
 
     async def _shine(self, clocks: int) -> None:
-        await delay(max(2 * self._half_period * clocks, self.timing.limits.get("tw_oe", 0)))
+        await delay(max(2 * self._half_period * clocks, self.timing.strictest("tw_oe")))
 
     def _set(self, pin: str, level: int) -> None:
         self._outputs.drive(self._wires[pin], [int(level)] * len(self._wires[pin]))
@@ -85,7 +85,7 @@ class Sequencer(ABC):
         await self._pulse_latch()
 
 
-class Tlc5923(Sequencer):
+class Tlc5923Sequences(Sequences):
     async def write_trim(self, trim: Array) -> None:
         await self._change(self.pins.mode, HIGH)
         await self._shift(trim, self.part.trim_bits)
@@ -106,10 +106,10 @@ class Tlc5923(Sequencer):
         return await self.write_frame(restore)
 
 
-class Tlc5941(Tlc5923):
+class Tlc5941Sequences(Tlc5923Sequences):
     async def read_status(self, restore: Array) -> tuple[Array, Array | None]:
         stages = await self._capture(restore)
-        return stages[..., -OUTPUTS:], stages[..., -OUTPUTS - 1]
+        return stages[..., -self.part.outputs :], stages[..., -self.part.outputs - 1]
 
     async def _shine(self, clocks: int) -> None:
         for _ in range(clocks):
@@ -120,10 +120,10 @@ class Tlc5941(Tlc5923):
         await self._clock()  # the 193rd
 
 
-class Tlc5926(Sequencer):
+class Tlc5926Sequences(Sequences):
     async def write_trim(self, trim: Array) -> None:
         await self._switch(special=True)
-        await self._shift(trim, OUTPUTS)
+        await self._shift(trim, self.part.outputs)
         await self._latch()
         await self._switch(special=False)
 
@@ -146,4 +146,8 @@ class Tlc5926(Sequencer):
             await self._clock()
 
 
-SEQUENCERS: dict[Family, type[Sequencer]] = {"tlc5923": Tlc5923, "tlc5926": Tlc5926, "tlc5941": Tlc5941}
+SEQUENCES: dict[Family, type[Sequences]] = {
+    "tlc5923": Tlc5923Sequences,
+    "tlc5926": Tlc5926Sequences,
+    "tlc5941": Tlc5941Sequences,
+}

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..circuit import Circuit
-from ..parts import OUTPUTS
 from ..result import Floats
 from .current import channel_current, currents, full_current
 
@@ -17,7 +16,7 @@ def even_trim(circuit: Circuit, brightness: Floats, colours: NDArray[np.int64]) 
     `brightness` is each LED's at full trim, and `colours` a number for its colour; both are [row][chain][channel].
     Where one trim value serves several LEDs, as on a scanned display or a TLC5926/27, it goes by their mean.
     """
-    shared = OUTPUTS if circuit.part.trim_per_chip else 1
+    shared = circuit.part.outputs if circuit.part.trim_per_chip else 1
     relative = _relative(brightness, colours).reshape(circuit.scan.rows, circuit.chains, -1, shared)
     working = ~np.isnan(relative)
     means = np.nansum(relative, axis=(0, 3)) / np.maximum(working.sum(axis=(0, 3)), 1)

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..circuit import Circuit
-from ..parts import OUTPUTS
 from ..result import Floats
 
 
@@ -33,7 +32,7 @@ def currents(circuit: Circuit, trim: ArrayLike) -> Floats:
     """[chain][channel], from a whole trim register or from one value for all of it."""
     amperes = channel_current(circuit, trim)
     if circuit.part.trim_per_chip and amperes.ndim:
-        amperes = amperes.repeat(OUTPUTS, axis=-1)
+        amperes = amperes.repeat(circuit.part.outputs, axis=-1)
     return np.broadcast_to(amperes, (circuit.chains, circuit.channels))
 
 
@@ -43,7 +42,7 @@ def spread(circuit: Circuit) -> Floats:
         return np.ones((circuit.chains, circuit.channels))
     analog, random = circuit.part.analog, np.random.default_rng(circuit.spread_seed)
     chips = analog.chip_spread * np.clip(random.normal(0, 1 / 3, (circuit.chains, circuit.chips, 1)), -1, 1)
-    channels = random.normal(0, 1 / 3, (circuit.chains, circuit.chips, OUTPUTS))
+    channels = random.normal(0, 1 / 3, (circuit.chains, circuit.chips, circuit.part.outputs))
     channels -= channels.mean(axis=-1, keepdims=True)  # the datasheets measure a channel against its chip's mean
     channels *= analog.channel_spread / np.maximum(np.abs(channels).max(axis=-1, keepdims=True), 1)
     return ((1 + chips) * (1 + channels)).reshape(circuit.chains, circuit.channels)

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..circuit import Circuit, Fault, FaultKind
-from ..parts import OUTPUTS
 from ..result import Floats
 from ..trace.edges import NEVER
 from .current import spread
@@ -52,7 +51,7 @@ class Loads:
         self._update()
 
     def _where(self, kind: FaultKind) -> Mask:
-        mask = np.zeros((self._circuit.chains, self._circuit.chips, OUTPUTS), bool)
+        mask = np.zeros((self._circuit.chains, self._circuit.chips, self._circuit.part.outputs), bool)
         for fault in self._active:
             if fault.kind == kind:
                 mask[fault.chain, fault.chip, slice(None) if fault.channel is None else fault.channel] = True
@@ -63,13 +62,14 @@ class Loads:
         open_, short, self.hot = self._where("open"), self._where("short"), self._where("hot")
         self.breaks = sorted({(fault.chain, fault.chip) for fault in self._active if fault.kind == "broken-chain"})
         for chain, chip in self.breaks:
-            self.cut_off[chain, (chip + 1) * OUTPUTS :] = True
+            self.cut_off[chain, (chip + 1) * circuit.part.outputs :] = True
 
         volts = np.where(open_, 0, np.where(short, circuit.v_led, output_voltage(circuit).clip(0)))
         held = (volts / on_curve(analog.knee, np.nan_to_num(self.set))).clip(0, 1)  # a resistor below its knee
         dead = (held == 0) | (self.hot & analog.thermal_shutdown)
         sunk = np.where(dead, 0, self.set * self._spread * held)
         self.rates = np.stack((np.ones_like(sunk), self.set, sunk, np.where(short, 0, sunk), sunk * volts))
+        self.highest_current = float(np.nanmax(self.set, initial=0))
         self.has_unknown = bool(np.isnan(self.set).any())
         self.reads_open: Mask = volts < analog.open_threshold if analog.open_threshold else held < 0.5
         self.has_open = bool(self.reads_open.any())

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..circuit import Circuit
-from ..parts import OUTPUTS, Curve
+from ..parts import Curve
 from ..parts.units import mA
 from ..result import Finding, Floats, Severity
 from ..rules.findings import finding
@@ -45,7 +45,7 @@ def logic_current(circuit: Circuit) -> float:
 
 def dissipation(circuit: Circuit, output_power: Floats) -> Floats:
     """Watts in each chip, from the mean watts in each output (TLC5941 equation 8)."""
-    chips: Floats = output_power.reshape(circuit.chains, circuit.chips, OUTPUTS).sum(axis=-1)
+    chips: Floats = output_power.reshape(circuit.chains, circuit.chips, circuit.part.outputs).sum(axis=-1)
     return circuit.vcc * logic_current(circuit) + chips
 
 
@@ -64,7 +64,7 @@ def limits_passed(circuit: Circuit, junctions: Floats, *, reads_status: bool = F
 
 def _out_of_range(circuit: Circuit, junctions: Floats) -> Iterator[_Breach]:
     analog, current = circuit.part.analog, full_current(circuit)
-    least, most = analog.current_range
+    least, most = analog.current_range_at(circuit.vcc)
     hottest = float(np.nanmax(junctions, initial=circuit.ambient))
     ranges = [
         (

@@ -1,4 +1,4 @@
-"""A model's surroundings."""
+"""A chip's surroundings, which all its pieces share."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -7,26 +7,36 @@ from dataclasses import dataclass, field
 from ..board.loads import Loads, Mask
 from ..circuit import Circuit
 from ..light.integrator import Integrator
-from ..result import Register
+from ..result import Register, Values
 from ..rules.findings import Findings
 from ..rules.framing import Framing
 from ..rules.timing import TimingChecks
-from .shift import Values
+from ..trace.chunking import Splicer
+from ..trace.edges import Window
 
 
 @dataclass(frozen=True)
 class Context:
     circuit: Circuit
     running: bool  # the trace does not begin at power-on
+    splicer: Splicer
     findings: Findings
     timing: TimingChecks
     framing: Framing
     loads: Loads
     integrator: Integrator
     on_latch: Callable[[int, Register, Values], None]
-    coverage: Counter[str] = field(default_factory=Counter)
+    on_trim: Callable[[int, Values, str], None]  # the trim in use from this time on, and why, if no latch set it
+    coverage: Counter[str] = field(default_factory=Counter)  # for the report only: no verdict may read it
+
+    @property
+    def window(self) -> Window:
+        return self.splicer.window
 
     @property
     def reads_open(self) -> Mask:
         """With no row selected, every LED is out of the circuit."""
         return self.loads.reads_open | (not self.integrator.rows.selected)
+
+    def report_unknown(self, pin: str, time: int, when: str = "", count: int = 1) -> None:
+        self.findings.report("unknown-level", time, f"{pin} was X or Z{when}", count=count)

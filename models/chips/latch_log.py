@@ -8,8 +8,7 @@ from typing import Any, get_args, overload
 
 import numpy as np
 
-from ..result import Latch, Register
-from .shift import Values
+from ..result import Latch, Register, Values
 
 _REGISTERS: tuple[Register, ...] = get_args(Register)
 _BUFFER = 1 << 20

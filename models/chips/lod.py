@@ -1,4 +1,4 @@
-"""LED open detection and the XERR pin, which the TLC5923, TLC5924 and TLC5941 share."""
+"""LED open detection and the XERR pin, which the TLC5923 and TLC5941 families share."""
 
 from collections.abc import Iterable, Iterator
 
@@ -9,33 +9,33 @@ from ..parts.units import format_time
 from ..trace import HIGH, LOW, UNKNOWN, Levels, Times
 from ..trace.edges import NEVER
 from .context import Context
-from .pulses import Outputs
+from .pulses import Pulses
 
 
 class OpenDetector:
     """The flag of an open LED follows its output after the detection time, on both edges."""
 
-    def __init__(self, context: Context, outputs: Outputs) -> None:
-        self._context, self._outputs = context, outputs
-        self._none = np.zeros(outputs.on.shape, np.uint8)
+    def __init__(self, context: Context, pulses: Pulses) -> None:
+        self._context, self._pulses = context, pulses
+        self._none = np.zeros(pulses.on.shape, np.uint8)
 
     def capture(self, time: int, blank: int) -> Levels:
         """LOD as XLAT takes it, [chain][channel]: high where an output is lit and open."""
         flags = self._none if blank == HIGH else self._of_lit_outputs(time)
         for flagged, _, ends in self._flags() if self._context.loads.has_open else ():
-            if (falling := flagged & ~self._outputs.lit & (time < ends)).any():
+            if (falling := flagged & ~self._pulses.lit & (time < ends)).any():
                 what = "XLAT captured LOD while the flag of an open LED that had just turned off was still falling"
                 self._context.findings.report("status-too-early", time, what)
                 flags = np.where(falling, np.uint8(UNKNOWN), flags)
         return flags
 
     def _of_lit_outputs(self, time: int) -> Levels:
-        context, outputs = self._context, self._outputs
-        if not (lit := outputs.lit).any():
+        context, pulses = self._context, self._pulses
+        if not (lit := pulses.lit).any():
             return self._none
-        waited, needed = np.where(lit, time - outputs.since, NEVER), context.circuit.timing.status_valid
+        waited, needed = np.where(lit, time - pulses.since, NEVER), context.circuit.timing.status_valid
         flags = (lit & context.reads_open).astype(np.uint8)
-        flags[(waited < needed) | (flags == HIGH) & np.isnan(outputs.on)] = UNKNOWN
+        flags[(waited < needed) | (flags == HIGH) & np.isnan(pulses.on)] = UNKNOWN
         if waited.min() < needed:
             what = f"XLAT captured LOD {format_time(waited.min())} after an output turned on, "
             what += f"and it takes {format_time(needed)}"
@@ -49,7 +49,7 @@ class OpenDetector:
     def _flags(self) -> Iterator[tuple[Mask, Times, Times]]:
         """For the latest pulses and those before: which outputs raise their flag, from when, and until when."""
         delay = self._context.circuit.timing.detection
-        for pulsed, starts, ends in self._outputs.recent_pulses():
+        for pulsed, starts, ends in self._pulses.recent_pulses():
             yield pulsed & self._context.loads.reads_open & (starts + delay < ends), starts + delay, ends + delay
 
     def error_changes(self, now: int) -> list[tuple[int, int]]:
@@ -65,7 +65,9 @@ class OpenDetector:
     @property
     def wake_on(self) -> set[str]:
         """The pins that move SOUT or XERR other than by a plain shift."""
-        return {"XLAT", "MODE", "BLANK"} if self._context.loads.has_open else {"XLAT", "MODE"}
+        pins = self._context.circuit.part.pins
+        blank = pins.blank if self._context.loads.has_open else None
+        return {pin for pin in (pins.latch, pins.mode, blank) if pin}
 
 
 def _pulled_low(now: int, spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:

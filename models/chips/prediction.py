@@ -18,30 +18,50 @@ class Prediction:
     data_out: list[tuple[int, Levels]]  # changes of SOUT that are under way, a level for each chain
     bits: Levels  # [clock][chain]: SOUT after each coming rise of the shift clock
     delay: int  # from such a rise to SOUT
-    error: list[tuple[int, int]]  # changes of XERR, in place of all that were prediction before
+    error: list[tuple[int, int]]  # changes of XERR, in place of all that were predicted before
     wake_on: frozenset[str]
     wake_after_pwm: int | None = None  # rises of the PWM clock
     wake_at: int | None = None
 
 
 class DataOut:
-    """SOUT of the last chip in each chain, and its changes that are still under way."""
+    """SOUT of the last chip in each chain. It is followed only from the first prediction on, since that takes time."""
 
     def __init__(self, circuit: Circuit, loads: Loads) -> None:
         self.delay = circuit.timing.data_out.at(circuit.corner)
-        self.changes: list[tuple[int, Levels]] = []
+        self.is_followed = False
+        self._changes: list[tuple[int, Levels]] = []  # the latest that has arrived, and those under way
         self._chips, self._loads = circuit.chips, loads
 
-    def due(self, register: Levels) -> Levels:
+    def follow(self, time: int, register: Levels) -> None:
+        """The register as it is after something that happened at this time."""
+        level = self._due(register)[0] if self._loads.breaks else register[0].copy()
+        if not self._changes or level.tobytes() != self._changes[-1][1].tobytes():
+            arrived = sum(when <= time for when, _ in self._changes)
+            self._changes = [*self._changes[max(arrived - 1, 0) :], (time + self.delay, level)]
+
+    def predict(
+        self,
+        register: Levels,
+        upcoming: Levels,
+        wake_on: set[str],
+        error: list[tuple[int, int]],
+        *,
+        clocks: int | None = None,
+        pwm: int | None = None,
+        at: int | None = None,
+    ) -> Prediction:
+        """`upcoming` is `register` after the next clock. Unless `clocks` says otherwise, it only shifts from there."""
+        if not self.is_followed:
+            self.is_followed = True
+            self.follow(-self.delay, register)
+        bits = self._due(upcoming)[: clocks or len(upcoming) - 1]  # the last stage holds a bit not sent yet
+        at = min((time for time in (at, self._loads.next_change) if time is not None), default=None)
+        return Prediction(self._changes, bits, self.delay, error, frozenset(wake_on), pwm, at)
+
+    def _due(self, register: Levels) -> Levels:
         """The bits of a register as they will come out. A break in the chain lets only zeros follow."""
         bits = register.copy()
         for chain, chip in self._loads.breaks:
             bits[(self._chips - 1 - chip) * len(register) // self._chips :, chain] = LOW
         return bits
-
-    def follow(self, time: int, register: Levels) -> None:
-        """The register as it is after something that happened at this time."""
-        level = self.due(register)[0] if self._loads.breaks else register[0].copy()
-        if not self.changes or level.tobytes() != self.changes[-1][1].tobytes():
-            arrived = sum(when <= time for when, _ in self.changes)
-            self.changes = [*self.changes[max(arrived - 1, 0) :], (time + self.delay, level)]

@@ -7,13 +7,12 @@ import numpy as np
 from ..board.loads import Mask
 from ..circuit import Circuit
 from ..light.integrator import Integrator
-from ..parts import OUTPUTS
 from ..result import Floats
 from ..trace import Times
 from ..trace.edges import NEVER
 
 
-class Outputs:
+class Pulses:
     """Arrays are [chain][channel]. `since` and `until` are times at the pins, and one number while all agree."""
 
     def __init__(self, circuit: Circuit, integrator: Integrator) -> None:
@@ -22,7 +21,8 @@ class Outputs:
         self.since: int | Times = 0
         self.until: int | Times = 0
         self.loss = timing.pulse_loss(corner)
-        stagger = np.arange(self.on.size).reshape(self.on.shape) % OUTPUTS * timing.stagger.at(corner)
+        output = np.arange(self.on.size).reshape(self.on.shape) % circuit.part.outputs
+        stagger = output * timing.stagger.at(corner)
         self._turn_on, self._turn_off = timing.turn_on.at(corner) + stagger, timing.turn_off.at(corner) + stagger
         self._integrator = integrator
         self._settled = 0

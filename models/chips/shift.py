@@ -3,12 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..parts import OUTPUTS
+from ..result import Values
 from ..trace import LOW, UNKNOWN, Levels
-
-Values = NDArray[np.int16]
 
 _BIT_VALUES = np.array([0, 1, -1], np.int16)
 
@@ -29,17 +26,23 @@ def shifted(register: Levels, data: Levels, chips: int, breaks: Sequence[tuple[i
     return after
 
 
-def values(bits: Levels, width: int) -> Values:
+def values(stages: Levels, width: int) -> Values:
     """[chain][word], with word 0 sent last. A word with an unknown bit is -1."""
     if width == 1:
-        return _BIT_VALUES.take(bits[::-1].T)
-    words = bits[::-1].T.reshape(bits.shape[1], -1, width)
+        return _BIT_VALUES.take(stages[::-1].T)
+    words = stages[::-1].T.reshape(stages.shape[1], -1, width)
     numbers = (words.astype(np.float32) @ 2 ** np.arange(width, dtype=np.float32)).astype(np.int16)
-    if bits.max() == UNKNOWN:
+    if stages.max() == UNKNOWN:
         numbers[(words == UNKNOWN).any(axis=-1)] = -1
     return numbers
 
 
-def by_chip(flags: Levels) -> Levels:
+def bits(words: Values, width: int) -> Levels:
+    """The reverse of `values`."""
+    each = np.where(words[..., None] < 0, UNKNOWN, words[..., None] >> np.arange(width) & 1)
+    return each.reshape(len(words), -1).T[::-1].astype(np.uint8)
+
+
+def by_chip(flags: Levels, outputs: int) -> Levels:
     """From one flag a channel, [chain][channel], to [chip][stage][chain] in the order of sending."""
-    return flags.T[::-1].reshape(-1, OUTPUTS, len(flags))
+    return flags.T[::-1].reshape(-1, outputs, len(flags))

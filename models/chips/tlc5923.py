@@ -1,23 +1,22 @@
 """The TLC5923 and TLC5924: on/off outputs and 7-bit dot correction, each behind its own shift register."""
 
-import numpy as np
-
 from ..rules.framing import ClockLog, SerialFrame
 from ..trace import HIGH, LOW, UNKNOWN, Levels, Times
-from .chip import Model
+from .chip import Chip
 from .context import Context
 from .lod import OpenDetector
+from .output_stage import OnOffStage
 from .prediction import Prediction
 from .shift import unknown_bits, values
 
 
-class Tlc5923(Model):
+class Tlc5923(Chip):
     def __init__(self, context: Context) -> None:
-        super().__init__(context)
-        self._widths = {LOW: 1, HIGH: self.circuit.part.trim_bits}  # all three by the level of MODE
+        super().__init__(context, OnOffStage(context))
+        self._widths = {LOW: 1, HIGH: self.part.trim_bits}  # all three by the level of MODE
         self._clocks = {LOW: ClockLog(), HIGH: ClockLog()}
         self.forget_shifted()
-        self._detector = OpenDetector(context, self.outputs)
+        self._detector = OpenDetector(context, self.stage.pulses)
         self._trim_opened: int | None = None
 
     def forget_shifted(self) -> None:
@@ -26,7 +25,7 @@ class Tlc5923(Model):
 
     def clock(self, times: Times, data: Levels) -> None:
         if self.mode == UNKNOWN:
-            self.report_unknown_mode(times, "SCLK")
+            self.report_unknown_mode(int(times[0]), "SCLK", len(times))
             self.forget_shifted()
         elif self.latch == HIGH and self.mode == LOW:
             what = "SCLK rose while XLAT was high, and the chip ignored that clock"
@@ -42,7 +41,7 @@ class Tlc5923(Model):
         if self.latch != HIGH:
             self._close_trim(time)
         elif self.mode == UNKNOWN:
-            self.report_unknown_mode(np.array([time]), "XLAT")
+            self.report_unknown_mode(time, "XLAT")
             self.forget_latched(time)
         elif self.mode == HIGH and old == LOW:
             self._pass_trim(time)
@@ -61,29 +60,29 @@ class Tlc5923(Model):
 
     def _latch_on_off(self, time: int) -> None:
         """The one edge takes the pattern, and leaves LOD of the pattern before it in the shift register."""
-        holds_status = self.coverage["picture"] > 0
+        holds_status = self.registers.has_picture
         if self._clocks[LOW].count:
-            self.judge_frame(SerialFrame(time, "on_off", self._clocks[LOW], 1, holds_status=holds_status))
+            frame = SerialFrame(time, "on_off", self._clocks[LOW], self.part.outputs, 1, holds_status=holds_status)
+            self.judge_frame(frame)
         elif holds_status:
             self.findings.report("empty-latch", time, "XLAT rose with no clock since the last on/off latch")
-        flags = self._detector.capture(time, self.blank)
-        self.next_exposure(time)
-        self.write_levels(time, values(self._registers[LOW], 1))
-        self.list_latch(time, trim=False)
+        flags = self._detector.capture(time, self.stage.blank)
+        self.stage.next_exposure(time)
+        self.registers.write_levels(time, values(self._registers[LOW], 1))
+        self.registers.latched(time, trim=False)
         self._registers[LOW], self._clocks[LOW] = flags.T[::-1], ClockLog()
 
     def _pass_trim(self, time: int) -> None:
-        self.write_trim(time, values(self._registers[HIGH], self._widths[HIGH]))
+        self.registers.write_trim(time, values(self._registers[HIGH], self._widths[HIGH]))
         if self._trim_opened is None:
             self._trim_opened = time
 
     def _close_trim(self, time: int) -> None:
         if self._trim_opened is not None:
             if self._clocks[HIGH].count:
-                self.judge_frame(
-                    SerialFrame(self._trim_opened, "dot_correction", self._clocks[HIGH], self._widths[HIGH])
-                )
-            self.list_latch(self._trim_opened, trim=True)
+                outputs, word = self.part.outputs, self.part.trim_bits
+                self.judge_frame(SerialFrame(self._trim_opened, "dot_correction", self._clocks[HIGH], outputs, word))
+            self.registers.latched(self._trim_opened, trim=True)
             self._trim_opened, self._clocks[HIGH] = None, ClockLog()
 
     @property
@@ -94,4 +93,4 @@ class Tlc5923(Model):
         register, detector = self.serial, self._detector
         held = self.latch == HIGH and self.mode == LOW
         upcoming = register[:1].repeat(len(register), axis=0) if held else self.shift(register, self.unsent_bit)
-        return self.predict_from(upcoming, detector.wake_on, detector.error_changes(now))
+        return self.data_out.predict(self.serial, upcoming, detector.wake_on, detector.error_changes(now))

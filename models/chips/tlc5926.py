@@ -1,37 +1,32 @@
-"""The TLC5926 and TLC5927: on/off outputs in Normal mode; a current gain and a status in Special mode."""
+"""The TLC5926/27 and TLC5916/17: on/off outputs in Normal mode; a current gain and a status in Special mode."""
 
 import numpy as np
 
-from ..board.current import currents
 from ..parts.units import format_time
 from ..rules.framing import ClockLog, SerialFrame
 from ..rules.intervals import LATCHING, SWITCHING
 from ..trace import HIGH, LOW, UNKNOWN, Levels, Times
-from .chip import Model
+from .chip import Chip
 from .context import Context
 from .mode_switch import ModeSwitch
+from .output_stage import OnOffStage
 from .prediction import Prediction
 from .shift import unknown_bits, values
 
 
-class Tlc5926(Model):
+class Tlc5926(Chip):
     """`mode` is HIGH in Special mode."""
 
-    trim_register = "config"
-
     def __init__(self, context: Context) -> None:
-        super().__init__(context)
+        super().__init__(context, OnOffStage(context))
         self.mode, self.closes_before_clock = LOW, True
-        self.trim = np.full((self.circuit.chains, self.circuit.chips), self.circuit.part.full_trim, np.int16)
-        self.loads.set_current(currents(self.circuit, self.trim))
         self.forget_shifted()
         self._switch = ModeSwitch(self.findings, context.timing)
         self._begin_frame()
         self._writing = self._picks_mode = False  # what this LE pulse has done
-        self._overheated = self.loads.hot  # sticks until a switch to Normal mode
+        self._overheated = self.context.loads.hot  # sticks until a switch to Normal mode
         self._last_load: int | None = None  # of the status, in this OE pulse
         self._oe_fell: tuple[int, int] | None = None  # the time, and the number of clocks by then
-        self._lit_unknown_at: int | None = None
         self._pending_pulse: tuple[int | None, int, int | None] | None = None  # an OE pulse that may belong to a switch
 
     def forget_shifted(self) -> None:
@@ -42,7 +37,7 @@ class Tlc5926(Model):
         self._spare = 0  # the clocks up to the end of a mode switch, which may have read the status too
 
     def clock(self, times: Times, data: Levels) -> None:
-        switch, oe = self._switch, self.blank
+        switch, oe = self._switch, self.stage.blank
         if self._pending_pulse:
             if not switch.begins(oe):
                 self._judge_pulse(*self._pending_pulse)
@@ -66,8 +61,8 @@ class Tlc5926(Model):
         self.mode, self.closes_before_clock = HIGH if switch.special else LOW, not switch.rise
         if rise == 4:
             self._spare = self._clocks.count + 1
-            self.coverage["special-mode" if switch.special else "normal-mode"] += 1
-            self._overheated = self._overheated if switch.special else self.loads.hot
+            self.context.coverage["special-mode" if switch.special else "normal-mode"] += 1
+            self._overheated = self._overheated if switch.special else self.context.loads.hot
 
     def _shift(self, times: Times, data: Levels) -> None:
         self._register = self.shift(self._register, data)
@@ -80,52 +75,53 @@ class Tlc5926(Model):
     def latch_changed(self, time: int, old: int) -> None:
         switching, edge = self._switch.rise, UNKNOWN not in (old, self.latch)
         if edge and (switching or self.latch == LOW):
-            self.window.marks.setdefault(SWITCHING if switching else LATCHING, []).append(time)
+            self.context.window.marks.setdefault(SWITCHING if switching else LATCHING, []).append(time)
         if self.latch == HIGH:
             if edge and not switching:
-                self.next_exposure(time)
+                self.stage.next_exposure(time)
                 self._pass_through(time)
             return
         if edge and switching and not self._picks_mode:
             self.findings.report("latch-ignored", time, "LE pulsed between the third and fifth clock of a mode switch")
         elif edge and not switching and self._writing:
             if self._clocks.count:
-                register = self.trim_register if self._switch.special else self.level_register
-                self.judge_frame(SerialFrame(time, register, self._clocks, 1, self._spare, 0, self._holds_status))
-            self.list_latch(time, trim=self._switch.special)
+                self.judge_frame(self._frame(time))
+            self.registers.latched(time, trim=self._switch.special)
             self._begin_frame()
         self._writing = self._picks_mode = False
+
+    def _frame(self, time: int) -> SerialFrame:
+        register = self.registers.trim_name if self._switch.special else self.registers.level_name
+        outputs = self.part.outputs
+        return SerialFrame(time, register, self._clocks, outputs, 1, self._spare, holds_status=self._holds_status)
 
     def finish(self, time: int) -> None:
         """LE may idle high, or be tied so. More clocks might have come, so their count is not judged."""
         if self._writing:
-            self.framing.saw_frame |= self._clocks.count >= self.circuit.channels
+            self.context.framing.saw_frame |= self._clocks.count >= self.circuit.channels
             self.judge_data_driven(self._clocks, self.circuit.channels)
-            self.list_latch(time, trim=self._switch.special)
+            self.registers.latched(time, trim=self._switch.special)
         self._switch.finish()
         super().finish(time)
 
     def _pass_through(self, time: int) -> None:
         if self._switch.special:
-            self.write_trim(time, values(self._register, 8)[:, ::2])
+            chains, width = self.circuit.chains, self.part.trim_bits
+            sent_last = self._register.reshape(self.circuit.chips, -1, chains)[:, -width:]  # of each chip's stages
+            self.registers.write_trim(time, values(sent_last.reshape(-1, chains), width))
         else:
             levels = values(self._register, 1)
-            if self._writing and self.blank == LOW and not np.array_equal(levels, self.levels):
+            if self._writing and self.stage.blank == LOW and not np.array_equal(levels, self.registers.levels):
                 what = "CLK rose while LE was high and OE low, so data passed over the lit outputs"
                 self.findings.report("clock-during-latch", time, what, severity="warning")
-            self.write_levels(time, levels)
+            self.registers.write_levels(time, levels)
         self._writing = True
 
     # OE.
 
-    def lit_unknown(self, time: int, cut: bool) -> None:
-        self._lit_unknown_at = time
-        if cut:
-            super().lit_unknown(time, cut)
-
-    def blank_changed(self, time: int, old: int) -> None:
-        switch, fell, lit_unknown = self._switch, self._oe_fell, self._lit_unknown_at
-        edge = UNKNOWN not in (old, self.blank) and self.window["OE"].driven_at < time
+    def blank_changed(self, time: int, old: int, lit_unknown: int | None) -> None:
+        switch, fell = self._switch, self._oe_fell
+        edge = UNKNOWN not in (old, self.stage.blank) and self.context.window["OE"].driven_at < time
         if edge:
             switch.oe_changed(time)
         if self._last_load is not None:
@@ -136,27 +132,27 @@ class Tlc5926(Model):
                 self._pending_pulse = pulse
             else:
                 self._judge_pulse(*pulse)
-        self._oe_fell = (time, switch.clocks) if edge and self.blank == LOW else None
-        self._last_load = self._lit_unknown_at = None
+        self._oe_fell = (time, switch.clocks) if edge and self.stage.blank == LOW else None
+        self._last_load = None
 
     def _judge_pulse(self, start: int | None, end: int, lit_unknown: int | None) -> None:
         if start is not None:
-            self.context.timing.measure("tw_oe", start, end)
-        if lit_unknown is not None:
-            super().lit_unknown(lit_unknown, cut=False)
+            self.context.timing.measure("tw_oe", start, end, self.context.loads.highest_current)
+        self.stage.report_lit_unknown(lit_unknown)
 
     # The status.
 
     def faults_changed(self) -> None:
-        self._overheated = self._overheated | self.loads.hot
+        self._overheated = self._overheated | self.context.loads.hot
 
     def _status(self, time: int) -> Levels:
         """High is lit and healthy."""
-        if time - self.enabled_at < self.circuit.timing.status_valid:
+        if time - self.stage.enabled_at < self.circuit.timing.status_valid:
             return unknown_bits(*self._register.shape)
-        faulty = self.context.reads_open | self.loads.reads_short | self._overheated
-        uncertain = (self.levels < 0) | (self.levels > 0) & self.loads.may_read_short
-        return np.where(faulty, LOW, np.where(uncertain, UNKNOWN, self.levels)).astype(np.uint8).T[::-1]
+        faulty = self.context.reads_open | self.context.loads.reads_short | self._overheated
+        levels = self.registers.levels
+        uncertain = (levels < 0) | (levels > 0) & self.context.loads.may_read_short
+        return np.where(faulty, LOW, np.where(uncertain, UNKNOWN, levels)).astype(np.uint8).T[::-1]
 
     def _load_status(self, time: int) -> None:
         self._register, self._last_load = self._status(time), time
@@ -173,11 +169,12 @@ class Tlc5926(Model):
                 "status-too-early", time, f"CLK loaded the status {format_time(time - oe_fell)} after OE fell"
             )
             return
-        lit = self.levels > 0
-        self.coverage["status"] += 1
-        self.coverage["status-open"] += bool((lit & self.context.reads_open).any())
-        self.coverage["status-short"] += bool((lit & self.loads.reads_short).any())
-        self.coverage["status-hot"] += bool(self._overheated.any())
+        self.was_asked_for_shorts = True
+        lit = self.registers.levels > 0
+        self.context.coverage["status"] += 1
+        self.context.coverage["status-open"] += bool((lit & self.context.reads_open).any())
+        self.context.coverage["status-short"] += bool((lit & self.context.loads.reads_short).any())
+        self.context.coverage["status-hot"] += bool(self._overheated.any())
 
     @property
     def serial(self) -> Levels:
@@ -185,8 +182,9 @@ class Tlc5926(Model):
 
     def predict(self, now: int) -> Prediction:
         switch, upcoming, at = self._switch, self.shift(self._register, self.unsent_bit), None
-        if switch.loads_status(self.blank):
+        if switch.loads_status(self.stage.blank):
             upcoming = self._status(now + 2)
-            if (valid := self.enabled_at + self.circuit.timing.status_valid) > now + 2:
+            if (valid := self.stage.enabled_at + self.circuit.timing.status_valid) > now + 2:
                 at = valid - 2  # in time for a clock that comes exactly at the limit
-        return self.predict_from(upcoming, {"OE"}, [], clocks=None if switch.is_idle(self.blank) else 1, at=at)
+        clocks = None if switch.is_idle(self.stage.blank) else 1
+        return self.data_out.predict(self.serial, upcoming, {"OE"}, [], clocks=clocks, at=at)

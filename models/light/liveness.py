@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Collection
 
 from ..board.loads import CHARGE_SET, ON_TIME
-from ..chips.shift import Values
 from ..circuit import Circuit
 from ..parts.units import format_time, second, us
+from ..result import Values
 from ..rules.findings import Findings
 from ..trace import ROW
 from .integrator import Integrator, PeriodTotals

@@ -12,4 +12,4 @@ __all__ = [
 
 OUTPUTS = 16
 
-PARTS = {part.name: part for part in (TLC5923, TLC5924, TLC5926, TLC5927, TLC5941)}
+PARTS = {part.name: part for part in (TLC5916, TLC5917, TLC5923, TLC5924, TLC5926, TLC5927, TLC5940, TLC5941)}

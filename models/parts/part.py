@@ -56,6 +56,10 @@ class Pins:
     def outputs(self) -> tuple[str, ...]:
         return tuple(pin for pin in (self.data_out, self.error) if pin)
 
+    def renamed(self, text: str) -> str:
+        """Rules that serve several parts say MODE, which this part may call otherwise."""
+        return text.replace("MODE", self.mode or "MODE")
+
 
 @dataclass(frozen=True)
 class Timing:

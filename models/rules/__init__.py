@@ -39,7 +39,7 @@ PROTOCOL_RULES = (
          "Shift the pattern in again before each XLAT.", "status-timing"),
     Rule("clock-during-latch", "error",
          "The shift clock rises while the latch pin is high. Only a warning on the TLC5923/24 with MODE low, and on "
-         "the TLC5926/27 when it shows passing data on lit outputs.",
+         "the TLC5926 family when it shows passing data on lit outputs.",
          "The outputs do not get the frame as it was sent.",
          "Keep the shift clock still while the latch pin is high.", "latch"),
     Rule("mode-during-latch", "error",
@@ -47,36 +47,41 @@ PROTOCOL_RULES = (
          "The chip writes both registers.",
          "Change MODE only while XLAT is low.", "modes"),
     Rule("extra-clock-missing", "warning",
-         "TLC5941: no 193rd clock after the first grayscale latch that follows a dot-correction write.",
+         "TLC5940/41: no 193rd clock after the first grayscale latch that follows a dot-correction write.",
          "The next clock loads the status instead: a grayscale frame survives, but a status read is one bit late.",
          "Send one SCLK pulse after every grayscale latch.", "extra-clock"),
     Rule("dc-bit-lost", "error",
-         "TLC5941: the status load ate the first bit of a dot-correction frame. Deduced from field reports.",
+         "TLC5940/41: the status load ate the first bit of a dot-correction frame. Deduced from field reports.",
          "OUT15 of the farthest chip gets an unknown dot correction.",
          "Send one SCLK pulse after the grayscale latch, or a dummy byte ahead of the dot correction."),
     Rule("latch-while-lit", "warning",
-         "TLC5941: grayscale values change while the PWM counter runs.",
+         "TLC5940/41: grayscale values change while the PWM counter runs.",
          "They take effect at once, so an output whose new value is already passed stays on for the whole cycle.",
          "Latch while BLANK is high.", "picture"),
     Rule("pwm-clipped", "warning",
-         "TLC5941: BLANK ends a cycle that had some GSCLK rises, but fewer than a channel's value. Only a note when "
+         "TLC5940/41: BLANK ends a cycle that had some GSCLK rises, but fewer than a channel's value. Only a note when "
          "one channel alone is over, and the others that are lit fit the cycle.",
          "All values above that count look the same.",
          "Give 4096 clocks a cycle, or scale the values to the shorter cycle.", "pwm"),
     Rule("pwm-stalled", "warning",
-         "TLC5941: 8192 GSCLK rises and no BLANK.",
+         "TLC5940/41: 8192 GSCLK rises and no BLANK.",
          "The counter does not wrap, so the LEDs stay dark after the first cycle.",
          "Pulse BLANK after every 4096 clocks.", "pwm"),
     Rule("lit-before-write", "warning",
-         "From power-on, outputs are enabled while a register that sets them is unknown.",
+         "From power-on, outputs are enabled while a register that sets them is unknown. Only a note for "
+         "the TLC5940's dot correction, which is taken to start as a copy of its EEPROM.",
          "The registers wake up with random values, so LEDs flash or shine unevenly.",
          "Keep the outputs disabled, from reset on, until the registers are written.", "power-on"),
+    Rule("trim-ignored", "note",
+         "TLC5940: dot correction was written that differs from the EEPROM's, and DCPRG stayed low.",
+         "The outputs use the EEPROM.",
+         "Drive DCPRG high to use the register.", "eeprom"),
     Rule("mode-switch", "note",
-         "TLC5926/27: every mode switch, with the mode that it enters.",
+         "TLC5926 family: every mode switch, with the mode that it enters.",
          "In Special mode LE writes the current gain, not the outputs.",
          "If it was not meant, never let an OE pulse span exactly one CLK rise.", "mode-switch"),
     Rule("latch-ignored", "error",
-         "TLC5926/27: an LE pulse is lost inside a mode switch.",
+         "TLC5926 family: an LE pulse is lost inside a mode switch.",
          "The chip drops that frame.",
          "Never let an OE pulse span exactly one CLK rise, however slow the clock.", "mode-switch"),
     Rule("status-too-early", "note",
@@ -112,7 +117,7 @@ PROTOCOL_RULES = (
          "The chip ages fast, and may raise its thermal flag or shut down.",
          "Lower the LED supply or the current, or cool the board.", "recommended"),
     Rule("false-short", "note",
-         "TLC5927: a healthy LED leaves so much voltage on its output that it may read as shorted. A warning "
+         "TLC5927/17: a healthy LED leaves so much voltage on its output that it may read as shorted. A warning "
          "where the status is read.",
          "The status cannot tell that LED from a faulty one.",
          "Lower the LED supply, or add a resistor in series with the LED.", "short"),
@@ -120,7 +125,7 @@ PROTOCOL_RULES = (
          "The light differs from the frames expected, or the dot correction or gain from the rig's `trim`.",
          "The display shows a wrong picture.",
          "Show each frame, in order, at the right current. "
-         "The first bit sent is the top bit of OUT15 of the farthest chip."),
+         "The first bit sent is the top bit of the highest output of the farthest chip."),
     Rule("uneven-light", "warning",
          "With frames expected: the light of some level is more than one step off the ideal line, or one row gets a "
          "quarter more than another.",
@@ -194,8 +199,8 @@ PROTOCOL_RULES = (
 
 RULES = {
     interval.name: Rule(interval.name, "error", "A datasheet timing limit.", interval.effect, interval.fix)
-    for intervals in INTERVALS.values()
-    for interval in intervals
+    for family in INTERVALS.values()
+    for interval in family
 } | {rule.name: rule for rule in PROTOCOL_RULES}
 
 

@@ -8,7 +8,7 @@ from ..parts import Part
 from ..parts.units import ns
 from ..result import Finding, Severity
 from ..trace import Trace
-from ..trace.edges import Splicer
+from ..trace.chunking import Splicer
 from . import RULES
 
 
@@ -16,7 +16,8 @@ def finding(part: Part, name: str, what: str, severity: Severity | None = None, 
     """One breach of a rule that measures no interval. `what` is a sentence without its full stop."""
     rule = RULES[name]
     source = f" (datasheet {part.sections[rule.topic]})" if rule.topic and rule.topic in part.sections else ""
-    return Finding(name, severity or rule.severity, 1, time, f"{what}{source}.", rule.effect, rule.fix)
+    what, effect, fix = map(part.pins.renamed, (f"{what}{source}.", rule.effect, rule.fix))
+    return Finding(name, severity or rule.severity, 1, time, what, effect, fix)
 
 
 def by_severity(findings: Iterable[Finding]) -> list[Finding]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..circuit import Circuit
-from ..parts import OUTPUTS
 from ..parts.units import format_time
 from ..result import Register, Severity
 from ..trace import HIGH, Levels, Times
@@ -53,6 +52,7 @@ class SerialFrame:
     time: int  # of the latch
     register: Register
     clocks: ClockLog
+    outputs: int  # of one chip
     word: int  # the stages of one channel
     spare: int = 0  # up to so many of the first clocks had another job
     other_mode: int = 0  # more clocks, which came while MODE chose the other register
@@ -61,7 +61,7 @@ class SerialFrame:
     @property
     def stages(self) -> int:
         """Of one chip."""
-        return OUTPUTS * self.word
+        return self.outputs * self.word
 
     def bus_words(self, channels: int) -> Levels | None:
         """The data as [channel][bit][chain], if it is as long as a wider word for each channel would make it."""

@@ -1,11 +1,11 @@
-"""The timing rules of each family, as their datasheets list them. The limits are in `datasheet`."""
+"""The timing rules of each family, as their datasheets list them. The limits are in `parts`."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from ..parts import Family
+from ..parts import Family, Part
 from ..result import Severity
 from ..trace import HIGH, LOW, Times
 from ..trace.edges import Window
@@ -166,6 +166,16 @@ _TLC5926 = (
 )
 
 INTERVALS: dict[Family, tuple[Interval, ...]] = {"tlc5923": _TLC5923, "tlc5926": _TLC5926, "tlc5941": _TLC5941}
+
+
+def intervals(part: Part) -> list[Interval]:
+    """The family's, with this part's names for the pins."""
+    renamed = part.pins.renamed
+
+    def edge(it: Edge) -> Edge:
+        return replace(it, pin=renamed(it.pin), guard=it.guard and (renamed(it.guard[0]), it.guard[1]))
+
+    return [replace(it, start=edge(it.start), end=edge(it.end), fix=renamed(it.fix)) for it in INTERVALS[part.family]]
 
 
 def cascade_interval(clock: str) -> Interval:

@@ -1,22 +1,25 @@
 """One engine that measures every timing rule."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..circuit import Circuit
-from ..parts.units import format_time
+from ..parts.units import format_time, mA
 from ..result import Finding, Margin, Severity
 from ..trace import Times
 from ..trace.edges import NO_TIMES, Ranks, Window
 from .findings import Findings
-from .intervals import INTERVALS, Edge, Interval, cascade_interval
+from .intervals import Edge, Interval, cascade_interval, intervals
 
 
-@dataclass
+@dataclass(eq=False)
 class _Gauge:
     interval: Interval
     limit: int
+    advised: int = 0  # a stricter figure, which only warns
+    condition: str = ""  # under which the limit holds
     waiting: int | None = None  # a start edge whose end is still to come
 
     @property
@@ -24,10 +27,9 @@ class _Gauge:
         """A warning under an error's name leaves the margin to that error."""
         return self.interval.severity == "error" or self.interval.is_period
 
-    @property
-    def least(self) -> int:
+    def least(self, limit: int) -> int:
         """Simulated clocks are rounded, so a frequency gets 0.1% of grace."""
-        return self.limit - self.limit // 1000 if self.interval.is_period else self.limit
+        return limit - limit // 1000 if self.interval.is_period else limit
 
 
 def _pairs(starts: Times, ends: Times, same_pin: bool, ranks: Ranks) -> tuple[Times, Times]:
@@ -56,12 +58,17 @@ def _pairs(starts: Times, ends: Times, same_pin: bool, ranks: Ranks) -> tuple[Ti
 class TimingChecks:
     def __init__(self, circuit: Circuit, resolution: int, findings: Findings) -> None:
         part, timing = circuit.part, circuit.timing
-        gauges = [_Gauge(interval, timing.limits[interval.name]) for interval in INTERVALS[part.family]]
+        gauges = [_Gauge(it, timing.limits[it.name], timing.advised.get(it.name, 0)) for it in intervals(part)]
         if circuit.chips > 1:
             gauges.append(_Gauge(cascade_interval(part.pins.clock), timing.cascade_period))
         self._gauges = [gauge for gauge in gauges if not gauge.interval.by_model]
         self._by_model = {gauge.interval.name: gauge for gauge in gauges if gauge.interval.by_model}
-        self._measured: dict[str, list[tuple[int, int]]] = {name: [] for name in self._by_model}
+        self._high_current, above = timing.high_current, f" above {timing.high_current / mA:g} mA"
+        self._at_high_current = self._by_model | {
+            name: replace(self._by_model[name], limit=limit, condition=above)
+            for name, limit in timing.high_current_limits.items()
+        }
+        self._measured: dict[_Gauge, list[tuple[int, int]]] = defaultdict(list)
         self._margins: dict[str, Margin] = {}
         self._part, self._resolution, self._findings = part, resolution, findings
 
@@ -76,9 +83,10 @@ class TimingChecks:
             {gauge.interval.name for gauge in (*self._gauges, *self._by_model.values())} - self._margins.keys()
         )
 
-    def measure(self, name: str, start: int, end: int) -> None:
-        """An interval whose edges the model paired."""
-        self._measured[name].append((start, end))
+    def measure(self, name: str, start: int, end: int, current: float = 0) -> None:
+        """An interval whose edges the model paired, with the outputs set to this current."""
+        gauges = self._at_high_current if current > self._high_current else self._by_model
+        self._measured[gauges[name]].append((start, end))
 
     def run(self, window: Window) -> None:
         edges: dict[Edge, Times] = {}
@@ -88,10 +96,9 @@ class TimingChecks:
                 if edge not in edges:
                     edges[edge] = edge.times(window)
             self._judge(gauge, *self._pair(gauge, edges[interval.start], edges[interval.end], window.ranks))
-        for name, spans in self._measured.items():
-            if spans:
-                self._judge(self._by_model[name], *np.array(sorted(spans), np.int64).T)
-                spans.clear()
+        for gauge, spans in self._measured.items():
+            self._judge(gauge, *np.array(sorted(spans), np.int64).T)
+        self._measured.clear()
 
     def _pair(self, gauge: _Gauge, starts: Times, ends: Times, ranks: Ranks) -> tuple[Times, Times]:
         if not len(ends):
@@ -113,31 +120,38 @@ class TimingChecks:
         at = gaps.argmin()
         name, tightest, time = gauge.interval.name, int(gaps[at]), int(ends[at])
         known = self._margins.get(name)
-        if gauge.has_margin and (known is None or (tightest, time) < (known.tightest, known.time)):
+        is_tighter = known is None or (tightest - gauge.limit, time) < (known.tightest - known.limit, known.time)
+        if gauge.has_margin and is_tighter:
             self._margins[name] = Margin(name, gauge.limit, tightest, time)
-        if tightest - self._resolution >= gauge.least:
+        least, advised = gauge.least(gauge.limit), gauge.least(gauge.advised)
+        if tightest - self._resolution >= max(least, advised):
             return
-        broken = gaps + self._resolution < gauge.least
-        self._report(gauge, gauge.interval.severity, starts[broken], ends[broken])
-        unsure = ~broken & (gaps - self._resolution < gauge.least)
-        self._report(gauge, "unresolved", starts[unsure], ends[unsure])
+        shortest, longest = gaps - self._resolution, gaps + self._resolution  # that a sampled gap may really be
+        broken = longest < least
+        unsure = ~broken & (shortest < least)
+        unadvised = ~broken & (longest < advised)
+        self._report(gauge, gauge.interval.severity, gauge.limit, starts[broken], ends[broken])
+        self._report(gauge, "unresolved", gauge.limit, starts[unsure], ends[unsure])
+        self._report(gauge, "warning", gauge.advised, starts[unadvised], ends[unadvised])
 
-    def _report(self, gauge: _Gauge, severity: Severity, starts: Times, ends: Times) -> None:
+    def _report(self, gauge: _Gauge, severity: Severity, limit: int, starts: Times, ends: Times) -> None:
         if not len(starts):
             return
         interval, worst = gauge.interval, (ends - starts).argmin()
         span = int(starts[worst]), int(ends[worst])
-        start, end, gap = interval.start, interval.end, format_time(span[1] - span[0])
-        what = f"{end.pin} {end.verb} {gap} after {'it' if start.pin == end.pin else start.pin} {start.verb}"
+        start, end, gap = interval.start, interval.end, span[1] - span[0]
+        since = "it" if start.pin == end.pin else start.pin
+        what = f"{end.pin} {end.verb} {format_time(gap)} after {since} {start.verb}"
         if interval.is_period:
-            what = f"{end.pin} had a period of {gap}"
-        part = self._part
-        what += f"; the {part.name.upper()} needs {format_time(gauge.limit)} (datasheet {part.sections['timing']})."
+            what = f"{end.pin} had a period of {format_time(gap)}"
+        what += f"; the {self._part.name.upper()} needs {format_time(gauge.limit)}{gauge.condition} "
+        what += f"(datasheet {self._part.sections['timing']})"
         effect, fix = interval.effect, interval.fix
+        if limit != gauge.limit:
+            what += f", but another of its tables asks for {format_time(limit)}"
+            fix = "Keep to the stricter figure."
         if severity == "unresolved":
             effect = f"With samples {format_time(self._resolution)} apart, the capture cannot tell whether that is met."
             fix = "Capture at a higher rate."
-        breach = Finding(
-            interval.name, severity, len(ends), int(ends[0]), what, effect, fix, span[1] - span[0], gauge.limit, span
-        )
+        breach = Finding(interval.name, severity, len(ends), int(ends[0]), f"{what}.", effect, fix, gap, limit, span)
         self._findings.report_interval(breach, (start.pin, end.pin))

@@ -1,17 +1,16 @@
-"""Turns the chunks of a trace into windows of clean edges, so that nothing downstream sees where it was cut."""
+"""A window of a trace, with the edges and levels of each wire in it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from ..errors import InputError, suggestion
-from . import FLOATING, HIGH, LOW, UNKNOWN, Levels, Times, Trace, Wave
+from . import HIGH, LOW, UNKNOWN, Levels, Times, Wave
 
 NEVER = 1 << 62
 NO_TIMES: Times = np.empty(0, np.int64)
-_NO_WAVE = Wave(NO_TIMES, np.empty(0, np.uint8))
+NO_WAVE = Wave(NO_TIMES, np.empty(0, np.uint8))
 _REMEMBERED = 64  # changes of each wire from before the window, for excerpts
 
 
@@ -22,7 +21,7 @@ def _ranks(among: Times, times: Times) -> Times:
     return among.searchsorted(times, "right")
 
 
-def _joined(first: Wave, second: Wave) -> Wave:
+def joined(first: Wave, second: Wave) -> Wave:
     if not len(first.times) or not len(second.times):
         return second if len(second.times) else first
     return Wave(np.concatenate((first.times, second.times)), np.concatenate((first.levels, second.levels)))
@@ -31,7 +30,7 @@ def _joined(first: Wave, second: Wave) -> Wave:
 class Line:
     """One wire in one window. Its times rise strictly, and each level differs from the one before."""
 
-    def __init__(self, wave: Wave = _NO_WAVE, past: Wave = _NO_WAVE, driven_at: int = NEVER) -> None:
+    def __init__(self, wave: Wave = NO_WAVE, past: Wave = NO_WAVE, driven_at: int = NEVER) -> None:
         self.times, self.levels = wave
         self.past = past
         self.before = int(past.levels[-1]) if len(past.levels) else UNKNOWN
@@ -43,7 +42,7 @@ class Line:
         return int(self.levels[-1]) if len(self.levels) else self.before
 
     def followed_by(self, wave: Wave) -> "Line":
-        past = _joined(self.past, Wave(self.times[-_REMEMBERED:], self.levels[-_REMEMBERED:]))
+        past = joined(self.past, Wave(self.times[-_REMEMBERED:], self.levels[-_REMEMBERED:]))
         past = Wave(past.times[-_REMEMBERED:].copy(), past.levels[-_REMEMBERED:].copy())
         times, levels = wave
         if len(times):
@@ -90,7 +89,7 @@ class Line:
     def between(self, start: int, end: int) -> Wave:
         """A short stretch, which begins with the level at `start` where that is still remembered."""
         first, last = self.times.searchsorted((start, end), "right")
-        times, levels = _joined(
+        times, levels = joined(
             self.past, Wave(self.times[max(first - 1, 0) : last], self.levels[max(first - 1, 0) : last])
         )
         first, last = times.searchsorted((start, end), "right")
@@ -131,54 +130,3 @@ def merged(times: Sequence[Times]) -> Times:
     together = np.sort(np.concatenate(times), kind="stable")
     unique: Times = together[np.diff(together, prepend=-1) > 0]
     return unique
-
-
-class Splicer:
-    """Holds back the changes at a chunk's very end, since the next chunk may have more at that instant."""
-
-    def __init__(self, wires: Mapping[str, int], ignored: Sequence[str], pulls: Mapping[str, int]) -> None:
-        self.window = Window({pin: [Line()] * count for pin, count in wires.items()}, 0)
-        self._held = {pin: [_NO_WAVE] * count for pin, count in wires.items()}
-        self._ignored, self._pulls = ignored, pulls
-
-    def push(self, trace: Trace) -> Window:
-        if trace.end < self.window.end:
-            raise InputError(f"A trace ends at {trace.end} ps, before the last one did. Feed them in order of time.")
-        for pin, waves in trace.pins.items():
-            if pin not in self._held and pin not in self._ignored:
-                raise InputError(f"This chip has no pin '{pin}'. {suggestion(pin, self._held)}")
-            if pin in self._held and len(waves) != len(self._held[pin]):
-                raise InputError(f"{pin} has {len(waves)} wires in the trace; the rig needs {len(self._held[pin])}.")
-        runts: dict[str, list[int]] = {}
-        self.window = Window({pin: list(self._lines(pin, trace, runts)) for pin in self._held}, trace.end, runts)
-        return self.window
-
-    def _lines(self, pin: str, trace: Trace, runts: dict[str, list[int]]) -> Iterator[Line]:
-        held = self._held[pin]
-        for wire, line in enumerate(self.window.lines[pin]):
-            wave = _joined(held[wire], trace.pins[pin][wire]) if pin in trace.pins else held[wire]
-            if not len(wave.times):
-                yield line.followed_by(wave) if len(line.times) else line
-                continue
-            times, levels = wave
-            distinct = bool((times[1:] > times[:-1]).all())
-            if times[0] < self.window.end or times[-1] > trace.end or not (distinct or (np.diff(times) >= 0).all()):
-                span = f"from {self.window.end} to {trace.end} ps"
-                raise InputError(f"The changes of {pin} must be in order of time, {span}.")
-            if levels.max() == FLOATING:
-                levels = np.where(levels == FLOATING, np.uint8(self._pulls.get(pin, UNKNOWN)), levels)
-            ready = times.searchsorted(trace.end)
-            wave, held[wire] = Wave(times[:ready], levels[:ready]), Wave(times[ready:], levels[ready:])
-            if not distinct:
-                runts.setdefault(pin, []).extend(_runts(wave, line.after).tolist())
-                last = np.diff(wave.times, append=NEVER) > 0
-                wave = Wave(wave.times[last], wave.levels[last])
-            yield line.followed_by(wave)
-
-
-def _runts(wave: Wave, before: int) -> Times:
-    """The instants in which a wire both rises and falls. At time 0 a simulator is only settling."""
-    timeline = np.append(np.uint8(before), wave.levels)
-    rises, falls = (wave.times[(timeline[:-1] == old) & (timeline[1:] == 1 - old)] for old in (LOW, HIGH))
-    both: Times = np.intersect1d(rises, falls)
-    return both[both > 0]

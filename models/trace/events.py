@@ -9,7 +9,8 @@ from . import HIGH, LOW, ROW, SYNC, UNKNOWN, Levels, Times
 from .edges import NO_TIMES, Window, merged
 
 # At one instant, what ends comes before what begins. The shift clock goes ahead of all: it samples the old levels.
-LATCH_LOW, FAULT, BLANK_HIGH, CLOCK_LOST, MODE_CHANGE, ROW_CHANGE, SYNC_RISE, LATCH_OTHER, BLANK_OTHER = range(9)
+LATCH_LOW, FAULT, BLANK_HIGH, CLOCK_LOST = range(4)
+MODE_CHANGE, TRIM_SELECT, ROW_CHANGE, SYNC_RISE, LATCH_OTHER, BLANK_OTHER = range(4, 10)
 
 
 def events(window: Window, pins: Pins, faults: Sequence[int]) -> Iterator[tuple[int, int, int, int]]:
@@ -24,8 +25,9 @@ def events(window: Window, pins: Pins, faults: Sequence[int]) -> Iterator[tuple[
         (window[SYNC].rises, SYNC_RISE, 0),
         (np.array([time for time in faults if time < window.end], np.int64), FAULT, 0),
     ]
-    if pins.mode:
-        groups.append((window[pins.mode].times, MODE_CHANGE, window[pins.mode].levels))
+    for pin, kind in (pins.mode, MODE_CHANGE), (pins.trim_select, TRIM_SELECT):
+        if pin:
+            groups.append((window[pin].times, kind, window[pin].levels))
     table, start = np.empty((4, sum(len(times) for times, _, _ in groups)), np.int64), 0
     for times, kinds, levels in groups:
         if len(times):

@@ -86,6 +86,7 @@ def _reading(recording: Recording, start: str) -> Iterator[str]:
 def _choices(rig: Rig, binding: Binding, circuit: Circuit, length_known: bool) -> Iterator[str]:
     if binding.chosen:
         yield f"Found by name: {', '.join(f'{pin}={signal}' for pin, signal in binding.chosen.items())}."
+    yield from binding.assumptions
     if rig.chain.chains is None and circuit.chains > 1:
         data = binding.pins[rig.part.pins.data]
         yield f"{circuit.chains} chains, from {data[0]} (chain 0) to {data[-1]}."

@@ -15,7 +15,6 @@ from tlctwin.models.board.loads import CHARGE_SUNK, HEAT, Loads
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
 from tlctwin.models.light.liveness import FLICKER_HZ, too_slow
-from tlctwin.models.parts import OUTPUTS
 from tlctwin.models.result import Finding, Floats
 from tlctwin.models.rules.findings import by_severity, finding
 from tlctwin.rig import Rig
@@ -69,7 +68,7 @@ def plan(rig: Rig, *, current: float | None = None, measured: str | Path | None 
     )
     peak, lit = float(loads.rates[CHARGE_SUNK].sum()), speed.duty * circuit.scan.rows
     affordable = (rig.picture.current_budget or np.inf) / full_current(circuit)  # outputs at full level
-    watts = power.dissipation(circuit, _worst_heat(loads.rates[HEAT], affordable) * lit)
+    watts = power.dissipation(circuit, _worst_heat(loads.rates[HEAT], circuit.part.outputs, affordable) * lit)
     junctions = power.junction(circuit, watts)
     findings = power.limits_passed(circuit, junctions, reads_status=core.diagnostics)
     if speed.refresh_hz < FLICKER_HZ and (core.bits > 1 or core.rows > 1 or circuit.part.pins.pwm_clock):
@@ -93,10 +92,10 @@ def plan(rig: Rig, *, current: float | None = None, measured: str | Path | None 
     )
 
 
-def _worst_heat(heat: Floats, affordable: float) -> Floats:
+def _worst_heat(heat: Floats, outputs: int, affordable: float) -> Floats:
     """For each chip, the picture that spends the whole current budget on its hottest outputs."""
-    hottest_first = -np.sort(-heat.reshape(-1, OUTPUTS))
-    levels = np.clip(affordable - np.arange(OUTPUTS), 0, 1)
+    hottest_first = -np.sort(-heat.reshape(-1, outputs))
+    levels = np.clip(affordable - np.arange(outputs), 0, 1)
     worst: Floats = (hottest_first * levels).reshape(heat.shape)
     return worst
 

@@ -58,6 +58,7 @@ def bind_ports(
 
     binding = find_pins(design.pins, ports, circuit, chains, given)
     notes = [_found(binding)] if binding.chosen else []
+    notes += binding.assumptions
     at_rest = _at_rest(binding, ports, circuit, given)
     free = [name for name in ports.inputs if name not in given and name not in at_rest]
     single = [name for name in free if ports.vectors[name].width == 1]

@@ -1,4 +1,4 @@
-"""Seeded random traces: sound frames mixed with every kind of abuse."""
+"""Seeded random traces: valid frames mixed with every kind of abuse."""
 
 import random
 
@@ -9,7 +9,7 @@ from .script import Script, X
 
 def chaos(chip, seed, unknown_pins=False, **circuit):
     dice = random.Random(seed)
-    open_leds = dice.sample(range(16), 2)
+    open_leds = dice.sample(range(Script(chip).circuit.channels), 2)
     faults = tuple(Fault("open", channel=channel) for channel in open_leds)
     script = Script(chip, dice.randint(1, 3), **{"faults": faults} | circuit)
     pins, part = script.pins, script.circuit.part

@@ -23,14 +23,14 @@ class Chain:
     loss = stagger = 0
     turn_off = 60_000
 
-    def __init__(self, chips, open_leds=()):
-        self.chips, self.open_leds, self.pin = chips, open_leds, {}
+    def __init__(self, outputs, chips, open_leds=()):
+        self.outputs, self.chips, self.open_leds, self.pin = outputs, chips, open_leds, {}
         self.latches, self.data_out = [], []
-        self.on_time = [0] * (16 * chips)  # an unknown level counts as on
-        self.since = [None] * (16 * chips)
-        self.levels = [-1] * (16 * chips)
-        self.doubtful = set()  # the outputs that are only maybe on
-        self.flag_falls = [0] * (16 * chips)  # when an open LED's flag is down again
+        self.on_time = [0] * (outputs * chips)  # an unknown level counts as on
+        self.since = [None] * (outputs * chips)
+        self.levels = [-1] * (outputs * chips)
+        self.uncertain = set()  # the outputs that are only maybe on
+        self.flag_falls = [0] * (outputs * chips)  # when an open LED's flag is down again
 
     def play(self, changes, end):
         for self.now, group in groupby(changes, lambda change: change[0]):
@@ -42,12 +42,15 @@ class Chain:
                 self.instant(old, rose, fell)
         self.now = end
         self.finish()
-        for channel in range(16 * self.chips):
+        for channel in range(self.outputs * self.chips):
             self.turn(channel, False)
         return self
 
     def finish(self):
         pass
+
+    def by_chip(self, flags):
+        return [flags[at : at + self.outputs] for at in range(0, len(flags), self.outputs)]
 
     def turn(self, channel, on):
         if on and self.since[channel] is None:
@@ -55,18 +58,18 @@ class Chain:
         elif not on and self.since[channel] is not None:
             self.on_time[channel] += max(self.now - self.since[channel] - self.loss, 0)
             if channel in self.open_leds and self.now - self.since[channel] - self.loss > 1_000_000:
-                self.flag_falls[channel] = self.now + self.turn_off + channel % 16 * self.stagger + 1_000_000
+                self.flag_falls[channel] = self.now + self.turn_off + channel % self.outputs * self.stagger + 1_000_000
             self.since[channel] = None
-            self.doubtful.discard(channel)
+            self.uncertain.discard(channel)
 
     def lod(self, channel, needed=1_510_000):
         if self.since[channel] is None:
             return X if self.now < self.flag_falls[channel] else 0
         if self.now - self.since[channel] < needed:
             return X
-        return (X if channel in self.doubtful else 1) if channel in self.open_leds else 0
+        return (X if channel in self.uncertain else 1) if channel in self.open_leds else 0
 
-    def doubt(self):
+    def lit_and_unknown(self):
         return {at for at, level in enumerate(self.levels) if level < 0 and self.since[at] is not None}
 
 
@@ -75,8 +78,8 @@ class Tlc5941(Chain):
 
     def __init__(self, *arguments):
         super().__init__(*arguments)
-        self.stages = [[X] * 192 for _ in range(self.chips)]
-        self.dc = [[X] * 96 for _ in range(self.chips)]
+        self.stages = [[X] * 12 * self.outputs for _ in range(self.chips)]
+        self.dc = [[X] * 6 * self.outputs for _ in range(self.chips)]
         self.status, self.count, self.written = None, 0, []
 
     def instant(self, old, rose, fell):
@@ -85,24 +88,24 @@ class Tlc5941(Chain):
             for channel, level in enumerate(self.levels):
                 if self.count == 1 and level:
                     self.turn(channel, True)
-                elif self.count == 4096 or (self.count == level + 1 and channel not in self.doubtful):
+                elif self.count == 4096 or (self.count == level + 1 and channel not in self.uncertain):
                     self.turn(channel, False)
-            self.doubtful |= self.doubt()
+            self.uncertain |= self.lit_and_unknown()
         if "XLAT" in fell:
             self.finish()
         if "SCLK" in rose:
-            shift(self.stages, old["SIN"], first=96 * old["MODE"])
+            shift(self.stages, old["SIN"], first=6 * self.outputs * old["MODE"])
             for stages, status in zip(self.stages, self.status or (), strict=False):
-                stages[72:] = status
+                stages[-len(status) :] = status
             if self.status and old["MODE"]:
-                self.stages[0][96] = X
+                self.stages[0][6 * self.outputs] = X
             self.status = None
-            self.data_out.append(self.stages[-1][191])
+            self.data_out.append(self.stages[-1][-1])
             if old["XLAT"] and self.pin["XLAT"]:
                 self.write(old["MODE"])
         if "BLANK" in rose:
             self.count = 0
-            for channel in range(16 * self.chips):
+            for channel in range(self.outputs * self.chips):
                 self.turn(channel, False)
         if self.pin["XLAT"]:
             self.write(self.pin["MODE"])
@@ -110,10 +113,10 @@ class Tlc5941(Chain):
     def write(self, mode):
         self.written += [mode] * (mode not in self.written)
         if mode:
-            self.dc = [stages[96:] for stages in self.stages]
+            self.dc = [stages[6 * self.outputs :] for stages in self.stages]
         else:
             self.levels = [level for stages in self.stages for level in words(stages, 12)]
-            self.doubtful |= self.doubt()
+            self.uncertain |= self.lit_and_unknown()
 
     def finish(self):
         for mode in self.written:
@@ -121,9 +124,29 @@ class Tlc5941(Chain):
                 self.latches.append(("dot_correction", [value for dc in self.dc for value in words(dc, 6)]))
             else:
                 self.latches.append(("grayscale", self.levels))
-                flags = [self.lod(channel) for channel in range(16 * self.chips)]
-                self.status = [[*dc, *[X] * 7, 0, *flags[16 * at : 16 * at + 16]] for at, dc in enumerate(self.dc)]
+                flags = [self.lod(channel) for channel in range(self.outputs * self.chips)]
+                lods = self.by_chip(flags)
+                self.status = [[*dc, *[X] * 7, 0, *lod] for dc, lod in zip(self.dc_in_use(), lods, strict=True)]
         self.written = []
+
+    def dc_in_use(self):
+        return self.dc
+
+
+class Tlc5940(Tlc5941):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.dc = self.eeprom = [[1] * 6 * self.outputs] * self.chips
+
+    def play(self, changes, end):
+        return super().play([(time, pin.replace("VPRG", "MODE"), level) for time, pin, level in changes], end)
+
+    def instant(self, old, rose, fell):
+        self.dcprg = old["DCPRG"]
+        super().instant(old, rose, fell)
+
+    def dc_in_use(self):
+        return self.dc if self.dcprg else self.eeprom
 
 
 class Tlc5923(Chain):
@@ -131,7 +154,7 @@ class Tlc5923(Chain):
 
     def __init__(self, *arguments):
         super().__init__(*arguments)
-        self.stages = [[[X] * length for _ in range(self.chips)] for length in (16, 112)]
+        self.stages = [[[X] * length for _ in range(self.chips)] for length in (self.outputs, 7 * self.outputs)]
         self.dc = None  # while XLAT is passing it
 
     def instant(self, old, rose, fell):
@@ -150,9 +173,9 @@ class Tlc5923(Chain):
         if self.pin["XLAT"] and self.pin["MODE"]:
             self.pass_dc()
         elif "XLAT" in rose:
-            flags = [self.lod(channel) for channel in range(16 * self.chips)]
+            flags = [self.lod(channel) for channel in range(self.outputs * self.chips)]
             self.levels = [level for stages in self.stages[0] for level in words(stages, 1)]
-            self.stages[0] = [flags[at : at + 16] for at in range(0, len(flags), 16)]
+            self.stages[0] = self.by_chip(flags)
             self.latches.append(("on_off", self.levels))
         self.show()
 
@@ -162,7 +185,7 @@ class Tlc5923(Chain):
     def show(self):
         for channel, level in enumerate(self.levels):
             self.turn(channel, level and not self.pin["BLANK"])
-        self.doubtful = self.doubt()
+        self.uncertain = self.lit_and_unknown()
 
     def finish(self):
         self.latches += [("dot_correction", self.dc)] * (self.dc is not None)
@@ -174,7 +197,7 @@ class Tlc5926(Chain):
 
     def __init__(self, *arguments):
         super().__init__(*arguments)
-        self.stages = [[X] * 16 for _ in range(self.chips)]
+        self.stages = [[X] * self.outputs for _ in range(self.chips)]
         self.samples, self.special, self.zeros, self.rise = [], False, 0, 0
         self.held, self.oe_fell = None, 0
 
@@ -203,8 +226,8 @@ class Tlc5926(Chain):
         self.rise = 3 if self.samples[-3:] == [1, 0, 1] else self.rise
         self.zeros = self.zeros + 1 if self.special and not old["OE"] else 0
         if loads and self.special:
-            status = [self.health(channel) for channel in range(16 * self.chips)]
-            self.stages = [status[at : at + 16] for at in range(0, len(status), 16)]
+            status = [self.health(channel) for channel in range(self.outputs * self.chips)]
+            self.stages = self.by_chip(status)
         else:
             shift(self.stages, old["SDI"])
         self.data_out.append(self.stages[-1][-1])
@@ -236,7 +259,7 @@ class Tlc5926(Chain):
             self.turn(channel, level and not oe)
 
 
-CHAINS = {"tlc5941": Tlc5941, "tlc5923": Tlc5923, "tlc5926": Tlc5926}
+CHAINS = {"tlc5941": Tlc5941, "tlc5940": Tlc5940, "tlc5923": Tlc5923, "tlc5926": Tlc5926}
 
 
 def breaches(changes, start, end, limit):

@@ -29,14 +29,14 @@ class Script:
     """Each step leaves `pace` after it, which is slow enough for every rule."""
 
     def __init__(self, chip, chips=1, pace=50, **circuit):
-        self.circuit = Circuit(part=find_part(chip), chips=chips, **circuit)
+        self.circuit = Circuit(part=find_part(chip) if isinstance(chip, str) else chip, chips=chips, **circuit)
         self.pins, self.pace, self.now = self.circuit.part.pins, pace, 0
         self.changes = []
-        self.set(**dict.fromkeys(self.pins.inputs, 0) | {self.pins.blank: 1})
+        self.set(**{pin: int(pin in (self.pins.blank, "DCPRG")) for pin in self.pins.inputs})
 
     def set(self, wait=None, **levels):
-        """A level may be a list, for a pin of several wires."""
-        self.changes += [(round(self.now * 1000), pin, level) for pin, level in levels.items()]
+        """A level may be a list, for a pin of several wires. MODE also stands for VPRG."""
+        self.changes += [(round(self.now * 1000), self.pins.renamed(pin), level) for pin, level in levels.items()]
         return self.wait(self.pace if wait is None else wait)
 
     def wait(self, time):
@@ -84,7 +84,7 @@ class Script:
         return self.set(CLK=0)
 
     def gain(self, codes):
-        return self.switch(special=True).shift(bits_of(codes, 16)).latch().switch(special=False)
+        return self.switch(special=True).shift(bits_of(codes, self.circuit.part.outputs)).latch().switch(special=False)
 
     def trace(self, start=0, end=None):
         """The changes from `start` up to and at `end`, in picoseconds."""

@@ -1,11 +1,13 @@
 import pickle
 import random
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from tlctwin.models.circuit import Fault, Scan
+from tlctwin.models.parts import TLC5916, TLC5923, TLC5926, TLC5940, TLC5941
 from tlctwin.models.trace import Trace, Wave
 from tlctwin.models.twin import Twin
 
@@ -13,7 +15,10 @@ from . import naive
 from .chaos import chaos
 from .script import Script
 
-FAMILIES = pytest.mark.parametrize("chip", ["tlc5941", "tlc5923", "tlc5926"])
+# No such chips exist: they show that nothing in the models takes 16 outputs for granted.
+MADE_UP = [replace(part, name=f"{part.name}x24", outputs=24) for part in (TLC5941, TLC5923, TLC5926)]
+FAMILIES = pytest.mark.parametrize("chip", [TLC5941, TLC5923, TLC5926], ids=lambda part: part.name)
+VARIANTS = pytest.mark.parametrize("chip", [TLC5940, TLC5916, *MADE_UP], ids=lambda part: part.name)
 
 
 def essence(result):
@@ -67,7 +72,8 @@ def test_a_result_survives_pickling(chip):
 def played(chip, seed):
     script, open_leds = chaos(chip, seed)
     changes = [(time, pin, level[0] if isinstance(level, list) else level) for time, pin, level in script.changes]
-    return script, changes, naive.CHAINS[chip](script.circuit.chips, open_leds).play(changes, script.trace().end)
+    model = naive.CHAINS.get(chip.name, naive.CHAINS[chip.family])
+    return script, changes, model(chip.outputs, script.circuit.chips, open_leds).play(changes, script.trace().end)
 
 
 @FAMILIES
@@ -159,3 +165,11 @@ def test_latches_come_back_in_order_from_disk():
     assert all(later.time - earlier.time == 200_000 for earlier, later in pairwise(latches))
     assert latches[-1].values.shape == (1, 65536)
     assert (latches[3:5][1].values == -1).all()
+
+
+@VARIANTS
+@pytest.mark.parametrize("seed", range(4))
+def test_other_parts_have_the_properties_of_their_family(chip, seed):
+    test_cutting_a_trace_never_changes_the_result(chip, seed)
+    test_latches_and_light_agree_with_the_naive_model(chip, seed)
+    test_predictions_of_data_out_agree_with_the_naive_model(chip, seed)

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import PARTS
 from tlctwin.support.units import parse_frequency, parse_quantity, parse_time
 
 Command = Callable[..., Any]
@@ -87,7 +88,7 @@ def _load_rig(command: Command) -> Command:
 
 rig_options = stacked(
     click.option("--rig", type=INPUT, metavar="FILE", help="The TOML file that describes the display."),
-    rig_flag("--chip", "chain.chip", metavar="NAME", help="tlc5923, tlc5924, tlc5926, tlc5927 or tlc5941."),
+    rig_flag("--chip", "chain.chip", metavar="NAME", help=f"One of {', '.join(PARTS)}."),
     rig_flag("--chips", "chain.chips", type=int, metavar="N", help="Chips in a chain."),
     rig_flag("--chains", "chain.chains", type=int, metavar="N", help="Parallel chains."),
     rig_flag("--rows", "scan.rows", type=int, metavar="N", help="Scanned rows."),

@@ -113,7 +113,7 @@ def _read_levels(path: Path, leds: int, most: int) -> NDArray[Any]:
         raise InputError(f"{path} holds {raw.dtype} values, but levels are integers. Round them, with .astype(int).")
     if raw.ndim != 2 or raw.shape[1] != leds:
         raise InputError(
-            f"{path} has the shape {raw.shape}, but this display needs (frames, {leds}): 16 channels for each chip."
+            f"{path} has the shape {raw.shape}, but this display needs (frames, {leds}): a level for each LED."
         )
     if not len(raw):
         raise InputError(f"{path} holds no frame: its shape is {raw.shape}.")

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from tlctwin.models.circuit import MAX_LEDS, Circuit
 from tlctwin.models.errors import InputError, suggestion
-from tlctwin.models.parts import OUTPUTS
 from tlctwin.support.units import counted
 
 from .pixel_map import NO_LED, read_map
@@ -118,10 +117,11 @@ def _wire(circuit: Circuit, wiring: Wiring) -> Indices:
 
 def _outputs(circuit: Circuit, unused: tuple[int, ...]) -> Indices:
     """The LEDs that are fitted, [scanned row][along the chains]."""
-    if not set(unused) < set(range(OUTPUTS)):
-        raise InputError(f"The display's unused outputs are {list(unused)}; give some of 0 to {OUTPUTS - 1}.")
-    fitted = [n for n in range(OUTPUTS) if n not in unused]
-    return np.arange(circuit.leds, dtype=np.int32).reshape(-1, OUTPUTS)[:, fitted].reshape(circuit.scan.rows, -1)
+    outputs = circuit.part.outputs
+    if not set(unused) < set(range(outputs)):
+        raise InputError(f"The display's unused outputs are {list(unused)}; give some of 0 to {outputs - 1}.")
+    fitted = [n for n in range(outputs) if n not in unused]
+    return np.arange(circuit.leds, dtype=np.int32).reshape(-1, outputs)[:, fitted].reshape(circuit.scan.rows, -1)
 
 
 def _order(wiring: Wiring, outputs: Indices) -> str:

@@ -18,6 +18,7 @@ class Binding:
     pins: Mapping[str, tuple[Wire, ...]]  # one wire a chain for the data pins, one a row pin for ROW, else one
     chains: int
     chosen: Mapping[str, str]  # the pins that were found by name, and their signals
+    assumptions: tuple[str, ...] = ()  # a sentence for each pin that was tied because it has no signal
 
 
 def tied_pins(pins: Mapping[str, Sequence[Wire]]) -> set[str]:
@@ -50,13 +51,18 @@ def bind(
 
     pins = {pin: _selected(buses, pin, spec) for pin, spec in given.items() if pin in roles or pin == SYNC}
     candidates = names.search(buses, roles, widths, prefix)
+    assumptions = []
+    select = part.pins.trim_select
+    if select and select not in pins and not candidates[select]:
+        pins[select] = _selected(buses, select, "high")
+        assumptions.append(f"No signal is named like {select}, so it is taken as high, and the EEPROM as unused.")
     chosen = _choose({pin: found for pin, found in candidates.items() if pin not in pins}, pins, part, buses)
     pins |= {pin: tuple(bus.wires()) for pin, bus in chosen.items()}
 
     chains = chains or len(pins[part.pins.data])
     widths |= {part.pins.data: chains, part.pins.data_out: chains}
     fitted = {pin: _fitted(pin, pins[pin], width or 1, part) for pin, width in widths.items() if pin in pins}
-    return Binding(fitted, chains, {pin: bus.path for pin, bus in chosen.items()})
+    return Binding(fitted, chains, {pin: bus.path for pin, bus in chosen.items()}, tuple(assumptions))
 
 
 def _roles(part: Part, row_pins: int, feedback: bool) -> dict[str, names.Role]:
@@ -68,6 +74,7 @@ def _roles(part: Part, row_pins: int, feedback: bool) -> dict[str, names.Role]:
         (pins.mode, names.MODE),
         (pins.blank, names.BLANK),
         (pins.pwm_clock, names.PWM_CLOCK),
+        (pins.trim_select, names.TRIM_SELECT),
         (ROW if row_pins else None, names.ROWS),
         (pins.data_out if feedback else None, names.DATA_OUT),
         (pins.error if feedback else None, names.ERROR),
@@ -77,7 +84,7 @@ def _roles(part: Part, row_pins: int, feedback: bool) -> dict[str, names.Role]:
 
 def _given(specs: Mapping[str, str], part: Part, row_pins: int) -> dict[str, str]:
     known = (*part.pins.inputs, *part.pins.outputs, ROW, SYNC)
-    given = {pin.strip().upper(): spec for pin, spec in specs.items()}
+    given = {part.pins.renamed(pin.strip().upper()): spec for pin, spec in specs.items()}
     for pin in given:
         if pin not in known:
             raise InputError(f"The {part.name.upper()} has no pin '{pin}'. {suggestion(pin, known)}")

@@ -27,6 +27,7 @@ CLOCK = Role(("sclk sck", "srclk shcp shiftclk serclk serialclk dclk"), vague="c
 LATCH = Role(("xlat le", "lat latch xlatch latchenable rclk rck stcp"), vague="stb strobe load")
 BLANK = Role(("blank oe", "blnk blanking outputenable"))
 MODE = Role(("mode vprg vprog",))
+TRIM_SELECT = Role(("dcprg dcprog",))
 PWM_CLOCK = Role(("gsclk gsck gclk gsclock pwmclk",))
 DATA_OUT = Role(("sout sdo", "miso cipo"), driven_by_design=False, crossed="sin sdi")
 ERROR = Role(("xerr",), driven_by_design=False)
@@ -34,7 +35,7 @@ ROWS = Role(("row rows rowsel rowselect rowaddr rowen",))
 
 _KNOWN = {
     name
-    for role in (DATA, CLOCK, LATCH, BLANK, MODE, PWM_CLOCK, DATA_OUT, ERROR, ROWS)
+    for role in (DATA, CLOCK, LATCH, BLANK, MODE, TRIM_SELECT, PWM_CLOCK, DATA_OUT, ERROR, ROWS)
     for name in " ".join([*role.names, role.vague, role.crossed]).split()
 }
 # So `oe_n` is the pin itself, but `blank_n` is not.

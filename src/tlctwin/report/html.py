@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from tlctwin.display.layout import Layout
-from tlctwin.models.parts import OUTPUTS, Part
+from tlctwin.models.parts import Part
 from tlctwin.models.parts.units import format_time
 from tlctwin.models.result import Latch, Result
 from tlctwin.models.rules.coverage import points
-from tlctwin.models.rules.intervals import INTERVALS, cascade_interval
+from tlctwin.models.rules.intervals import cascade_interval, intervals
 from tlctwin.support.files import write_text
 from tlctwin.support.units import counted, format_quantity
 
@@ -45,7 +45,7 @@ def write_html(path: Path, result: Result, layout: Layout, subject: str, notes: 
             intervals=_intervals(result.circuit.part),
             points=points(result.circuit.part),
             pictures=_pictures(result, layout),
-            latches=_latches(result.latches),
+            latches=_latches(result.latches, result.circuit.part.outputs),
             chips=_chips(result),
         ),
     )
@@ -70,7 +70,7 @@ def _intervals(part: Part) -> dict[str, str]:
     signs = {"rose": "↑", "fell": "↓", "changed": " change"}
     return {
         rule.name: " to ".join(edge.pin + signs[edge.verb] for edge in (rule.start, rule.end))
-        for rule in (*INTERVALS[part.family], cascade_interval(part.pins.clock))
+        for rule in (*intervals(part), cascade_interval(part.pins.clock))
     }
 
 
@@ -105,18 +105,18 @@ def _png(pixels: NDArray[np.uint8]) -> str:
     return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
 
 
-def _latches(latches: Sequence[Latch]) -> list[dict[str, Any]]:
+def _latches(latches: Sequence[Latch], outputs: int) -> list[dict[str, Any]]:
     """The first and the last, each with as many of its chips as there is room for."""
     if not latches:
         return []
-    size = min(latches[0].values.size, OUTPUTS * MOST_CHIPS)
+    size = min(latches[0].values.size, outputs * MOST_CHIPS)
     room = min(MOST_LATCHES, MOST_LATCH_VALUES // size)
     numbers = range(len(latches)) if len(latches) <= room else [*range(room * 3 // 4), *range(-room // 4, 0)]
-    return [_latch(number % len(latches), latches[number % len(latches)]) for number in numbers]
+    return [_latch(number % len(latches), latches[number % len(latches)], outputs) for number in numbers]
 
 
-def _latch(number: int, latch: Latch) -> dict[str, Any]:
-    by_chip = latch.values.reshape(len(latch.values), -1, 1 if latch.register == "config" else OUTPUTS)
+def _latch(number: int, latch: Latch, outputs: int) -> dict[str, Any]:
+    by_chip = latch.values.reshape(len(latch.values), -1, 1 if latch.register == "config" else outputs)
     chains, chips = by_chip.shape[:2]
     lines = [
         (f"chain {chain:<2} " if chains > 1 else "")
@@ -131,7 +131,7 @@ def _latch(number: int, latch: Latch) -> dict[str, Any]:
 
 def _chips(result: Result) -> list[dict[str, Any]]:
     """Every chip in order, or of many the hottest."""
-    currents = result.mean_current.reshape(-1, OUTPUTS)
+    currents = result.mean_current.reshape(-1, result.circuit.part.outputs)
     shares = np.nan_to_num(currents / (np.nan_to_num(currents).max() or 1))
     hottest = np.argsort(-result.junction.ravel(), kind="stable")[:MOST_CHIPS]
     return [

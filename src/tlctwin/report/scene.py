@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from tlctwin.display.layout import Layout
 from tlctwin.display.pixel_map import NO_LED
 from tlctwin.models.circuit import Circuit, Fault
-from tlctwin.models.parts import OUTPUTS
 from tlctwin.models.result import Floats, Period
 
 GAMMA = 2.2  # of the viewer's screen
@@ -49,16 +48,16 @@ def marks(period: Period, layout: Layout, circuit: Circuit) -> list[Mark]:
     leds["unknown"] = np.isnan(period.brightness).astype(float)
     for fault in circuit.faults:
         if fault.start < period.end and (fault.end is None or fault.end > period.start):
-            leds[fault.kind][:, fault.chain, _channels(fault)] = 1
+            leds[fault.kind][:, fault.chain, _channels(fault, circuit.part.outputs)] = 1
     return [Mark(kind, np.asarray(layout.to_pixels(hit).any(axis=-1))) for kind, hit in leds.items() if hit.any()]
 
 
-def _channels(fault: Fault) -> slice:
-    first = OUTPUTS * fault.chip
+def _channels(fault: Fault, outputs: int) -> slice:
+    first = outputs * fault.chip
     if fault.kind == "broken-chain":
-        return slice(first + OUTPUTS, None)  # the chips that no data reaches
+        return slice(first + outputs, None)  # the chips that no data reaches
     if fault.channel is None:
-        return slice(first, first + OUTPUTS)
+        return slice(first, first + outputs)
     return slice(first + fault.channel, first + fault.channel + 1)
 
 

@@ -25,6 +25,7 @@ class ChainTable(Table, frozen=True):
     package: str | None = None
     corner: Corner = "typical"
     spread_seed: int | None = None
+    eeprom: Many[int] | None = None
 
 
 class SupplyTable(Table, frozen=True):

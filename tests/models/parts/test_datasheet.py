@@ -13,6 +13,8 @@ from ..script import Script, found
 # In ns, typical and worst: clock to SOUT, turn-on, turn-off, stagger. Then to one fault flag, to all, and the cascade.
 DELAYS = [
     ("tlc5941", (3.3, 5), (30, 30, 60 + 50, 60 + 90, 60, 60, 20, 30, 1000, 60 + 15 * 30 + 1000, 30 + 5)),
+    ("tlc5940", (3.3, 5), (30, 30, 60 + 50, 60 + 90, 60, 60, 20, 30, 1000, 60 + 15 * 30 + 1000, 30 + 5)),
+    *((chip, (3.3, 5.5), (20, 30, 300, 365, 65, 95, 0, 0, 2000, 2000, 30 + 3)) for chip in ("tlc5916", "tlc5917")),
     ("tlc5923", (3.3, 5), (30, 30, 60, 60, 60, 60, 22, 30, 1000, 60 + 15 * 30 + 1000, 30 + 10)),
     ("tlc5924", (3.3, 5), (30, 30, 80, 80, 80, 80, 22, 30, 1000, 80 + 15 * 30 + 1000, 30 + 10)),
     *((chip, (3.3, 5.49), (20, 45, 300, 470, 65, 105, 0, 0, 2000, 2000, 45 + 7)) for chip in ("tlc5926", "tlc5927")),
@@ -27,6 +29,10 @@ def test_the_delays(chip, supplies, in_ns):
         times = [time for delay in delays for time in astuple(delay)]
         times += [timing.detection, timing.status_valid, timing.cascade_period]
         assert times == [1000 * time for time in in_ns]
+
+
+def test_every_part_has_its_delays_typed():
+    assert {chip for chip, _, _ in DELAYS} == set(PARTS)
 
 
 # A rule, its two edges, and the level that a third pin must have.

@@ -86,12 +86,22 @@ def tlc5926(setup, hold, latch):
     }
 
 
-TABLES = [("tlc5941", vcc, TLC5941) for vcc in (3.3, 5)]
+TLC5916 = tlc5926(3, 2, 15) | {
+    "tw_oe": (500, pulse("OE", 0)),
+    "tsu_ed1": (4, switch_with(4, "LE", setup=True)),
+    "tsu_ed2": (6, switch_with(2, "OE", setup=True)),
+    "tsu_ed2 at the third clock": (6, switch_with(3, "OE", setup=True)),
+}
+
+TABLES = [(chip, vcc, TLC5941) for chip in ("tlc5940", "tlc5941") for vcc in (3.3, 5)]
+TABLES += [(chip, vcc, TLC5916) for chip in ("tlc5916", "tlc5917") for vcc in (3.3, 5.5)]
 TABLES += [(chip, vcc, TLC5923) for chip in ("tlc5923", "tlc5924") for vcc in (3.3, 5)]
 TABLES += [(chip, 5.49, tlc5926(7, 5, 18)) for chip in ("tlc5926", "tlc5927")]
 TABLES += [(chip, 5.5, tlc5926(4, 3, 15)) for chip in ("tlc5926", "tlc5927")]
 CLOCKS = [("tlc5941", "SCLK", "f_sclk"), ("tlc5941", "GSCLK", "f_gsclk"), ("tlc5923", "SCLK", "f_sclk")]
 CLOCKS += [("tlc5924", "SCLK", "f_sclk"), ("tlc5926", "CLK", "f_clk"), ("tlc5927", "CLK", "f_clk")]
+CLOCKS += [("tlc5940", "SCLK", "f_sclk"), ("tlc5940", "GSCLK", "f_gsclk")]
+CLOCKS += [("tlc5916", "CLK", "f_clk"), ("tlc5917", "CLK", "f_clk")]
 
 
 def timed(chip, write, gap, resolution=0, **circuit):
@@ -124,6 +134,7 @@ def test_a_short_low_phase_of_clk_is_only_a_warning():
 
 
 def test_every_limit_of_every_part_is_tried():
+    assert {chip for chip, _, _ in TABLES} == set(PARTS)
     for chip, _, table in TABLES:
         tried = {name.split()[0] for name in table} | {rule for part, _, rule in CLOCKS if part == chip}
         assert tried == set(PARTS[chip].timing_3v.limits)
@@ -140,9 +151,50 @@ def test_30_mhz_has_a_thousandth_of_grace(chip, pin, rule, vcc):
     assert finding(timed(chip, periods(pin), 33.299, vcc=vcc), rule).limit == 33_333
 
 
+@pytest.mark.parametrize("chip", ["tlc5916", "tlc5917"])
+@pytest.mark.parametrize(
+    ("rule", "write", "limit", "stricter", "supplies"),
+    [
+        ("f_clk", periods("CLK"), 33.3, 39.96, (3.3, 5.5)),
+        ("tsu_ed2", switch_with(2, "OE", setup=True), 6, 8.5, (3.3, 5.5)),
+        ("th_d", between({"CLK": 1}, {"SDI": 1}), 2, 10, (5.5,)),
+    ],
+)
+def test_the_stricter_figure_of_another_table_only_warns(chip, rule, write, limit, stricter, supplies):
+    for vcc in 3.3, 5.5:
+        warns = {"warning"} if vcc in supplies else set()
+        for gap, expected in (stricter, set()), (stricter - 0.01, warns), (limit, warns), (limit - 0.01, {"error"}):
+            result = timed(chip, write, gap, vcc=vcc)
+            assert {severity for name, severity in found(result) if name == rule} == expected, (vcc, gap)
+
+
+def test_a_warning_from_another_table_gives_both_figures():
+    what = finding(timed("tlc5916", periods("CLK"), 36), "f_clk").what
+    assert "needs 33.333 ns (datasheet Recommended Timing), but another of its tables asks for 40 ns" in what
+
+
+@pytest.mark.parametrize("chip", ["tlc5916", "tlc5917"])
+@pytest.mark.parametrize(("milliamperes", "gain", "limit"), [(59.9, 255, 500), (60.1, 255, 700), (100, 253, 500)])
+def test_oe_must_be_longer_while_the_outputs_are_set_above_60_ma(chip, milliamperes, gain, limit):
+    """Gain code 253 halves the current."""
+    for width, expected in (limit, set()), (limit - 1, {("tw_oe", "error")}):
+        script = Script(chip, r_ref=15 * 1.26 * 127 / 128 / milliamperes * 1000).picture(1).gain([gain])
+        result = script.light(width).result()
+        assert {pair for pair in found(result) if pair[0] == "tw_oe"} == expected
+        assert {margin.rule: margin.limit for margin in result.margins}["tw_oe"] == limit * 1000
+
+
 @pytest.mark.parametrize(
     ("chip", "vcc", "limit"),
-    [("tlc5941", 5, 35), ("tlc5923", 5, 40), ("tlc5924", 3.3, 40), ("tlc5926", 3.3, 52), ("tlc5927", 5.5, 34)],
+    [
+        ("tlc5941", 5, 35),
+        ("tlc5940", 5, 35),
+        ("tlc5916", 5, 33),
+        ("tlc5923", 5, 40),
+        ("tlc5924", 3.3, 40),
+        ("tlc5926", 3.3, 52),
+        ("tlc5927", 5.5, 34),
+    ],
 )
 def test_a_cascade_needs_a_longer_period_than_one_chip(chip, vcc, limit):
     clock = periods(PARTS[chip].pins.clock)

@@ -1,0 +1,50 @@
+"""Words for a period whose light is no expected frame's."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..board.loads import CHARGE_SET, ON_TIME, Mask
+from ..circuit import Circuit
+from ..parts.units import mA
+from ..result import Floats
+from .comparison import ExpectedFrame, wrong_leds
+from .hints import Frame, likely_cause
+from .integrator import PeriodTotals
+
+
+def explain(
+    circuit: Circuit, totals: PeriodTotals, frames: Mapping[int, ExpectedFrame], depth: int, slack: float, skip: Mask
+) -> str:
+    """How the light differs from the nearest of these frames, by number. Channels in `skip` are not judged."""
+    if not frames:
+        return "The display lit up before any frame was sent"
+    misfits = {number: wrong_leds(totals, frame, slack) & ~skip for number, frame in frames.items()}
+    number = min(misfits, key=lambda number: misfits[number].sum())
+    frame, wrong, on_time = frames[number], misfits[number], totals.light[:, ON_TIME]
+
+    row, chain, channel = first = tuple(np.argwhere(wrong)[0])
+    place = f"row {row}, " * (len(on_time) > 1) + circuit.output_name(chain, channel)
+    what = f"{wrong.sum()} of {wrong.size} LEDs differ from frame {number}. At {place} "
+    if np.isnan(on_time[first]):
+        return what + "the light is unknown"
+    sunk = totals.light[row, CHARGE_SET, chain, channel] / (on_time[first] or np.nan)
+    if sunk == 0 and frame.levels[first]:
+        return what + "sinks nothing, since its dot correction is 0"
+    if frame.current is not None and not wrong_leds(totals, ExpectedFrame(frame.levels), slack)[first]:
+        return what + f"sinks {sunk / mA:.2f} mA, not {frame.current[chain, channel] / mA:.2f} mA"
+
+    shown = np.stack([_nearest_level(totals, row, light) for row, light in enumerate(on_time)])
+    what += f"shows level {shown[first]}, not {frame.levels[first]:g}"
+    curve = totals.curve(row)
+    if len(curve) <= frame.levels.max():
+        return f"{what}. The period has room for levels up to {len(curve) - 1} only"
+    expected = [np.rint(frame.levels).astype(int) for frame in frames.values()]
+    hint = likely_cause(shown, expected, circuit.part, depth, dark_below=int((curve == 0).sum()))
+    return f"{what}. It looks as if {hint}" if hint else what
+
+
+def _nearest_level(totals: PeriodTotals, row: int, on_time: Floats) -> Frame:
+    curve = totals.curve(row)
+    nearest: Frame = curve.searchsorted(np.nan_to_num(on_time) - totals.step(row) / 4).clip(0, len(curve) - 1)
+    return nearest
