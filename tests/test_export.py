@@ -36,7 +36,7 @@ def run(tool, *arguments, cwd, program=None):
 
 
 @pytest.mark.parametrize("name", RIGS)
-@pytest.mark.parametrize("chip", ["tlc5924", "tlc5927", "tlc5941"])
+@pytest.mark.parametrize("chip", ["tlc5917", "tlc5924", "tlc5927", "tlc5940", "tlc5941"])
 def test_verilator_has_no_complaint(chip, name, tmp_path):
     (tmp_path / "core.v").write_text(export.verilog(rig_of(chip, name)))
     assert "%Warning" not in run("verilator", "--lint-only", "core.v", cwd=tmp_path)

@@ -39,6 +39,7 @@ def pins_of(resource):
 def test_default_pins_are_real_distinct_and_free(board):
     target = Target.of(board)
     names = [*board.pins.values(), *board.spare]
+    names.remove(board.pins["trim_select"])  # it is a spare pin too, since few chips have it
     assert len({target.connectors.get(name, name) for name in names}) == len(names) >= 16
     assert all(name in target.connectors for name in names) or not target.connectors
     for name in names:
@@ -58,6 +59,16 @@ def test_the_icebreaker_is_wired_as_its_schematic_has_pmod1a():
         "RX": "6",
         "TX": "9",
     }
+
+
+@pytest.mark.parametrize("name", BOARDS)
+def test_a_tlc5940_is_wired_as_a_tlc5941_with_a_pin_for_dcprg(name):
+    tlc5941, tlc5940 = pins(project(name)), pins(project(name, chain={"chip": "tlc5940"}))
+    tlc5941["VPRG"] = tlc5941.pop("MODE")
+    assert tlc5940 == tlc5941 | {"DCPRG": tlc5940["DCPRG"]}
+    large = pins(project(name, chain={"chip": "tlc5940", "chains": 2}, scan={"rows": 4}))
+    assert large["DCPRG"] == tlc5940["DCPRG"]
+    assert len(set(large.values())) == 2 + 6 + 4 + 2
 
 
 @pytest.mark.parametrize("name", BOARDS)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.parts import PARTS, TLC5923, TLC5924, TLC5926, TLC5927, TLC5941
+from tlctwin.models.parts import PARTS, TLC5916, TLC5923, TLC5924, TLC5926, TLC5927, TLC5940, TLC5941
 from tlctwin.models.parts.units import ns
 from tlctwin.models.trace import ROW
 
@@ -63,11 +63,31 @@ def test_a_tlc5926_shifts_faster_only_at_5_5_volts(vcc, period):
     assert {margin.rule: margin.tightest for margin in result.margins}["f_clk"] == period * ns
 
 
+def test_a_tlc5916_gets_the_strictest_figures_of_its_datasheet():
+    """25 MHz is its absolute maximum, and above 60 mA a pulse on OE needs 700 ns."""
+    result = assert_right(showing(CoreSettings(part=TLC5916, depth=2, clock_hz=200e6, skew=0, min_duty=0)))
+    tightest = {margin.rule: margin.tightest for margin in result.margins}
+    assert (tightest["f_clk"], tightest["tw_oe"]) == (40 * ns, 700 * ns)
+
+
+def test_dcprg_is_high_from_power_on_and_through_a_reset():
+    settings = CoreSettings(part=TLC5940, depth=2, trim=9)
+
+    async def script(board):
+        await board.reset(5)
+        await board.show(random_frames(settings, 1))
+
+    board = Board(settings, script)
+    assert_right(board)
+    assert board.levels("dcprg").all()
+
+
 @pytest.mark.parametrize(
     ("part", "megahertz", "depth", "corner"),
     [(TLC5923, 12, depth, "typical") for depth in range(1, 13)]
     + [(TLC5926, 3, depth, "typical") for depth in range(1, 9)]
     + [(TLC5927, 1, 9, "worst"), (TLC5926, 50, 5, "worst"), (TLC5924, 200, 6, "typical")]
+    + [(TLC5916, 3, 8, "typical"), (TLC5916, 50, 5, "worst")]
     + [(TLC5941, 12, depth, "typical") for depth in (1, 2, 5, 9, 12)],
     ids=lambda value: getattr(value, "name", value),
 )
@@ -189,9 +209,10 @@ def test_a_reloaded_fpga_brings_a_tlc5926_back_from_a_switch_or_special_mode(clo
 
 
 @pytest.mark.parametrize("megahertz", [1, 2, 2.5, 3, 4])
-def test_the_shortest_pulse_never_switches_a_tlc5926(megahertz):
-    """At these clocks 1 µs spans about one rise of CLK."""
-    result = assert_right(showing(CoreSettings(part=TLC5926, depth=8, clock_hz=megahertz * 1e6, min_duty=0)))
+@pytest.mark.parametrize("part", [TLC5916, TLC5926], ids=lambda part: part.name)
+def test_the_shortest_pulse_never_switches_the_mode(part, megahertz):
+    """At these clocks the least pulse on OE spans about one rise of CLK."""
+    result = assert_right(showing(CoreSettings(part=part, depth=8, clock_hz=megahertz * 1e6, min_duty=0)))
     assert [finding.count for finding in result.findings if finding.rule == "mode-switch"] == [2]  # for the gain
 
 

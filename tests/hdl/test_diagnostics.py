@@ -12,7 +12,7 @@ from tlctwin.hdl.protocols import protocol_for
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.waveform import Control, length
 from tlctwin.models.circuit import Fault
-from tlctwin.models.parts import PARTS, TLC5923, TLC5924, TLC5926, TLC5927, TLC5941
+from tlctwin.models.parts import PARTS, TLC5916, TLC5917, TLC5923, TLC5924, TLC5926, TLC5927, TLC5940, TLC5941
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Diagnose, Inject, Scenario, Send, Trim, Wait
 
@@ -21,10 +21,13 @@ from .board import Board, circuit_for, complaints, random_frames
 every_family = pytest.mark.parametrize("part", [TLC5923, TLC5926, TLC5941], ids=lambda part: part.name)
 
 OPEN = {
+    TLC5916: FaultCode.OPEN_OR_HOT,
+    TLC5917: FaultCode.OPEN_SHORT_OR_HOT,
     TLC5923: FaultCode.OPEN,
     TLC5924: FaultCode.OPEN,
     TLC5926: FaultCode.OPEN_OR_HOT,
     TLC5927: FaultCode.OPEN_SHORT_OR_HOT,
+    TLC5940: FaultCode.OPEN,
     TLC5941: FaultCode.OPEN,
 }
 
@@ -40,12 +43,12 @@ def diagnose(settings, steps, **board):
 def test_locates_every_fault_that_the_chip_can_sense_and_restores_the_picture(part):
     settings = CoreSettings(part=part, chips=3, chains=3, depth=3, diagnostics=True, live_trim=True)
     first, second = random_frames(settings, 2)
-    opens = [(0, 0, 0), (0, 2, 15), (1, 1, 6), (2, 1, 6), (2, 1, 7)]
+    opens = [(0, 0, 0), (0, 2, part.outputs - 1), (1, 1, 6), (2, 1, 6), (2, 1, 7)]
     steps = [
         *(Send(first), Diagnose()),
         *(Inject(Fault("open", chain=chain, chip=chip, channel=channel)) for chain, chip, channel in opens),
         *(Diagnose(), Trim(61)),
-        Inject(Fault("short", chain=1, chip=2, channel=9)),
+        Inject(Fault("short", chain=1, chip=2, channel=3)),
         *(Inject(Fault("hot", chain=chain, chip=chip)) for chain, chip in [(1, 0), (2, 2)]),
         *(Diagnose(), Send(second)),
     ]
@@ -57,7 +60,7 @@ def test_locates_every_fault_that_the_chip_can_sense_and_restores_the_picture(pa
     hot = {(FaultCode.HOT, 1, 0, 0), (FaultCode.HOT, 2, 2, 0)}
     if part in (TLC5923, TLC5924):
         hot = {(FaultCode.HOT_SOMEWHERE, 0, 0, 0)}
-    short = {(FaultCode.OPEN_SHORT_OR_HOT, 1, 2, 9)} if part is TLC5927 else set()
+    short = {(FaultCode.OPEN_SHORT_OR_HOT, 1, 2, 3)} if part in (TLC5917, TLC5927) else set()
     assert everything == some_open | hot | short
 
 
@@ -71,11 +74,12 @@ def test_reads_back_at_any_clock_and_the_worst_corner_with_no_picture(part, mega
     assert found == {(OPEN[part], 0, 0, channel) for channel in (0, 15)}
 
 
-def test_a_tlc5926_is_called_hot_only_when_all_its_channels_fail():
-    settings = CoreSettings(part=TLC5926, chips=2, depth=1, diagnostics=True)
-    faults = (Fault("hot", chip=0), *(Fault("hot", chip=1, channel=channel) for channel in range(15)))
+@pytest.mark.parametrize(("part", "all_but_one"), [(TLC5916, 7), (TLC5926, 15)])
+def test_a_chip_that_shuts_down_is_called_hot_only_when_all_its_channels_fail(part, all_but_one):
+    settings = CoreSettings(part=part, chips=2, depth=1, diagnostics=True)
+    faults = (Fault("hot", chip=0), *(Fault("hot", chip=1, channel=channel) for channel in range(all_but_one)))
     (found,), _ = diagnose(settings, [Diagnose()], faults=faults)
-    assert found == {(FaultCode.HOT, 0, 0, 0)} | {(FaultCode.OPEN_OR_HOT, 0, 1, n) for n in range(15)}
+    assert found == {(FaultCode.HOT, 0, 0, 0)} | {(FaultCode.OPEN_OR_HOT, 0, 1, n) for n in range(all_but_one)}
 
 
 @every_family
@@ -93,7 +97,7 @@ def test_a_broken_chain_gets_one_report_and_the_others_are_still_read(part):
     assert found == broken | {(OPEN[part], 1, 1, 4)}
 
 
-@pytest.mark.parametrize(("part", "fitted"), [(TLC5923, 1), (TLC5926, 5), (TLC5941, 1), (TLC5941, 3)])
+@pytest.mark.parametrize(("part", "fitted"), [(TLC5916, 3), (TLC5923, 1), (TLC5926, 5), (TLC5941, 1), (TLC5941, 3)])
 def test_counts_the_chips_that_are_there(part, fitted):
     settings = CoreSettings(part=part, chips=2, depth=1, diagnostics=True)
     (found,), _ = diagnose(settings, [Diagnose()], chips=fitted)

@@ -1,6 +1,7 @@
 """What the core refuses, and why."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from amaranth import Fragment
@@ -8,7 +9,7 @@ from amaranth import Fragment
 from tlctwin.hdl.core import Core
 from tlctwin.hdl.errors import SettingsError
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.parts import PARTS, TLC5923, TLC5926, TLC5941
+from tlctwin.models.parts import PARTS, TLC5923, TLC5926, TLC5940, TLC5941
 
 
 @pytest.mark.parametrize(
@@ -37,6 +38,7 @@ from tlctwin.models.parts import PARTS, TLC5923, TLC5926, TLC5941
         ({"part": TLC5926, "chips": 2, "trim": (255,)}, "gain code table has 1 values; give 2, one a chip"),
         ({"led_order": ()}, "length of the LED order is 0"),
         ({"led_order": (0, 16)}, "position 1 of the LED order is 16; give a whole number from 0 to 15"),
+        ({"part": replace(TLC5941, outputs=24)}, "has 24 outputs; the core needs one of 2, 4, 8, 16"),
         ({"led_order": (3, None, 3)}, "names LED 3 again at position 2"),
     ],
 )
@@ -47,12 +49,13 @@ def test_refuses_with_the_reason(changes, message):
 
 def test_the_default_depth_suits_the_chip():
     depths = {name: CoreSettings(part=part).bits for name, part in PARTS.items()}
-    assert depths == {"tlc5923": 8, "tlc5924": 8, "tlc5926": 8, "tlc5927": 8, "tlc5941": 12}
+    assert depths == dict.fromkeys(PARTS, 8) | {"tlc5940": 12, "tlc5941": 12}
 
 
 @pytest.mark.parametrize(
     ("options", "ports"),
     [
+        ({"part": TLC5940}, "sin sclk xlat vprg blank gsclk dcprg"),
         ({"part": TLC5941}, "sin sclk xlat mode blank gsclk"),
         ({"part": TLC5941, "diagnostics": True}, "sin sclk xlat mode blank gsclk sout diagnostics"),
         ({"part": TLC5923, "diagnostics": True}, "sin sclk xlat mode blank sout xerr diagnostics"),

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.parts import TLC5923, TLC5926, TLC5941
+from tlctwin.models.parts import TLC5916, TLC5923, TLC5926, TLC5941
 
 from .board import Board, complaints, random_frames
 
-pytestmark = pytest.mark.parametrize("part", [TLC5923, TLC5926, TLC5941], ids=lambda part: part.name)
+pytestmark = pytest.mark.parametrize("part", [TLC5916, TLC5923, TLC5926, TLC5941], ids=lambda part: part.name)
 
 TRIM_REGISTERS = ("dot_correction", "config")
 
