@@ -115,8 +115,8 @@ class Prover:
 
     def cover(self) -> Witness:
         """The covers lie thousands of clocks deep, too far for a solver, so the whole core is simulated there."""
-        pace = performance(self._settings)
-        cycles = pace.startup + pace.diagnostics_time * self._settings.diagnostics
+        speed = performance(self._settings)
+        cycles = speed.startup + speed.diagnostics_time * self._settings.diagnostics
         self._yosys("host", _WITNESS)
         icarus, toolbox = tools.require("icarus").program, Toolbox(self._folder)
         toolbox.call("", "iverilog", [str(icarus), f"-Pwitness.CYCLES={cycles}", "-owitness", "witness.v", "host.v"])

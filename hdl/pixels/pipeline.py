@@ -79,10 +79,10 @@ class Pipeline(wiring.Component):
             m.d.sync += busy.eq(0)
 
         # The core may hold two frames that it has not begun to show.
-        news, newest, oldest = Signal(2), Signal(), Signal()
+        new_flags, newest, oldest = Signal(2), Signal(), Signal()
         with m.If(sent):
-            m.d.sync += [news.bit_select(newest, 1).eq(is_new), newest.eq(~newest)]
-        m.d.sync += [oldest.eq(oldest ^ self.taken), self.shown.eq(self.taken & news.bit_select(oldest, 1))]
+            m.d.sync += [new_flags.bit_select(newest, 1).eq(is_new), newest.eq(~newest)]
+        m.d.sync += [oldest.eq(oldest ^ self.taken), self.shown.eq(self.taken & new_flags.bit_select(oldest, 1))]
 
     def _stages(self, m: Module, source: wiring.PureInterface, gains: data.View, again: Signal) -> wiring.PureInterface:
         settings, picture, depth = self._settings, self._settings.picture, self._settings.core.bits

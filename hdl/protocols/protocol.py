@@ -37,7 +37,7 @@ class ChipProtocol(ABC):
         self.settings = settings
         self.timing = CycleTiming(settings)
         self.stages = settings.part.outputs * settings.part.level_bits  # of one chip's shift register
-        self.longest_chain = 2 * settings.chips + 1  # the longest chain that `probe` can measure
+        self.longest_chain = 2 * settings.chips + 1  # in chips, that `probe` can measure
         self._pause = Phase(self.timing.guard)
 
     def start(self) -> Waveform:

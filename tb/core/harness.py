@@ -60,8 +60,8 @@ module {wrapper.TOP};
     return Build(simulator=simulator, top=wrapper.TOP, generated=generated)
 
 
-async def _under_cocotb(dut: Any, order: tuple[Scenario, Ports, Path | None]) -> ScenarioOutcome:
-    scenario, ports, vcd = order
+async def _under_cocotb(dut: Any, request: tuple[Scenario, Ports, Path | None]) -> ScenarioOutcome:
+    scenario, ports, vcd = request
     return await cosimulate(dut, ScenarioRunner(scenario, ports, job.heartbeat), vcd)
 
 

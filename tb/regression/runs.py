@@ -56,10 +56,10 @@ def run_scenario(scenario: Scenario, options: RunOptions) -> SimulatorRun:
         return replace(finished, code=code.of_core(counts, scenario.verilog) if counts else {})
 
 
-async def _perform(dut: Any, order: tuple[Scenario, Path | None]) -> SimulatorRun:
+async def _perform(dut: Any, request: tuple[Scenario, Path | None]) -> SimulatorRun:
     from .host import HostRunner
 
-    scenario, vcd = order
+    scenario, vcd = request
     circuit = scenario.circuit
     runner = HostRunner(scenario, Ports.of(scenario.verilog or ""), job.heartbeat)
     outcome = await cosimulate(dut, runner, vcd)

@@ -103,13 +103,13 @@ def run_diagram(diagram: TimingDiagram, options: RunOptions) -> SimulatorRun:
         return run(replace(build, coverage=counts), _replay, (diagram, options.vcd), stall=options.timeout)
 
 
-async def _replay(dut: Any, order: tuple[TimingDiagram, Path | None]) -> SimulatorRun:
+async def _replay(dut: Any, request: tuple[TimingDiagram, Path | None]) -> SimulatorRun:
     import cocotb
     from cocotb.triggers import Timer
 
     from ..taps.tap import Tap
 
-    diagram, vcd = order
+    diagram, vcd = request
     twin = Twin(diagram.circuit, start="power-on")
     traces: list[Trace] = []
     with dumping(vcd, diagram.circuit, diagram.pins.outputs) as dumps:

@@ -34,7 +34,7 @@ class HostScript:
     scoreboard: Scoreboard
     steps: Sequence[Step]
     bit_time: int | None  # None without a serial port
-    patience: int  # for a frame to show
+    time_out: int  # for a frame to show
 
 
 class Observed(NamedTuple):
@@ -60,7 +60,7 @@ async def play_host(dut: Any, script: HostScript) -> Observed:
             heartbeat(f"frame {frame} to be sent", (number + sent / len(packet)) / len(script.steps))
             await _send(dut.rx, script.bit_time or 0, byte)
             tap.drain()
-        deadline = tap.now + script.patience
+        deadline = tap.now + script.time_out
         while frame not in shown and tap.now < deadline:
             heartbeat(f"frame {frame} to show", (number + 1) / len(script.steps))
             await tap.run(until=tap.now + _LOOK_EVERY)

@@ -75,11 +75,11 @@ def _script(project: Project) -> HostScript:
     settings, controller = project.settings, project.settings.controller
     core, speed = controller.core, performance(controller.core)
     frame_clocks = _PERIODS_IN_FLIGHT * speed.period * speed.frame_periods + 3 * _CLOCKS_A_SAMPLE * controller.samples
-    patience = LOCK_TIME + round((SETTLING + (speed.startup + frame_clocks) / core.clock_hz) * second)
+    time_out = LOCK_TIME + round((SETTLING + (speed.startup + frame_clocks) / core.clock_hz) * second)
     bit_time = round(second / controller.uart.baud) if settings.has_uart else None
 
     # The show goes on until the first packet has begun. Its clock counts whole milliseconds, so it can be one early.
-    horizon = patience + _HEADER_BITS * (bit_time or 0) + 1 * ms
+    horizon = time_out + _HEADER_BITS * (bit_time or 0) + 1 * ms
     starts = accumulate(cycle(settings.show.milliseconds), initial=0)
     stored = min(len(list(takewhile(lambda start: start * ms <= horizon, starts))), _MOST_STORED)
     as_stored = ControllerSettings(core=core) if settings.show.raw else controller
@@ -96,8 +96,8 @@ def _script(project: Project) -> HostScript:
     scoreboard = Scoreboard(circuit, depth=core.bits, slack=slack, may_skip=settings.has_uart)
     for frame in frames:
         scoreboard.expect(frame, trim=np.reshape(core.trim_table, (core.chains, core.trims)))
-    patience += 0 if settings.has_uart else horizon
-    return HostScript(circuit=circuit, scoreboard=scoreboard, steps=steps, bit_time=bit_time, patience=patience)
+    time_out += 0 if settings.has_uart else horizon
+    return HostScript(circuit=circuit, scoreboard=scoreboard, steps=steps, bit_time=bit_time, time_out=time_out)
 
 
 def _test_frames(samples: int) -> tuple[bytes, bytes]:

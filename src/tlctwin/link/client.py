@@ -20,7 +20,7 @@ from tlctwin.tb.core.fault_report import Report
 Protocol = Literal["tpm2", "adalight"]
 
 _QUIET = 0.15  # seconds after which a controller has given up any packet that an earlier sender cut off
-_PATIENCE = 1.0  # seconds before a ping is sent again
+_RETRY = 1.0  # seconds before a ping is sent again
 
 
 class Found(NamedTuple):
@@ -40,7 +40,7 @@ class Found(NamedTuple):
 def connect(port: str, baud: int, timeout: float) -> Iterator["Client"]:
     """`timeout` is the longest wait for the controller, in seconds."""
     try:
-        line = serial.Serial(port, baud, timeout=min(timeout, _PATIENCE))
+        line = serial.Serial(port, baud, timeout=min(timeout, _RETRY))
     except (OSError, ValueError, OverflowError) as error:
         reason = getattr(error.__context__, "strerror", None) or error  # pyserial's own words repeat the system's
         raise InputError(

@@ -45,8 +45,8 @@ class Journal:
 
     def add(self, record: Record) -> None:
         """Of its code coverage, only what is new is kept."""
-        news = {point: hit for point, hit in record.code.items() if hit > self.code.get(point, -1)}
-        record = msgspec.structs.replace(record, code=news if record.verdict == "pass" else {})
+        new_points = {point: hit for point, hit in record.code.items() if hit > self.code.get(point, -1)}
+        record = msgspec.structs.replace(record, code=new_points if record.verdict == "pass" else {})
         self._file.seek(0, os.SEEK_END)
         self._file.write(msgspec.json.encode(record) + b"\n")
         self._file.flush()

@@ -45,7 +45,7 @@ def regress(
     resume: bool = False,
     command: Sequence[str] = (),
     progress: Progress = lambda record, done, total: None,
-    tell: Callable[[str], None] = lambda news: None,
+    tell: Callable[[str], None] = lambda text: None,
 ) -> Summary:
     """Run the rig's design if it has one, else our core. `command` is the start of each replay command."""
     started, inputs = time.monotonic(), JobInputs.of(rig)
