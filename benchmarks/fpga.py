@@ -17,7 +17,7 @@ from tlctwin.bitstream import flow
 from tlctwin.bitstream.boards import BOARDS, find_board
 from tlctwin.bitstream.summary import as_json
 from tlctwin.bitstream.target import Target
-from tlctwin.bitstream.toolbox import Toolbox
+from tlctwin.bitstream.toolchain import Toolchain
 from tlctwin.build import build
 from tlctwin.hdl.core import Core
 from tlctwin.hdl.settings import CoreSettings
@@ -48,7 +48,7 @@ def measure() -> Iterator[Figure]:
 def _bare_core_luts() -> int:
     core = Core(CoreSettings(part=TLC5941, chips=16, clock_hz=60e6))
     with TemporaryDirectory() as folder:
-        flow.synthesise(Toolbox(Path(folder)), Target.of(find_board("icebreaker")).family, core)
+        flow.synthesise(Toolchain(Path(folder)), Target.of(find_board("icebreaker")).family, core)
         return Path(folder, flow.NETLIST_VERILOG).read_text("utf-8").count("SB_LUT4 #(")
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tlctwin import tools
-from tlctwin.bitstream.toolbox import Toolbox, ToolError
+from tlctwin.bitstream.toolchain import Toolchain, ToolError
 from tlctwin.hdl.performance import performance
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.tb.core.wrapper import Ports, design_verilog
@@ -118,9 +118,9 @@ class Prover:
         speed = performance(self._settings)
         cycles = speed.startup + speed.diagnostics_time * self._settings.diagnostics
         self._yosys("host", _WITNESS)
-        icarus, toolbox = tools.require("icarus").program, Toolbox(self._folder)
-        toolbox.call("", "iverilog", [str(icarus), f"-Pwitness.CYCLES={cycles}", "-owitness", "witness.v", "host.v"])
-        log = toolbox.call("", "vvp", [str(icarus.with_name("vvp")), "-n", "witness"])
+        icarus, toolchain = tools.require("icarus").program, Toolchain(self._folder)
+        toolchain.call("", "iverilog", [str(icarus), f"-Pwitness.CYCLES={cycles}", "-owitness", "witness.v", "host.v"])
+        log = toolchain.call("", "vvp", [str(icarus.with_name("vvp")), "-n", "witness"])
         covers, reached, broken = (
             frozenset(map(_rule, re.findall(f"^{word} (.*)", log, re.MULTILINE)))
             for word in ("cover", "reached", "broken")
@@ -129,7 +129,7 @@ class Prover:
 
     def _yosys(self, name: str, script: str) -> None:
         (self._folder / f"{name}.ys").write_text(script)
-        Toolbox(self._folder).run(name, "yosys", ["-q", f"{name}.ys"])
+        Toolchain(self._folder).run(name, "yosys", ["-q", f"{name}.ys"])
 
     def _run_sby(self) -> str:
         scripts = Path(sys.executable).parent

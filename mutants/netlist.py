@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from tlctwin.bitstream.toolbox import Toolbox
+from tlctwin.bitstream.toolchain import Toolchain
 from tlctwin.tb.core.wrapper import DESIGN
 
 SELECT_BITS = 16
@@ -27,7 +27,7 @@ write_rtlil gates.il
 
 def yosys(folder: Path, script: str) -> str:
     (folder / "script.ys").write_text(script)
-    return Toolbox(folder).run("", "yosys", ["script.ys"])
+    return Toolchain(folder).run("", "yosys", ["script.ys"])
 
 
 class Netlist:

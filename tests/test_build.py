@@ -14,7 +14,7 @@ from amaranth.hdl import Const, Signal
 from click.testing import CliRunner
 from PIL import Image
 
-from tlctwin.bitstream import flow, recover, toolbox
+from tlctwin.bitstream import flow, recover, toolchain
 from tlctwin.bitstream.boards import BOARDS
 from tlctwin.bitstream.outcome import BuildOutcome
 from tlctwin.bitstream.project import Project
@@ -179,18 +179,18 @@ def test_no_output_replaces_an_input(folder):
 
 
 def test_without_the_extra_the_error_names_it(monkeypatch):
-    monkeypatch.setattr(toolbox, "entry_points", lambda **query: [])
+    monkeypatch.setattr(toolchain, "entry_points", lambda **query: [])
     assert "yosys is not installed. Bitstreams need the `fpga` extra" in build(*SMALL, status=2)[0]
     monkeypatch.setitem(sys.modules, "amaranth_boards", None)
     assert "amaranth-boards is not installed. Bitstreams need the `fpga` extra" in build(*SMALL, status=2)[0]
 
 
 def test_the_slow_first_call_of_yosys_is_announced_once(folder, monkeypatch):
-    toolbox.Toolbox(folder).require("yosys")  # so that this test does not race another's first call
+    toolchain.Toolchain(folder).require("yosys")  # so that this test does not race another's first call
     monkeypatch.setenv("TLCTWIN_CACHE", str(folder / "cache"))
     said = []
     for _ in range(2):
-        toolbox.Toolbox(folder, notify=said.append).require("yosys")
+        toolchain.Toolchain(folder, notify=said.append).require("yosys")
     assert len(said) == 1
     assert "a minute or two" in said[0]
 

@@ -12,7 +12,7 @@ from tlctwin.bitstream import flow, verification
 from tlctwin.bitstream.outcome import LOADER, BuildOutcome, oversize, shortfall
 from tlctwin.bitstream.project import Project
 from tlctwin.bitstream.summary import as_json
-from tlctwin.bitstream.toolbox import Toolbox
+from tlctwin.bitstream.toolchain import Toolchain
 from tlctwin.display.frames import load_frames
 from tlctwin.hdl.board.top import Top
 from tlctwin.models.errors import InputError
@@ -43,14 +43,14 @@ def build(
     check_outputs([path, report], [*rig.inputs, *(animation.files if animation else ())])
     simulator = _simulator(rig) if verify else None
     with tempfile.TemporaryDirectory(prefix="tlctwin-") as scratch:
-        toolbox = Toolbox(Path(scratch), rig.board.tools == "native", progress, notify)
-        toolbox.require("yosys", family.router, family.packer)
+        toolchain = Toolchain(Path(scratch), rig.board.tools == "native", progress, notify)
+        toolchain.require("yosys", family.router, family.packer)
         path.unlink(missing_ok=True)
-        outcome = _fit(toolbox, project)
+        outcome = _fit(toolchain, project)
         if not outcome.failure:
-            packed = flow.pack(toolbox, family)
+            packed = flow.pack(toolchain, family)
             if simulator:
-                outcome = _verified(outcome, verification.verify(toolbox, project, packed, simulator, rig.waivers))
+                outcome = _verified(outcome, verification.verify(toolchain, project, packed, simulator, rig.waivers))
         if not outcome.failure:
             with atomic(path) as temporary:
                 shutil.copyfile(packed, temporary)
@@ -71,12 +71,12 @@ def flash(outcome: BuildOutcome) -> None:
         raise InputError(f"{LOADER} {ending(status)}. Check the cable, its permissions and board.loader. {kept}")
 
 
-def _fit(toolbox: Toolbox, project: Project) -> BuildOutcome:
+def _fit(toolchain: Toolchain, project: Project) -> BuildOutcome:
     if failure := oversize(project):
         return BuildOutcome(project, failure=failure)
     family = project.target.family
-    flow.synthesise(toolbox, family, Top(project.settings))
-    fit = flow.place_and_route(toolbox, family, project.pads, project.settings.clock.hz)
+    flow.synthesise(toolchain, family, Top(project.settings))
+    fit = flow.place_and_route(toolchain, family, project.pads, project.settings.clock.hz)
     return BuildOutcome(project, fit, failure=shortfall(project, fit))
 
 

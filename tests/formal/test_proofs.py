@@ -4,7 +4,7 @@ import pytest
 
 from formal.prove import Prover
 from formal.rigs import QUICK, RIGS
-from tlctwin.bitstream.toolbox import ToolError
+from tlctwin.bitstream.toolchain import ToolError
 from tlctwin.hdl.protocols.tlc5923 import Tlc5923Protocol
 from tlctwin.hdl.protocols.tlc5926 import Tlc5926Protocol
 from tlctwin.hdl.waveform import Burst, Control, Source, under

@@ -145,7 +145,7 @@ def test_a_display_puts_gamma_and_the_map_in_the_controller():
         ("[waivers]\nth3 = ''", "no reason"),
     ],
 )
-def test_errors_name_the_file_the_place_and_the_cure(load, text, says):
+def test_errors_name_the_file_the_place_and_the_fix(load, text, says):
     with pytest.raises(InputError, match=rf"(?s)rig\.toml.*{re.escape(says)}"):
         load(text).circuit()
 

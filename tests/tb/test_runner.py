@@ -102,7 +102,7 @@ def test_vhdl_runs_on_ghdl(tmp_path):
 def test_two_runs_share_one_build(tmp_path):
     build, stages = replace(TICKING, defines={"UNIQUE": str(time.time_ns())}), []
     with ThreadPoolExecutor(2) as pool:
-        runs = [pool.submit(run, build, read_value, None, progress=lambda *news: stages.append(news)) for _ in "ab"]
+        runs = [pool.submit(run, build, read_value, None, progress=lambda *stage: stages.append(stage)) for _ in "ab"]
     assert runs[0].result() == runs[1].result()
     assert stages == [("Compiling with Icarus Verilog", None)]
 
@@ -172,10 +172,10 @@ def test_an_assertion_that_nobody_asked_for_is_an_error():
 
 
 def test_a_hang_says_what_was_waited_for():
-    news = []
+    stages = []
     with pytest.raises(SimulationError, match="without progress, while waiting for the moon to rise"):
-        run(TICKING, wait_for_ever, None, stall=1, progress=lambda *told: news.append(told))
-    assert news[-1] == ("Simulating", 0.25)
+        run(TICKING, wait_for_ever, None, stall=1, progress=lambda *stage: stages.append(stage))
+    assert stages[-1] == ("Simulating", 0.25)
 
 
 def test_a_busy_run_ends_at_its_limit():

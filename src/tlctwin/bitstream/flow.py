@@ -14,7 +14,7 @@ from amaranth.lib.wiring import Component
 from tlctwin.models.errors import InputError
 
 from .families import CONSTRAINTS, NETLIST, Family, Pad
-from .toolbox import Toolbox, ToolError
+from .toolchain import Toolchain, ToolError
 
 TOP = "top"
 NETLIST_VERILOG = "netlist.v"
@@ -47,10 +47,10 @@ class Fit:
         return self.holds and (self.fmax_hz or 0) >= clock_hz
 
 
-def synthesise(toolbox: Toolbox, family: Family, design: Elaboratable) -> None:
+def synthesise(toolchain: Toolchain, family: Family, design: Elaboratable) -> None:
     """Write the netlist, as JSON and as Verilog."""
     ports = None if isinstance(design, Component) else ()
-    (toolbox.folder / "design.il").write_text(rtlil.convert(design, name=TOP, ports=ports, emit_src=False), "utf-8")
+    (toolchain.folder / "design.il").write_text(rtlil.convert(design, name=TOP, ports=ports, emit_src=False), "utf-8")
     steps = (
         "read_rtlil design.il",
         *family.synthesis,
@@ -59,16 +59,16 @@ def synthesise(toolbox: Toolbox, family: Family, design: Elaboratable) -> None:
         f"write_json {NETLIST}",
         f"write_verilog -noattr {NETLIST_VERILOG}",
     )
-    toolbox.run("Synthesising", "yosys", ["-q", "-p", "; ".join(steps)])
+    toolchain.run("Synthesising", "yosys", ["-q", "-p", "; ".join(steps)])
 
 
-def place_and_route(toolbox: Toolbox, family: Family, pads: Mapping[str, Pad], clock_hz: float) -> Fit:
+def place_and_route(toolchain: Toolchain, family: Family, pads: Mapping[str, Pad], clock_hz: float) -> Fit:
     """The first placement that meets the clock, or else the best."""
     constraints = "".join(f"{family.constraint(port, pad)}\n" for port, pad in pads.items())
-    (toolbox.folder / CONSTRAINTS).write_text(constraints, "utf-8")
+    (toolchain.folder / CONSTRAINTS).write_text(constraints, "utf-8")
     fits = []
     for seed in SEEDS:
-        fits.append(fit := _attempt(toolbox, family, pads, clock_hz, seed))
+        fits.append(fit := _attempt(toolchain, family, pads, clock_hz, seed))
         if fit.meets(clock_hz):
             return fit
         if (fit.fmax_hz or 0) < WITHIN_LUCK * clock_hz:
@@ -76,17 +76,17 @@ def place_and_route(toolbox: Toolbox, family: Family, pads: Mapping[str, Pad], c
     return max(fits, key=lambda fit: fit.fmax_hz or 0)
 
 
-def pack(toolbox: Toolbox, family: Family) -> Path:
-    bitstream = toolbox.folder / f"{TOP}{family.suffix}"
-    toolbox.run("Packing", family.packer, family.packer_arguments(bitstream.name))
+def pack(toolchain: Toolchain, family: Family) -> Path:
+    bitstream = toolchain.folder / f"{TOP}{family.suffix}"
+    toolchain.run("Packing", family.packer, family.packer_arguments(bitstream.name))
     return bitstream
 
 
-def _attempt(toolbox: Toolbox, family: Family, pads: Mapping[str, Pad], clock_hz: float, seed: int) -> Fit:
+def _attempt(toolchain: Toolchain, family: Family, pads: Mapping[str, Pad], clock_hz: float, seed: int) -> Fit:
     arguments = [*family.router_arguments(), "--json", NETLIST, "--report", "report.json", "--seed", str(seed)]
     arguments += ["--freq", f"{clock_hz / 1e6:.6f}", "--timing-allow-fail"]
     try:
-        log = toolbox.run("Placing and routing", family.router, arguments)
+        log = toolchain.run("Placing and routing", family.router, arguments)
     except ToolError as error:
         _blame_pin(family, pads, error.output)
         fit = _usage(family, error.output)
@@ -94,7 +94,7 @@ def _attempt(toolbox: Toolbox, family: Family, pads: Mapping[str, Pad], clock_hz
         if crowded or not fit.rams.fits:
             return fit
         raise
-    report = json.loads((toolbox.folder / "report.json").read_text("utf-8"))
+    report = json.loads((toolchain.folder / "report.json").read_text("utf-8"))
     path = next(path for path in report["critical_paths"] if path["from"] == path["to"] != "<async>")
     net = next(step["net"] for step in path["path"] if step["type"] == "routing")
     return replace(

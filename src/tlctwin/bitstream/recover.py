@@ -9,7 +9,7 @@ from .cells import with_stand_ins
 from .families import Ice40Family
 from .flow import NETLIST_VERILOG, TOP
 from .project import Project
-from .toolbox import Toolbox
+from .toolchain import Toolchain
 
 
 class Recovered(NamedTuple):
@@ -18,7 +18,7 @@ class Recovered(NamedTuple):
     description: str
 
 
-def recover(toolbox: Toolbox, project: Project, bitstream: Path) -> Recovered:
+def recover(toolchain: Toolchain, project: Project, bitstream: Path) -> Recovered:
     family, icebox_vlog = project.target.family, shutil.which("icebox_vlog")
     if not isinstance(family, Ice40Family):
         reason = "Any block RAM in it is tlctwin's own model"
@@ -27,21 +27,21 @@ def recover(toolbox: Toolbox, project: Project, bitstream: Path) -> Recovered:
     elif icebox_vlog is None:
         reason = "Install IceStorm (icebox_vlog) to check the bitstream itself"
     else:
-        verilog = _read_back(toolbox, project, family, icebox_vlog, bitstream)
+        verilog = _read_back(toolchain, project, family, icebox_vlog, bitstream)
         description = "the bitstream itself, turned back into Verilog by IceStorm's icebox_vlog"
         return Recovered(with_stand_ins(verilog), "bitstream", description)
-    verilog = (toolbox.folder / NETLIST_VERILOG).read_text("utf-8")
+    verilog = (toolchain.folder / NETLIST_VERILOG).read_text("utf-8")
     description = f"the synthesised netlist, not the bitstream: placing, routing and packing are not covered. {reason}"
     return Recovered(with_stand_ins(verilog), "netlist", description)
 
 
-def _read_back(toolbox: Toolbox, project: Project, family: Ice40Family, icebox_vlog: str, bitstream: Path) -> str:
+def _read_back(toolchain: Toolchain, project: Project, family: Ice40Family, icebox_vlog: str, bitstream: Path) -> str:
     stage = "Reading the bitstream back"
-    toolbox.run(stage, "icepack", ["-u", bitstream.name, "unpacked.asc"])
+    toolchain.run(stage, "icepack", ["-u", bitstream.name, "unpacked.asc"])
     names = "".join(f"set_io {port} {pad.pin}\n" for port, pad in project.pads.items())
-    (toolbox.folder / "names.pcf").write_text(names, "utf-8")
+    (toolchain.folder / "names.pcf").write_text(names, "utf-8")
     arguments = ["-s", "-n", TOP, "-d", family.package, "-p", "names.pcf", "unpacked.asc"]
-    verilog = toolbox.call(stage, "icebox_vlog", [icebox_vlog, *arguments])
+    verilog = toolchain.call(stage, "icebox_vlog", [icebox_vlog, *arguments])
 
     # It declares each port a second time, which Verilog forbids.
     verilog = re.sub(r"^wire .*", lambda line: re.sub(r"\bpin_", "unused_", line[0]), verilog, flags=re.MULTILINE)

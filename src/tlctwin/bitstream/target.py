@@ -15,7 +15,7 @@ from tlctwin.models.errors import InputError, suggestion
 
 from .boards import Board
 from .families import Family, Pad, family_of
-from .toolbox import NEEDS_EXTRA
+from .toolchain import NEEDS_EXTRA
 
 
 @dataclass(frozen=True)

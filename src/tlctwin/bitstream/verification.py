@@ -29,7 +29,7 @@ from .flow import TOP
 from .host import HostScript, Observed, Step, play_host
 from .project import Project
 from .recover import recover
-from .toolbox import Toolbox
+from .toolchain import Toolchain
 
 _PERIODS_IN_FLIGHT = 6  # a frame passes the pipeline, the buffer and the chips, and is judged once it has shown
 _CLOCKS_A_SAMPLE = CLOCKS_A_SAMPLE + 8  # with the player
@@ -45,10 +45,10 @@ class Verification:
 
 
 def verify(
-    toolbox: Toolbox, project: Project, bitstream: Path, simulator: str, waivers: Mapping[str, str]
+    toolchain: Toolchain, project: Project, bitstream: Path, simulator: str, waivers: Mapping[str, str]
 ) -> Verification:
-    recovered, script = recover(toolbox, project, bitstream), _script(project)
-    models = toolbox.yosys_file(project.target.family.cell_models)
+    recovered, script = recover(toolchain, project, bitstream), _script(project)
+    models = toolchain.yosys_file(project.target.family.cell_models)
     build = Build(
         simulator=simulator,
         top="tlctwin_board",
@@ -62,7 +62,7 @@ def verify(
             "tap.v": tap_source(),
         },
     )
-    observed = run(build, play_host, script, progress=toolbox.progress)
+    observed = run(build, play_host, script, progress=toolchain.progress)
     notes = (
         f"Checked {recovered.description}.",
         _clock_note(project.settings),

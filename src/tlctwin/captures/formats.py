@@ -44,9 +44,9 @@ def _open(path: Path, rate: float | None) -> Recording:
 
         return SigrokSession(path, rate)
     if magic.startswith((b"GHDLwave", _FST_HEADER)) or _FST_PACKED.match(magic):
-        from .wellen import Converted
+        from .wellen import WellenDump
 
-        return Converted(path, "GHW" if magic.startswith(b"GHDL") else "FST", rate)
+        return WellenDump(path, "GHW" if magic.startswith(b"GHDL") else "FST", rate)
     head = _head(path)
     if not head.strip():
         raise refusal(path, f"is empty. {_READABLE}")

@@ -17,7 +17,7 @@ from .recording import Bit, refusal
 from .vcd import Vcd
 
 
-class Converted(Vcd):
+class WellenDump(Vcd):
     def __init__(self, path: Path, kind: str, rate: float | None = None) -> None:
         self.kind = kind
         super().__init__(path, rate)

@@ -30,7 +30,7 @@ class ToolError(InputError):
 
 
 @dataclass(frozen=True)
-class Toolbox:
+class Toolchain:
     """Runs tools in `folder`. YoWASP's have a /tmp of their own, so give them paths that are relative to it."""
 
     folder: Path
