@@ -1,9 +1,10 @@
-"""The core's ports. Each signature is as the host sees it."""
+"""The ports of the core and of the pixel pipeline. Each signature is as the host sees it."""
 
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import In, Member, Out, Signature
 
 from .faults import FaultCode
+from .options import GAIN_BITS, ControllerSettings
 from .protocols import protocol_for
 from .settings import CoreSettings
 
@@ -49,6 +50,12 @@ def diagnostics_signature(settings: CoreSettings) -> Signature:
             "channel": In(_index(settings.part.outputs)),
         }
     )
+
+
+def gains_layout(settings: ControllerSettings) -> data.StructLayout:
+    """What a host can change about the picture, in 256ths."""
+    balance = data.ArrayLayout(GAIN_BITS, len(settings.picture.white_balance or ()))
+    return data.StructLayout({"brightness": GAIN_BITS, "white_balance": balance})
 
 
 def pin_members(settings: CoreSettings) -> dict[str, Member]:

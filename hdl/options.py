@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from .errors import SettingsError
-from .ports.wire import MOST_SAMPLES
 from .settings import CoreSettings
 
 Curve = float | Literal["cie1931"]
@@ -15,6 +14,7 @@ Bus = Literal["wishbone", "axi-lite"]
 FRACTION_BITS = 4  # the pipeline works in sixteenths of a level
 GAIN_BITS = 9
 FULL_GAIN = 256  # brightness and white balance are in 256ths
+MOST_SAMPLES = 0xFFFF  # of a frame on the serial port: TPM2's length field
 
 _LEAST_CLOCKS_A_BIT = 4
 

@@ -4,12 +4,13 @@ from amaranth.hdl import Array, Cat, Const, Module, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..interfaces import gains_layout
 from ..options import FRACTION_BITS, ControllerSettings
 from .budget import Budget
 from .gamma import Gamma
 from .quantise import Quantise
 from .scale import Scale
-from .stage import frames, gains_layout, samples
+from .stage import frames, samples
 from .store import FrameStore
 
 

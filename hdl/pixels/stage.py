@@ -4,8 +4,6 @@ from amaranth.hdl import Module, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Member, Out
 
-from ..options import GAIN_BITS, ControllerSettings
-
 
 def frames(bits: int) -> stream.Signature:
     """Frames of samples. `last` marks the end of each."""
@@ -15,12 +13,6 @@ def frames(bits: int) -> stream.Signature:
 def samples(bits: int) -> stream.Signature:
     """Frames on their way through the pipeline, where each sample knows its colour."""
     return stream.Signature(data.StructLayout({"data": bits, "last": 1, "colour": 2}))
-
-
-def gains_layout(settings: ControllerSettings) -> data.StructLayout:
-    """What a host can change about the picture, in 256ths."""
-    balance = data.ArrayLayout(GAIN_BITS, len(settings.picture.white_balance or ()))
-    return data.StructLayout({"brightness": GAIN_BITS, "white_balance": balance})
 
 
 class Stage(wiring.Component):

@@ -4,16 +4,15 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, ValueLike
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..interfaces import diagnostics_signature, trim_signature
+from ..interfaces import diagnostics_signature, gains_layout, trim_signature
 from ..options import FULL_GAIN, ControllerSettings, gain
-from ..pixels.stage import gains_layout
 from . import regmap
 from .access import ACCESS
 from .faultmap import FaultMap
 from .regmap import Register
 
 
-class _Decoder:
+class _AddressDecoder:
     """Serves an access in three clocks: select, then read and write, then `done`."""
 
     def __init__(self, m: Module, access: wiring.PureInterface) -> None:
@@ -64,7 +63,7 @@ class RegisterFile(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         settings, core = self._settings, self._settings.core
-        decoder = _Decoder(m, self.access)
+        decoder = _AddressDecoder(m, self.access)
         self._describe(decoder)
 
         frames = Signal(regmap.WIDTH)
@@ -92,7 +91,7 @@ class RegisterFile(wiring.Component):
         decoder.close()
         return m
 
-    def _describe(self, decoder: _Decoder) -> None:
+    def _describe(self, decoder: _AddressDecoder) -> None:
         settings, core = self._settings, self._settings.core
         decoder.reads(regmap.PART, int(core.part.name.removeprefix("tlc")))
         decoder.reads(regmap.CHIPS, core.chips)
@@ -107,7 +106,7 @@ class RegisterFile(wiring.Component):
         if regmap.SAMPLES.exists(settings):
             decoder.reads(regmap.SAMPLES, settings.samples)
 
-    def _gain(self, m: Module, decoder: _Decoder, register: Register, factor: float) -> Signal:
+    def _gain(self, m: Module, decoder: _AddressDecoder, register: Register, factor: float) -> Signal:
         value = Signal(range(FULL_GAIN + 1), init=gain(factor), name=register.name.lower())
         with m.If(decoder.written(register)):
             m.d.sync += value.eq(Mux(self.access.value[8:].any(), FULL_GAIN, self.access.value[:8]))
@@ -115,7 +114,7 @@ class RegisterFile(wiring.Component):
         decoder.reads(register, value)
         return value
 
-    def _selection(self, m: Module, decoder: _Decoder) -> tuple[dict[str, Signal], Value]:
+    def _selection(self, m: Module, decoder: _AddressDecoder) -> tuple[dict[str, Signal], Value]:
         """The selected output, chip, chain and row, and whether the display has such a place."""
         core = self._settings.core
         counts = {"output": core.part.outputs, "chip": core.chips, "chain": core.chains, "row": core.rows}
@@ -130,7 +129,7 @@ class RegisterFile(wiring.Component):
                     m.d.sync += [index.eq(value), beyond[-1].eq(value >= count if count < 1 << len(value) else 0)]
         return selection, ~Cat(beyond).any()
 
-    def _trim(self, m: Module, decoder: _Decoder, selection: dict[str, Signal], exists: Value) -> None:
+    def _trim(self, m: Module, decoder: _AddressDecoder, selection: dict[str, Signal], exists: Value) -> None:
         trim, part = self.trim, self._settings.core.part
         value = decoder.field(regmap.TRIM, "value")
         m.d.sync += [
@@ -142,7 +141,7 @@ class RegisterFile(wiring.Component):
         if not part.trim_per_chip:
             m.d.comb += trim.channel.eq(selection["output"])
 
-    def _fault_map(self, m: Module, decoder: _Decoder, selection: dict[str, Signal], exists: Value) -> FaultMap:
+    def _fault_map(self, m: Module, decoder: _AddressDecoder, selection: dict[str, Signal], exists: Value) -> FaultMap:
         m.submodules.fault_map = faults = FaultMap(self._settings.core)
         wiring.connect(m, faults.core, wiring.flipped(self.diagnostics))
         m.d.comb += [getattr(faults, name).eq(selection[name]) for name in ("chip", "chain", "row")]
@@ -153,7 +152,7 @@ class RegisterFile(wiring.Component):
         decoder.reads(regmap.CHIPS_FOUND, faults.chips_found)
         return faults
 
-    def _interrupt(self, m: Module, decoder: _Decoder, **pulses: Value) -> None:
+    def _interrupt(self, m: Module, decoder: _AddressDecoder, **pulses: Value) -> None:
         happened = Cat(pulses[field.name] for field in regmap.EVENTS.fields)
         events, interrupts = Signal(len(happened)), Signal(len(happened))
         cleared = Mux(decoder.written(regmap.EVENTS), self.access.value, 0)

@@ -6,7 +6,6 @@ ANSWER = 0xAD  # followed by a register's value, high byte first
 TPM2_END = 0x36
 WRITE = 0x80  # in the first byte of a command, beside the register's number
 COMMAND_LENGTH = 3
-MOST_SAMPLES = 0xFFFF  # TPM2's length field
 
 
 def adalight_length(samples: int) -> int:

@@ -6,7 +6,8 @@ from itertools import count
 from pathlib import Path
 
 from tlctwin.display.frames import Frames, load_frames
-from tlctwin.hdl.ports import regmap, wire
+from tlctwin.hdl.options import MOST_SAMPLES
+from tlctwin.hdl.ports import regmap
 from tlctwin.link.client import Client, Protocol
 from tlctwin.models.errors import InputError
 from tlctwin.rig import Rig
@@ -31,8 +32,8 @@ def load(rig: Rig, path: Path) -> Frames:
     frames = load_frames(path, rig.layout())
     if frames.pixels is None:
         raise InputError(f"{path} holds raw levels, and the serial port takes 8-bit pixels. Give an image.")
-    if frames.pixels[0].size > wire.MOST_SAMPLES:
-        raise InputError(f"A frame has {frames.pixels[0].size} bytes, and a serial packet {wire.MOST_SAMPLES} at most.")
+    if frames.pixels[0].size > MOST_SAMPLES:
+        raise InputError(f"A frame has {frames.pixels[0].size} bytes, and a serial packet {MOST_SAMPLES} at most.")
     return frames
 
 

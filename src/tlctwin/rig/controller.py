@@ -1,24 +1,21 @@
-"""The settings of our own controller, from a rig."""
+"""The settings of our own controller, from a rig's tables."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from tlctwin.display.layout import Wiring
+from tlctwin.display.layout import Layout
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import Circuit
 
-from .tables import PictureTable
+from .tables import CoreTable, PictureTable, PortsTable
 from .values import plain
 
 if TYPE_CHECKING:
     from tlctwin.hdl.options import ControllerSettings
 
-    from .rig import Rig
 
-
-def core_settings(rig: "Rig") -> CoreSettings:
-    circuit = rig.circuit()
-    given = {key: value for key, value in plain(rig.core).items() if value is not None}
+def core_settings(circuit: Circuit, table: CoreTable) -> CoreSettings:
+    given = {key: value for key, value in plain(table).items() if value is not None}
     if len(given.get("trim", ())) == 1:
         given["trim"] = given["trim"][0]
     return CoreSettings(
@@ -35,13 +32,15 @@ def core_settings(rig: "Rig") -> CoreSettings:
     )
 
 
-def controller_settings(rig: "Rig", raw: bool | None) -> "ControllerSettings":
+def controller_settings(
+    core: CoreSettings, circuit: Circuit, layout: Layout | None, table: PictureTable, ports: PortsTable
+) -> "ControllerSettings":
+    """With a layout the controller takes pixels, else levels."""
     from tlctwin.hdl.options import ControllerSettings, Picture, Uart
 
-    picture = plain(rig.picture)
-    core, from_pixels = core_settings(rig), {}
-    if not (_takes_levels(rig) if raw is None else raw):
-        leds = rig.layout().leds
+    picture, from_pixels = plain(table), {}
+    if layout is not None:
+        leds = layout.leds
         order = tuple(None if led < 0 else led for led in leds.ravel().tolist())
         if order != tuple(range(core.leds)):  # else the map needs no ROM
             core = replace(core, led_order=order)
@@ -51,22 +50,13 @@ def controller_settings(rig: "Rig", raw: bool | None) -> "ControllerSettings":
         picture=Picture(
             brightness=picture["brightness"],
             dither=picture["dither"],
-            budget=_share(picture["current_budget"], rig.circuit()),
+            budget=_share(picture["current_budget"], circuit),
             **from_pixels,
         ),
-        pixels=rig.ports.pixels,
-        bus=rig.ports.bus,
-        uart=Uart(baud=rig.ports.baud),
+        pixels=ports.pixels,
+        bus=ports.bus,
+        uart=Uart(baud=ports.baud),
     )
-
-
-def _takes_levels(rig: "Rig") -> bool:
-    """Unless the rig says, a controller takes pixels only when something is said about them."""
-    if rig.picture.input:
-        return rig.picture.input == "levels"
-    shaded = rig.picture != PictureTable() or "picture.gamma" in rig.given
-    mapped = rig.display != Wiring(colour=rig.display.colour)  # the colour only tints pictures
-    return not (shaded or mapped or rig.ports.pixels == "uart")
 
 
 def _share(budget: float | None, circuit: Circuit) -> float | None:

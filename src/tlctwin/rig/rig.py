@@ -112,13 +112,24 @@ class Rig(Tables, frozen=True):
     def core_settings(self) -> "CoreSettings":
         from .controller import core_settings
 
-        return core_settings(self)
+        return core_settings(self.circuit(), self.core)
 
     def controller_settings(self, raw: bool | None = None) -> "ControllerSettings":
         """With `raw` the controller takes levels, else 8-bit pixels. None leaves it to the rig."""
         from .controller import controller_settings
 
-        return controller_settings(self, raw)
+        core = self.core_settings()
+        takes_levels = self._takes_levels() if raw is None else raw
+        layout = None if takes_levels else self.layout()
+        return controller_settings(core, self.circuit(), layout, self.picture, self.ports)
+
+    def _takes_levels(self) -> bool:
+        """Unless the rig says, a controller takes pixels only when something is said about them."""
+        if self.picture.input:
+            return self.picture.input == "levels"
+        shaded = self.picture != tables.PictureTable() or "picture.gamma" in self.given
+        mapped = self.display != Wiring(colour=self.display.colour)  # the colour only tints pictures
+        return not (shaded or mapped or self.ports.pixels == "uart")
 
     def _check_names(self) -> None:
         find_part(self.chain.chip)
