@@ -12,7 +12,7 @@ from tlctwin.hdl.protocols import protocol_for
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.waveform import length
 from tlctwin.models.circuit import Circuit, Fault, Scan
-from tlctwin.models.parts import OUTPUTS, TLC5924, TLC5927, TLC5941
+from tlctwin.models.parts import TLC5924, TLC5927, TLC5941
 from tlctwin.tb.core.scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Trim, Wait
 
 from .bench import Interrupted
@@ -52,7 +52,8 @@ class Script:
 
     def opens(self) -> Iterator[Inject]:
         """About half of all channels."""
-        for chain, chip, channel in product(range(self.settings.chains), range(self.settings.chips), range(OUTPUTS)):
+        rig = self.settings
+        for chain, chip, channel in product(range(rig.chains), range(rig.chips), range(rig.part.outputs)):
             if self.random.integers(2):
                 yield Inject(Fault("open", chain=chain, chip=chip, channel=channel))
 

@@ -6,10 +6,8 @@ from .tlc5926 import TLC5916, TLC5917, TLC5926, TLC5927
 from .tlc5941 import TLC5940, TLC5941
 
 __all__ = [
-    "OUTPUTS", "PARTS", "TLC5916", "TLC5917", "TLC5923", "TLC5924", "TLC5926", "TLC5927", "TLC5940", "TLC5941",
+    "PARTS", "TLC5916", "TLC5917", "TLC5923", "TLC5924", "TLC5926", "TLC5927", "TLC5940", "TLC5941",
     "Corner", "Curve", "Delay", "Family", "Part", "Pins", "Timing", "Topic",
 ]  # fmt: skip
-
-OUTPUTS = 16
 
 PARTS = {part.name: part for part in (TLC5916, TLC5917, TLC5923, TLC5924, TLC5926, TLC5927, TLC5940, TLC5941)}

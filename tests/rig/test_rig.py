@@ -127,7 +127,7 @@ def test_a_display_puts_gamma_and_the_map_in_the_controller():
         ("chips = 3", "It belongs in [chain]."),
         ("[chain]\nchips = 1.5", "line 2: chain.chips must be a whole number."),
         ("[chain]\nchips = 0", "The number of chips is 0"),
-        ("[chain]\nchip = 'tlc5940'", "no chip 'tlc5940'"),
+        ("[chain]\nchip = 'tlc5947'", "no chip 'tlc5947'"),
         ("[chain]\ncorner = 'Worst'", "Did you mean 'worst'?"),
         ("[chain]\nspread_seed = -1", "give 0 or more"),
         ("[core]\nclock = '5V'", "line 2: core.clock: '5V' is not a frequency"),

@@ -102,7 +102,7 @@ def _stop(reports: ReportFiles, message: str, status: int) -> NoReturn:
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
 @click.version_option(package_name="tlctwin", message="tlctwin %(version)s")
 def main() -> None:
-    """A digital twin of the TLC5923, TLC5924, TLC5926, TLC5927 and TLC5941 LED drivers.
+    """A digital twin of the TLC5916/17, TLC5923/24, TLC5926/27 and TLC5940/41 LED drivers.
 
     Exit status: 0 pass, 1 the design or trace has errors, 2 bad input or a tool that failed.
     """

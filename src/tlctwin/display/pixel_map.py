@@ -77,7 +77,7 @@ def _header(cells: list[str], here: str) -> list[str]:
         if name in _COLUMNS and names.count(name) > 1:
             raise InputError(f"{here}: the column '{name}' is there twice. Remove one.")
     if "channel" not in names:
-        raise InputError(f"{here}: the column 'channel' is missing. It holds 16 × chip + output.")
+        raise InputError(f"{here}: the column 'channel' is missing. It counts outputs from OUT0 of chip 0.")
     return names
 
 

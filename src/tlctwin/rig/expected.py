@@ -11,7 +11,7 @@ from . import Rig
 
 
 def expecting(frames: str | Path, rig: Rig, circuit: Circuit) -> Scoreboard:
-    """Unless the rig gives a depth, it is the chip's own: 12 bits on the TLC5941, and on/off on the others."""
+    """Unless the rig gives a depth, it is the chip's own: 12 bits on the TLC5940/41, and on/off on the others."""
     depth = circuit.part.level_bits if rig.core.depth is None else rig.core.depth
     scoreboard = Scoreboard(circuit, depth=depth, may_loop=True)
     for levels in load_frames(frames, rig.layout(circuit)).levels(depth, gamma=rig.picture.gamma):
