@@ -66,7 +66,7 @@ async def usual(dut: Any, workload: Workload) -> Measurement:
             await rise
             register = (register << 1 | int(data.value)) & mask
 
-    async def tally() -> None:
+    async def count_edges() -> None:
         nonlocal count
         rise = RisingEdge(dut.gsclk)
         while True:
@@ -74,7 +74,7 @@ async def usual(dut: Any, workload: Workload) -> Measurement:
             count += 1
 
     cocotb.start_soon(shift())
-    cocotb.start_soon(tally())
+    cocotb.start_soon(count_edges())
     run = await unwatched(dut, workload)
     assert register and count >= 4096 * LAPS * workload.cycles, "the baseline did not do its work"
     return run

@@ -16,7 +16,7 @@ from .trim import TrimTable
 from .waveform import Control
 
 
-class _Fault(NamedTuple):
+class _FaultSource(NamedTuple):
     code: FaultCode
     found: Value  # in this cycle
     place: Mapping[str, Value]
@@ -54,7 +54,7 @@ class Diagnostics(Elaboratable):
         faults = self._measure_chains(m) + self._read_status(m, data_out)
         if self._protocol.status.heat_on_error_pin:
             hot = self._control[Control.SAMPLE_ERROR] & ~delayed(m, self.error, 2, "error")
-            faults.append(_Fault(FaultCode.HOT_SOMEWHERE, hot, {}))
+            faults.append(_FaultSource(FaultCode.HOT_SOMEWHERE, hot, {}))
         self._report(m, faults)
         return m
 
@@ -82,7 +82,7 @@ class Diagnostics(Elaboratable):
         with m.Elif(self._looking & self._chain.last):
             m.d.sync += [self._bit.step(), self._chips_out.eq(self._chips_out + self._bit.last)]
 
-    def _measure_chains(self, m: Module) -> list[_Fault]:
+    def _measure_chains(self, m: Module) -> list[_FaultSource]:
         """The first one to come out of a flushed chain tells how many chips it holds."""
         protocol, level = self._protocol, self._sampled[0]
         measured = Signal.like(self._intact)
@@ -101,11 +101,11 @@ class Diagnostics(Elaboratable):
             m.d.sync += _rotate(self._intact, Mux(verdict, level & at_length, self._intact[0]))
         stuck, place = at_start | ~level, {"chain": self._chain.value}
         return [
-            _Fault(FaultCode.BROKEN_CHAIN, verdict & stuck, place),
-            _Fault(FaultCode.WRONG_COUNT, verdict & ~stuck & ~at_length, place | {"chip": self._chips_out}),
+            _FaultSource(FaultCode.BROKEN_CHAIN, verdict & stuck, place),
+            _FaultSource(FaultCode.WRONG_COUNT, verdict & ~stuck & ~at_length, place | {"chip": self._chips_out}),
         ]
 
-    def _read_status(self, m: Module, data_out: Value) -> list[_Fault]:
+    def _read_status(self, m: Module, data_out: Value) -> list[_FaultSource]:
         status, bit = self._protocol.status, self._bit.value
         reading = self._control[Control.READING] & self._looking
         failed = self._sampled[0] == status.fault_level
@@ -122,12 +122,12 @@ class Diagnostics(Elaboratable):
         trusted = reading & self._intact[0]
         channel = ~bit[: len(self.port.channel)]  # the last output comes first
         faults = [
-            _Fault(FaultCode.HOT, trusted & hot, place),
-            _Fault(status.code, trusted & failed, place | {"row": self._row, "channel": channel}),
+            _FaultSource(FaultCode.HOT, trusted & hot, place),
+            _FaultSource(status.code, trusted & failed, place | {"row": self._row, "channel": channel}),
         ]
         if status.trim_bit is not None:
             wrong = self._compare_trim(m, reading, data_out, status.trim_bit)
-            faults.append(_Fault(FaultCode.WRONG_TRIM, trusted & self._bit.last & wrong, place))
+            faults.append(_FaultSource(FaultCode.WRONG_TRIM, trusted & self._bit.last & wrong, place))
         return faults
 
     def _compare_trim(self, m: Module, reading: Value, data_out: Value, first_bit: int) -> Value:
@@ -168,7 +168,7 @@ class Diagnostics(Elaboratable):
             m.d.sync += [_rotate(history, failed), _rotate(dark, is_dark)]
         return history[0] & ~is_dark, at_first & all_failed
 
-    def _report(self, m: Module, faults: Sequence[_Fault]) -> None:
+    def _report(self, m: Module, faults: Sequence[_FaultSource]) -> None:
         """No two are found in one cycle. Finding and reporting take a cycle each."""
         found = [delayed(m, fault.found, 1, f"found_{fault.code.name.lower()}") for fault in faults]
         m.d.sync += self.port.valid.eq(self._running & Cat(found).any())

@@ -138,18 +138,18 @@ class Chain:
     async def next_frame(self, timeout: str = PATIENCE) -> Registers:
         """Wait for the next latch of grayscale or on/off data."""
         frame: Registers = await self._next(
-            "frame was latched", timeout, lambda news: getattr(news, "written", None) in PICTURE_REGISTERS
+            "frame was latched", timeout, lambda event: getattr(event, "written", None) in PICTURE_REGISTERS
         )
         return frame
 
     async def next_latch(self, timeout: str = PATIENCE) -> Registers:
         """Wait for the next latch of any register."""
-        latch: Registers = await self._next("register was latched", timeout, lambda news: isinstance(news, Registers))
+        latch: Registers = await self._next("register was latched", timeout, lambda event: isinstance(event, Registers))
         return latch
 
     async def next_period(self, timeout: str = PATIENCE) -> Period:
         """Wait for a display period to end, which is known when the next begins, and give its light."""
-        period: Period = await self._next("display period ended", timeout, lambda news: isinstance(news, Period))
+        period: Period = await self._next("display period ended", timeout, lambda event: isinstance(event, Period))
         return period
 
     def inject(
@@ -177,17 +177,17 @@ class Chain:
         self._held = replace(self._held, time=latch.time, written=latch.register, **values)
         self._announce(self._held)
 
-    def _announce(self, news: Registers | Period) -> None:
+    def _announce(self, event: Registers | Period) -> None:
         for listener in self._listeners:
-            listener(news)
+            listener(event)
 
     async def _next(self, what: str, timeout: str, wanted: Callable[[object], bool]) -> Any:
         __tracebackhide__ = True
         watcher, patience, heard, arrived = self._attached, parse_time(timeout), [], Event()
 
-        def listen(news: object) -> None:
-            if wanted(news):
-                heard.append(news)
+        def listen(event: object) -> None:
+            if wanted(event):
+                heard.append(event)
                 arrived.set()
 
         before = watcher.changes.copy()

@@ -79,9 +79,9 @@ class Framer(wiring.Component):
         m.d.sync += verdict.eq(self.adalight | is_end & ~found["ping"])  # a ping can lend a cut packet its end byte
         m.d.sync += [whole.eq(0), broken.eq(receiving & is_frame & interrupted)]
         with m.If(ended & is_frame):
-            doubtful = suspect | any_begun
-            m.d.sync += [whole.eq(verdict & ~doubtful), broken.eq(~verdict)]
-            m.d.sync += [held.eq(verdict & doubtful), since_end.eq(1)]
+            uncertain = suspect | any_begun
+            m.d.sync += [whole.eq(verdict & ~uncertain), broken.eq(~verdict)]
+            m.d.sync += [held.eq(verdict & uncertain), since_end.eq(1)]
         with m.If(held & judging & (any_found | since_end[-1])):
             m.d.sync += [held.eq(0), whole.eq(confirms), broken.eq(~confirms)]
         with m.If(held & interrupted):

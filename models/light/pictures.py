@@ -52,7 +52,7 @@ class Pictures:
         return self._light_per_ampere / max(fullest, 1)
 
     def add(self, totals: PeriodTotals, frame: int | None) -> None:
-        """Keep the period if it shows something new. When the film is full, every second picture goes."""
+        """Keep the period if it shows something new. When the list is full, every second picture goes."""
         if self.ghosting is not None and totals.ghosts is not None and not totals.cut:
             self.ghosting = max(self.ghosting, float((self._scale(totals) * (totals.ghosts + totals.leak)).max()))
         if self._last and frame == self._last[0] and _shows_the_same(totals, self._last[1], frame is not None):

@@ -22,15 +22,15 @@ def serve(
     circuit = rig.circuit()
     twin = Twin(circuit, start="power-on", on_period=on_period)
     with CompiledModel(settings, circuit, twin) as compiled, PseudoTerminal() as terminal:
-        relay = _Relay(terminal, SimulatedBoard(compiled, settings), settings.uart)
+        bridge = _SerialBridge(terminal, SimulatedBoard(compiled, settings), settings.uart)
         on_open(terminal.path)
         while not stopped():
-            relay.step()
-        relay.finish()
+            bridge.step()
+        bridge.finish()
     return twin.result()
 
 
-class _Relay:
+class _SerialBridge:
     """Simulated time stands still while a packet may yet go on, and crawls while the sender is silent."""
 
     def __init__(self, terminal: PseudoTerminal, board: SimulatedBoard, uart: Uart) -> None:

@@ -16,7 +16,7 @@ def ends_itself(code: str) -> bool:
 
 
 def is_customary_end(log: str) -> bool:
-    """Whether what GHDL counts as a failure is only a usual way to stop. In doubt, it is not."""
+    """Whether what GHDL counts as a failure is only a usual way to stop. If uncertain, it is not."""
     if report := _VHDL_REPORT.search(log):
         words = _NO_ERRORS.sub("", report[1].lower())
         return bool(_SUCCESS.search(words)) and not _FAILURE.search(words)

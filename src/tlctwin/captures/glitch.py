@@ -12,7 +12,7 @@ class GlitchFilter:
 
     def __init__(self, width: int) -> None:
         self._width = width
-        self._wires: dict[str, list[_Wire]] = {}
+        self._wires: dict[str, list[_WireFilter]] = {}
 
     def filter(self, traces: Iterable[Trace]) -> Iterator[Trace]:
         """The same chunks, each `width` behind, and then the rest."""
@@ -20,7 +20,7 @@ class GlitchFilter:
         for trace in traces:
             end = trace.end
             for pin, waves in trace.pins.items():
-                wires = self._wires.setdefault(pin, [_Wire(self._width) for _ in waves])
+                wires = self._wires.setdefault(pin, [_WireFilter(self._width) for _ in waves])
                 for wire, wave in zip(wires, waves, strict=True):
                     wire.add(wave)
             yield self._until(end - self._width, max(end - self._width, 0))
@@ -41,7 +41,7 @@ class GlitchFilter:
         return Trace({pin: [wire.settle(time) for wire in wires] for pin, wires in self._wires.items()}, end)
 
 
-class _Wire:
+class _WireFilter:
     def __init__(self, width: int) -> None:
         self._width = width
         self._pending = Wave.of([])

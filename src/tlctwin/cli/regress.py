@@ -148,5 +148,5 @@ def _interrupted_once() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _tell(news: str) -> None:
-    say(news, file=sys.stderr)
+def _tell(message: str) -> None:
+    say(message, file=sys.stderr)

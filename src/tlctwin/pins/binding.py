@@ -115,8 +115,8 @@ def _choose(
             chosen[pin] = found[0]
         elif found:
             both = f", or list parallel chains as in --pin {pin}={found[0].path},{found[1].path}"
-            cure = f"Choose with --pin {pin}={found[0].path}{both * (pin == part.pins.data)}."
-            problems.append(f"{pin} could be {listing(found)}. {cure}")
+            fix = f"Choose with --pin {pin}={found[0].path}{both * (pin == part.pins.data)}."
+            problems.append(f"{pin} could be {listing(found)}. {fix}")
         elif pin not in part.pins.outputs:
             missing.append(pin)
     if missing:

@@ -51,7 +51,7 @@ _SYSTEM = {"sys", "system", "core", "cpu", "axi", "wb", "ref", "main", "pll", "t
 class _Match(NamedTuple):
     bus: SignalGroup
     group: tuple[str, ...]  # its scope and its prefix
-    doubt: int
+    uncertainty: int
     decorated: bool  # as `sclk_reg` is
     bare_clock: bool  # a plain `clk`, which is more often the system's
 
@@ -73,7 +73,7 @@ def search(
 
 def _best(matches: list[_Match], pins_in: Counter[tuple[str, ...]]) -> list[SignalGroup]:
     def rank(match: _Match) -> tuple[int, int, bool]:
-        return -pins_in[match.group], match.doubt, match.decorated
+        return -pins_in[match.group], match.uncertainty, match.decorated
 
     top = min(map(rank, matches), default=None)
     best = [match for match in matches if rank(match) == top]
@@ -95,9 +95,9 @@ def _match(bus: SignalGroup, name: str, pin: str, role: Role, width: int | None)
         return None
     exact = bus.steps[-1] == pin
     bare_clock = name.lower() in ("clk", "clock") and not exact
-    doubt = 0 if exact else 1 + 2 * tier + (core != pin.lower()) + 2 * bare_clock
+    uncertainty = 0 if exact else 1 + 2 * tier + (core != pin.lower()) + 2 * bare_clock
     decorated = not _DECORATIONS.isdisjoint(name.lower().split("_"))
-    return _Match(bus, (*bus.steps[:-1], "_".join(prefix)), doubt, decorated, bare_clock)
+    return _Match(bus, (*bus.steps[:-1], "_".join(prefix)), uncertainty, decorated, bare_clock)
 
 
 @lru_cache(maxsize=1024)

@@ -34,7 +34,7 @@ def show(summary: Summary) -> None:
     for line in _gaps(summary):
         say(line)
     say()
-    say((summary.verdict.upper(), STYLES[summary.verdict]), f"  {tally(summary)}; saved in {summary.folder}")
+    say((summary.verdict.upper(), STYLES[summary.verdict]), f"  {totals(summary)}; saved in {summary.folder}")
 
 
 def headline(summary: Summary) -> str:
@@ -42,7 +42,7 @@ def headline(summary: Summary) -> str:
     return f"Regression of {summary.subject}, on {simulators}"
 
 
-def tally(summary: Summary) -> str:
+def totals(summary: Summary) -> str:
     counts = summary.counts()
     resumed = f" ({summary.resumed:,} before this attempt)" if summary.resumed else ""
     words = f"{counts['pass']:,} passed, {counts['fail']:,} failed, {counted(counts['error'], 'error')}"
@@ -130,4 +130,4 @@ def write_html(path: Path, summary: Summary) -> None:
     from tlctwin.report.html import environment
 
     page = environment().get_template("regression.html")
-    write_text(path, page.render(summary=summary, headline=headline(summary), tally=tally(summary), story=story))
+    write_text(path, page.render(summary=summary, headline=headline(summary), totals=totals(summary), story=story))

@@ -27,7 +27,7 @@ class Case:
 
 def cases_of(result: Result, group: str) -> list[Case]:
     """One case for the verdict, and one for each rule that was measured or broken."""
-    summary = f"{wording.tally(result)}; {', '.join(wording.facts(result))}"
+    summary = f"{wording.totals(result)}; {', '.join(wording.facts(result))}"
     output = f"{summary}\n{wording.not_checked(result)}"
     cases = [Case("verdict", group, failure=None if result.passed else summary, output=output)]
     for rule in dict.fromkeys([*(f.rule for f in result.findings), *(m.rule for m in result.margins)]):

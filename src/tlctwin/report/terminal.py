@@ -28,13 +28,13 @@ def show(result: Result, subject: str, notes: Sequence[str] = ()) -> None:
     for finding in result.findings:
         if finding not in unresolved[1:]:
             _show(finding.severity, finding_lines(finding, width), waived=bool(finding.waiver))
-        if unresolved[1:] and finding is unresolved[0]:  # they share their cause and their cure
+        if unresolved[1:] and finding is unresolved[0]:  # they share their cause and their fix
             others = ", ".join(f"{other.rule} ({counted(other.count, 'time')})" for other in unresolved[1:])
             _show("unresolved", _hanging("unresolved  ", [f"Likewise {others}."], width))
     say()
     say((textwrap.fill(wording.not_checked(result), width, subsequent_indent="  "), "dim"))
     verdict = ("PASS", "green") if result.passed else ("FAIL", "red")
-    say(verdict, f"  {wording.tally(result)}; {', '.join(wording.facts(result))}")
+    say(verdict, f"  {wording.totals(result)}; {', '.join(wording.facts(result))}")
 
 
 def finding_lines(finding: Finding, width: int = 120) -> list[str]:

@@ -17,7 +17,7 @@ def hardware(circuit: Circuit) -> str:
     return f"{chains}{circuit.chips} × {circuit.part.name.upper()}{scan}"
 
 
-def tally(result: Result) -> str:
+def totals(result: Result) -> str:
     """For example `2 errors, 1 note, 1 waived`."""
     counts = Counter("waived" if finding.waiver else finding.severity for finding in result.findings)
     parts = [counted(n, kind, kind if kind.endswith("ed") else None) for kind, n in counts.items()]
@@ -67,7 +67,7 @@ def occurrence(finding: Finding) -> str:
 
 
 def sentences(finding: Finding) -> list[str]:
-    """What happened; how often, and what the chip does then; the cure."""
+    """What happened; how often, and what the chip does then; the fix."""
     waiver = f"Waived: {finding.waiver}" if finding.waiver else ""
     return [
         text for text in (finding.what, f"{occurrence(finding)} {finding.effect}".strip(), finding.fix, waiver) if text
