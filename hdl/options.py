@@ -7,7 +7,7 @@ from typing import Literal, get_args
 from .errors import SettingsError
 from .settings import CoreSettings
 
-Curve = float | Literal["cie1931"]
+GammaCurve = float | Literal["cie1931"]
 PixelPort = Literal["stream", "axis", "uart"]
 Bus = Literal["wishbone", "axi-lite"]
 
@@ -34,7 +34,7 @@ class Picture:
     budget: the most that a frame may draw, as a share of the current with every LED at its top level.
     """
 
-    gamma: Curve | None = None
+    gamma: GammaCurve | None = None
     colours: int = 1
     white_balance: tuple[float, ...] | None = None
     brightness: float | None = None

@@ -3,11 +3,11 @@
 from amaranth.hdl import Module
 from amaranth.lib.memory import Memory
 
-from ..options import FRACTION_BITS, Curve
+from ..options import FRACTION_BITS, GammaCurve
 from .stage import Stage
 
 
-def _light(curve: Curve, sample: float) -> float:
+def _light(curve: GammaCurve, sample: float) -> float:
     if not isinstance(curve, str):
         return float(sample**curve)
     lightness = 100 * sample  # CIE 1931, as L* is defined in CIE 15
@@ -17,7 +17,7 @@ def _light(curve: Curve, sample: float) -> float:
 class Gamma(Stage):
     """A table from a sample to sixteenths of a level."""
 
-    def __init__(self, curve: Curve, depth: int) -> None:
+    def __init__(self, curve: GammaCurve, depth: int) -> None:
         full = ((1 << depth) - 1) << FRACTION_BITS
         self._table = [int(full * _light(curve, sample / 255) + 1e-6) for sample in range(256)]
         super().__init__(8, depth + FRACTION_BITS)

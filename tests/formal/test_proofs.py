@@ -8,6 +8,7 @@ from tlctwin.bitstream.toolchain import ToolError
 from tlctwin.hdl.protocols.tlc5923 import Tlc5923Protocol
 from tlctwin.hdl.protocols.tlc5926 import Tlc5926Protocol
 from tlctwin.hdl.waveform import Burst, Control, Source, under
+from tlctwin.models.parts import PARTS
 from tlctwin.tb.core.wrapper import design_verilog
 
 full = pytest.mark.full
@@ -28,6 +29,14 @@ def test_the_rules_hold_for_all_time_and_each_applies(name, tmp_path):
     proof, witness = prover.prove(), prover.cover()
     assert (proof.status, proof.failed, witness.missed, witness.broken) == ("PASS", set(), set(), set())
     assert witness.reached >= {*RULES[RIGS[name].part.family].split(), *PROTOCOL.split()}
+
+
+@pytest.mark.parametrize("part", PARTS.values(), ids=PARTS)
+def test_each_part_has_the_pins_and_the_limits_of_a_proved_one(part):
+    def at_the_pins(part):
+        return part.family, part.outputs, part.pins, part.timing(3.3).limits, part.timing(5.5).limits
+
+    assert at_the_pins(part) in [at_the_pins(rig.part) for rig in QUICK.values()]
 
 
 BUGS = {

@@ -22,7 +22,7 @@ class Pad(NamedTuple):
     attributes: Mapping[str, object]
 
 
-class Family(ABC):
+class FpgaFamily(ABC):
     """An Amaranth platform's FPGA, as the open tools see it."""
 
     synthesis: ClassVar[tuple[str, ...]]  # for Yosys. Its last step, `check`, would give nets names that mislead
@@ -56,7 +56,7 @@ class Family(ABC):
     def packer_arguments(self, bitstream: str) -> list[str]: ...
 
 
-class Ice40Family(Family):
+class Ice40Family(FpgaFamily):
     synthesis = (
         "synth_ice40 -run :map_ram",
         # Yosys 0.71 reorders a block RAM's contents with XOR, so undefined padding would wipe out real bits.
@@ -105,7 +105,7 @@ class Ice40Family(Family):
         return [ROUTED, bitstream]
 
 
-class Ecp5Family(Family):
+class Ecp5Family(FpgaFamily):
     synthesis, cell_models = ("synth_ecp5 -run :check",), "ecp5/cells_sim.v"
     router, packer, suffix = "nextpnr-ecp5", "ecppack", ".bit"
     lut_sites, ram_sites, most_ram_bits = "TRELLIS_COMB", "DP16KD", 208 * 18432
@@ -129,7 +129,7 @@ class Ecp5Family(Family):
         return ["--compress", "--input", ROUTED, "--bit", bitstream]
 
 
-class GowinFamily(Family):
+class GowinFamily(FpgaFamily):
     synthesis, cell_models = ("synth_gowin -nowidelut -run :check",), "gowin/cells_sim.v"
     router, packer, suffix = "nextpnr-himbaechel-gowin", "gowin_pack", ".fs"
     lut_sites, ram_sites, most_ram_bits = "LUT4", "BSRAM", 46 * 18432
@@ -157,7 +157,7 @@ def _assignments(pad: Pad) -> str:
     return " ".join(f"{name}={value}" for name, value in pad.attributes.items())
 
 
-def family_of(platform: object) -> Family:
+def family_of(platform: object) -> FpgaFamily:
     if isinstance(platform, SiliconBluePlatform):
         return Ice40Family(platform)
     if isinstance(platform, LatticePlatform) and platform.family == "ecp5":

@@ -13,7 +13,7 @@ from amaranth.lib.wiring import Component
 
 from tlctwin.models.errors import InputError
 
-from .families import CONSTRAINTS, NETLIST, Family, Pad
+from .families import CONSTRAINTS, NETLIST, FpgaFamily, Pad
 from .toolchain import Toolchain, ToolError
 
 TOP = "top"
@@ -47,7 +47,7 @@ class Fit:
         return self.holds and (self.fmax_hz or 0) >= clock_hz
 
 
-def synthesise(toolchain: Toolchain, family: Family, design: Elaboratable) -> None:
+def synthesise(toolchain: Toolchain, family: FpgaFamily, design: Elaboratable) -> None:
     """Write the netlist, as JSON and as Verilog."""
     ports = None if isinstance(design, Component) else ()
     (toolchain.folder / "design.il").write_text(rtlil.convert(design, name=TOP, ports=ports, emit_src=False), "utf-8")
@@ -62,7 +62,7 @@ def synthesise(toolchain: Toolchain, family: Family, design: Elaboratable) -> No
     toolchain.run("Synthesising", "yosys", ["-q", "-p", "; ".join(steps)])
 
 
-def place_and_route(toolchain: Toolchain, family: Family, pads: Mapping[str, Pad], clock_hz: float) -> Fit:
+def place_and_route(toolchain: Toolchain, family: FpgaFamily, pads: Mapping[str, Pad], clock_hz: float) -> Fit:
     """The first placement that meets the clock, or else the best."""
     constraints = "".join(f"{family.constraint(port, pad)}\n" for port, pad in pads.items())
     (toolchain.folder / CONSTRAINTS).write_text(constraints, "utf-8")
@@ -76,13 +76,13 @@ def place_and_route(toolchain: Toolchain, family: Family, pads: Mapping[str, Pad
     return max(fits, key=lambda fit: fit.fmax_hz or 0)
 
 
-def pack(toolchain: Toolchain, family: Family) -> Path:
+def pack(toolchain: Toolchain, family: FpgaFamily) -> Path:
     bitstream = toolchain.folder / f"{TOP}{family.suffix}"
     toolchain.run("Packing", family.packer, family.packer_arguments(bitstream.name))
     return bitstream
 
 
-def _attempt(toolchain: Toolchain, family: Family, pads: Mapping[str, Pad], clock_hz: float, seed: int) -> Fit:
+def _attempt(toolchain: Toolchain, family: FpgaFamily, pads: Mapping[str, Pad], clock_hz: float, seed: int) -> Fit:
     arguments = [*family.router_arguments(), "--json", NETLIST, "--report", "report.json", "--seed", str(seed)]
     arguments += ["--freq", f"{clock_hz / 1e6:.6f}", "--timing-allow-fail"]
     try:
@@ -105,13 +105,13 @@ def _attempt(toolchain: Toolchain, family: Family, pads: Mapping[str, Pad], cloc
     )
 
 
-def _usage(family: Family, log: str) -> Fit:
+def _usage(family: FpgaFamily, log: str) -> Fit:
     """From the log, since a design that does not fit gets no report."""
     sites = {name: Usage(int(used), int(most)) for name, used, most in re.findall(r"(\w+): +(\d+)/ *(\d+) ", log)}
     return Fit(sites.get(family.lut_sites, Usage(0, 0)), sites.get(family.ram_sites, Usage(0, 0)))
 
 
-def _blame_pin(family: Family, pads: Mapping[str, Pad], log: str) -> None:
+def _blame_pin(family: FpgaFamily, pads: Mapping[str, Pad], log: str) -> None:
     for complaint in re.findall(r"^ERROR: .*(?:not have a pin|not exist|not found|[Uu]nknown).*", log, re.MULTILINE):
         for port, pad in pads.items():
             if re.search(rf"['\": ]{pad.pin}\b(?!\))", complaint):

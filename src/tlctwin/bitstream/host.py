@@ -21,7 +21,7 @@ from tlctwin.tb.taps.tap import Tap
 _LOOK_EVERY = 50 * us
 
 
-class Step(NamedTuple):
+class HostAction(NamedTuple):
     packet: bytes  # to send, before waiting for ...
     frame: int  # ... this frame to show
 
@@ -32,7 +32,7 @@ class HostScript:
 
     circuit: Circuit
     scoreboard: Scoreboard
-    steps: Sequence[Step]
+    steps: Sequence[HostAction]
     bit_time: int | None  # None without a serial port
     time_out: int  # for a frame to show
 

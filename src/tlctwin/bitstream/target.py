@@ -14,14 +14,14 @@ from tlctwin.hdl.board.fabric import Fabric
 from tlctwin.models.errors import InputError, suggestion
 
 from .boards import Board
-from .families import Family, Pad, family_of
+from .families import FpgaFamily, Pad, family_of
 from .toolchain import NEEDS_EXTRA
 
 
 @dataclass(frozen=True)
 class Target:
     board: Board
-    family: Family
+    family: FpgaFamily
     fabric: Fabric
     oscillator: Pad | None  # None: it is inside the FPGA
     serial: Mapping[str, Pad]  # RX and TX, if the board has them

@@ -26,7 +26,7 @@ from tlctwin.tb.taps.tap import tap_instance, tap_source
 
 from .cells import LOCK_TIME
 from .flow import TOP
-from .host import HostScript, Observed, Step, play_host
+from .host import HostAction, HostScript, Observed, play_host
 from .project import Project
 from .recover import recover
 from .toolchain import Toolchain
@@ -86,10 +86,14 @@ def _script(project: Project) -> HostScript:
     frames = [expected_levels(as_stored, settings.show.frame(index)) for index in range(stored)]
     if settings.has_uart:
         first, other = _test_frames(controller.samples)
-        steps = [Step(b"", 0), Step(wire.adalight_packet(first), stored), Step(wire.tpm2_packet(other), stored + 1)]
+        steps = [
+            HostAction(b"", 0),
+            HostAction(wire.adalight_packet(first), stored),
+            HostAction(wire.tpm2_packet(other), stored + 1),
+        ]
         frames += [expected_levels(controller, list(frame)) for frame in (first, other)]
     else:
-        steps = [Step(b"", index) for index in range(stored)]
+        steps = [HostAction(b"", index) for index in range(stored)]
 
     circuit = replace(project.circuit, faults=())
     slack = float(controller.picture.dither)

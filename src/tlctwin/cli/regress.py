@@ -40,7 +40,7 @@ _STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _WORDS = "tlctwin.regress.words"
 
 
-class Command(click.Command):
+class _ReplayableCommand(click.Command):
     """Keeps the flags that a replay needs, as they were typed."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -53,7 +53,7 @@ class Command(click.Command):
         return super().parse_args(ctx, args)
 
 
-@click.command(cls=Command)
+@click.command(cls=_ReplayableCommand)
 @click.option("--seeds", type=click.IntRange(0, MOST_SEEDS), metavar="N", help=f"How many seeds; {SEEDS} by default.")
 @click.option("--seed", type=click.IntRange(0), metavar="N", help="The first seed. Without --seeds, the only one.")
 @rig_options

@@ -27,7 +27,7 @@ OUT = Path("regress-results")
 TIMEOUT = 120.0  # seconds
 MOST_SHRUNK = 3  # failures, each of another rule or chip
 
-Progress = Callable[[Record, int, int], None]  # the latest record, the jobs that are done, and all jobs
+JobProgress = Callable[[Record, int, int], None]  # the latest record, the jobs that are done, and all jobs
 
 
 def regress(
@@ -44,7 +44,7 @@ def regress(
     out: str | Path = OUT,
     resume: bool = False,
     command: Sequence[str] = (),
-    progress: Progress = lambda record, done, total: None,
+    progress: JobProgress = lambda record, done, total: None,
     tell: Callable[[str], None] = lambda text: None,
 ) -> Summary:
     """Run the rig's design if it has one, else our core. `command` is the start of each replay command."""
