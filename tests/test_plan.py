@@ -33,7 +33,7 @@ def test_stock_resistors_at_the_ends_of_a_decade():
     assert [stock_resistor(ohms) for ohms in (976, 977, 1000, 1000.1, 4990)] == [976, 1000, 1000, 1020, 4990]
 
 
-@pytest.mark.parametrize(("chip", "rows"), [("tlc5941", 1), ("tlc5924", 2), ("tlc5927", 1)])
+@pytest.mark.parametrize(("chip", "rows"), [("tlc5941", 1), ("tlc5924", 2), ("tlc5927", 1), ("tlc5916", 1)])
 def test_its_figures_agree_with_simulation(chip, rows, tmp_path):
     rig = Rig.load(
         chain={"chip": chip, "chips": 2}, scan={"rows": rows}, core={"depth": 4, "clock": "10MHz", "trim": 51}

@@ -1,4 +1,4 @@
-"""A digital twin of the TLC5916/17, TLC5923/24, TLC5926/27 and TLC5940/41. docs/api.md has what is public."""
+"""A digital twin of TI's TLC59xx LED drivers. docs/api.md has what is public."""
 
 import lazy_loader
 

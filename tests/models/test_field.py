@@ -210,5 +210,5 @@ def test_a_display_that_is_written_once_has_no_refresh_rate():
 
 
 def test_a_related_chip_is_pointed_to_its_kin():
-    with pytest.raises(InputError, match="The nearest is tlc5941"):
-        find_part("TLC5940")
+    with pytest.raises(InputError, match="The nearest is tlc5926"):
+        find_part("MBI5026")

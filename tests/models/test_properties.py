@@ -150,7 +150,7 @@ def test_timing_findings_agree_with_the_naive_count(chip, seed):
     errors = {
         found.rule: (found.count, found.measured) for found in script.result().findings if found.measured is not None
     }
-    for rule, definition in PLAIN_RULES[chip].items():
+    for rule, definition in PLAIN_RULES[chip.name].items():
         short = naive.breaches(changes, *definition)
         assert errors.get(rule) == ((len(short), min(short)) if short else None), rule
 

@@ -6,10 +6,11 @@ import pytest
 from cocotb.triggers import SimTimeoutError, Timer
 
 from tlctwin.models.errors import InputError
+from tlctwin.models.parts import PARTS
 from tlctwin.tb import Chain, PinDriver
 
-PARTS = ["tlc5923", "tlc5924", "tlc5926", "tlc5927", "tlc5941"]
-FASTEST = {"tlc5923": "25MHz", "tlc5924": "25MHz", "tlc5926": "19.2MHz", "tlc5927": "19.2MHz", "tlc5941": "28.5MHz"}
+FASTEST = dict.fromkeys(["tlc5916", "tlc5917", "tlc5923", "tlc5924"], "25MHz")
+FASTEST |= {"tlc5926": "19.2MHz", "tlc5927": "19.2MHz", "tlc5940": "28.5MHz", "tlc5941": "28.5MHz"}
 
 
 async def pair(dut, chip, clock="10MHz", **options):
@@ -27,11 +28,12 @@ async def pulse(signal, nanoseconds):
 
 
 @cocotb.test()
-@cocotb.parametrize(chip=PARTS)
+@cocotb.parametrize(chip=list(PARTS))
 async def legal_at_full_speed(dut, chip):
     driver, chain = await pair(dut, chip, FASTEST[chip], strict=True, corner="worst")
-    levels = [n * 7 if chip == "tlc5941" else n % 3 // 2 for n in range(32)]
-    trim = [0x5A, 0xC3] if chip in ("tlc5926", "tlc5927") else list(range(32, 64))
+    part = PARTS[chip]
+    levels = [n * 7 if part.level_bits > 1 else n % 3 // 2 for n in range(2 * part.outputs)]
+    trim = [0x5A, 0xC3] if part.trim_per_chip else list(range(32, 64))
     async with chain:
         await driver.send_frame(0)
         await driver.send_trim(trim)
@@ -44,13 +46,14 @@ async def legal_at_full_speed(dut, chip):
 
 
 @cocotb.test()
-@cocotb.parametrize(chip=PARTS)
+@cocotb.parametrize(chip=list(PARTS))
 async def faults_come_back(dut, chip):
     driver, chain = await pair(dut, chip, strict=True)
     async with chain:
         chain.inject("open", chip=1, channel=3)
-        chain.inject("short", chip=0, channel=9)
-        assert (await driver.read_status()).faulty == ([9, 19] if chip == "tlc5927" else [19])
+        chain.inject("short", chip=0, channel=5)
+        faulty = {"tlc5916": [11], "tlc5917": [5, 11], "tlc5927": [5, 19]}.get(chip, [19])
+        assert (await driver.read_status()).faulty == faulty
 
 
 @cocotb.test()

@@ -22,7 +22,7 @@ def frames(script, *lengths):
 
 
 def stages(chip):
-    return 192 if chip == "tlc5941" else 16
+    return {"tlc5940": 192, "tlc5941": 192, "tlc5916": 8, "tlc5917": 8}.get(chip, 16)
 
 
 def test_a_frame_must_fill_the_chain(chip):
@@ -92,7 +92,7 @@ def test_settling_and_glitches_on_data_are_no_runts(chip):
 @pytest.mark.parametrize("role", ["clock", "latch", "blank"])
 def test_z_is_an_error_unless_the_chip_pulls_that_pin(chip, role):
     script = Script(chip).ready().picture(0)
-    pulled = chip in ("tlc5926", "tlc5927") and role != "clock"
+    pulled = chip in ("tlc5916", "tlc5917", "tlc5926", "tlc5927") and role != "clock"
     result = script.set(**{getattr(script.pins, role): Z}).result()
     assert found(result) == (set() if pulled else {("unknown-level", "error")})
 
@@ -104,7 +104,8 @@ def test_x_on_the_data_pin_matters_only_at_a_clock(chip):
 
 def test_zeros_follow_a_break_in_the_chain(chip):
     script = Script(chip, 3, chains=2, faults=(Fault("broken-chain", chip=0, chain=1),)).picture(1)
-    assert script.result().latches[0].values.tolist() == [[1] * 48, [1] * 16 + [0] * 32]
+    outputs = min(stages(chip), 16)
+    assert script.result().latches[0].values.tolist() == [[1] * 3 * outputs, [1] * outputs + [0] * 2 * outputs]
     ahead = script.shift([1] * 3 * stages(chip)).twin().predict().bits
     assert ahead[:, 0].all()
     assert not ahead[:, 1].any()
@@ -124,7 +125,7 @@ def test_a_fault_injected_while_running_acts_from_then_on(chip):
 
 
 def test_waivers_and_strictness_decide_the_verdict(chip):
-    warned = Script(chip).light(2000).picture(0).result()
+    warned = Script(chip).light(2000).ready().picture(0).result()
     assert warned.passed
     assert not warned.judged(strict=True).passed
     assert not warned.judged(strict=True).judged(waivers={"th3": "known"}).passed
