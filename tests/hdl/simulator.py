@@ -1,0 +1,47 @@
+"""Runs testbenches in Amaranth's simulator."""
+
+from amaranth.sim import Simulator
+
+CLOCK = 1e-6
+
+
+def simulate(design, bench, *background, clocks=5000):
+    """A bench that is still waiting after so many clocks fails."""
+
+    async def watchdog(ctx):
+        await ctx.delay(clocks * CLOCK)
+        raise AssertionError(f"The bench has not ended after {clocks} clocks.")
+
+    simulator = Simulator(design)
+    simulator.add_clock(CLOCK)
+    for other in (*background, watchdog):  # first, so that in each clock the bench sees what they drive
+        simulator.add_testbench(other, background=True)
+    simulator.add_testbench(bench)
+    simulator.run()
+
+
+def drive(ctx, interface, **levels):
+    for name, level in levels.items():
+        ctx.set(getattr(interface, name), level)
+
+
+def levels_of(ctx, interface, *names):
+    return tuple(ctx.get(getattr(interface, name)) for name in names)
+
+
+async def pulse(ctx, signal):
+    ctx.set(signal, 1)
+    await ctx.tick()
+    ctx.set(signal, 0)
+
+
+async def until(ctx, condition):
+    """Returns within the first clock in which it holds, which may be this one."""
+    while not ctx.get(condition):
+        await ctx.tick()
+
+
+async def ticks(ctx, count):
+    """Amaranth's own `repeat` and `until` warn when a simulation ends while a background bench is in them."""
+    for _ in range(count):
+        await ctx.tick()
