@@ -2,7 +2,8 @@
 
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
+from contextlib import chdir
 from pathlib import Path
 
 import click
@@ -10,67 +11,87 @@ import click
 from tlctwin.models.errors import InputError
 
 from .core import Campaign
-from .fate import Fate, Verdict
+from .equivalent import set_aside
 from .forks import try_mutations
-from .models import GROUPS
-from .suite import RIGS, scenarios
+from .scenarios import RIGS, scenarios
+from .sources import draw, edits
+from .status import UNSCORED, GradedMutant, MutantStatus
+from .tables import TABLES
 
-CORE_GOAL, MODELS_GOAL = 0.95, 1.0
-_MODEL_TESTS = Path(__file__).parents[1] / "tests" / "models"
-_FIRST = ("test_datasheet.py", "test_timing.py")  # they catch most, and soonest
+SAMPLE_GOAL, TABLE_GOAL = 0.95, 1.0
+_MODEL_TESTS = Path("tests/models")
+_SOURCES = {  # the package, and the tests that judge it
+    "pixels": ("tlctwin.hdl.pixels", Path("tests/hdl/pixels")),
+    "ports": ("tlctwin.hdl.ports", Path("tests/hdl/ports")),
+    "logic": ("tlctwin.models", _MODEL_TESTS),
+}
+_GROUPS = (*RIGS, *_SOURCES, *TABLES)
+_SEED = click.IntRange(0, 2**31 - 1)
 
 
 @click.command()
-@click.argument("names", nargs=-1, type=click.Choice([*RIGS, *GROUPS]), metavar="[GROUP]...")
-@click.option("--count", default=120, show_default=True, type=click.IntRange(1, 10_000), help="Mutants of each rig.")
-@click.option("--seed", default=1, show_default=True, type=click.IntRange(0, 2**31 - 1), help="Picks the mutations.")
+@click.argument("groups", nargs=-1, type=click.Choice(_GROUPS), metavar="[GROUP]...")
+@click.option("--count", default=120, show_default=True, type=click.IntRange(1, 10_000), help="The size of a sample.")
+@click.option("--seed", default=1, show_default=True, type=_SEED, help="Picks the sample.")
+@click.option(
+    "--held-out-from",
+    type=(_SEED, click.IntRange(1)),
+    multiple=True,
+    metavar="SEED COUNT",
+    help="Draw no source mutant that is in this other sample.",
+)
 @click.option("--work", default="build/mutants", show_default=True, type=Path, help="Where netlists and verdicts go.")
-def main(names: tuple[str, ...], count: int, seed: int, work: Path) -> None:
-    """Mutate the core of each rig, and the models' times, rules and edges; or only the groups named."""
-    core: list[Verdict] = []
-    models: list[Verdict] = []
+def main(groups: tuple[str, ...], count: int, seed: int, held_out_from: list[tuple[int, int]], work: Path) -> None:
+    """Mutate the core of each rig, the pixel pipeline, the host ports and the models; or only the groups named."""
+    work, met = work.absolute(), []
     try:
-        for name in names or (*RIGS, *GROUPS):
-            (core if name in RIGS else models).extend(_run(name, count, seed, work.absolute() / name))
+        with chdir(Path(__file__).parents[1]):
+            for group in groups or _GROUPS:
+                verdicts = _verdicts(group, count, seed, held_out_from, work / group)
+                statuses = _record(map(set_aside, verdicts), work / group)
+                met.append(_score(group, statuses) >= (TABLE_GOAL if group in TABLES else SAMPLE_GOAL))
     except InputError as error:
         click.echo(error, err=True)
         sys.exit(2)
-    met = [
-        _score(title, verdicts) >= goal
-        for title, verdicts, goal in (("the core", core, CORE_GOAL), ("the models", models, MODELS_GOAL))
-        if verdicts
-    ]
     sys.exit(0 if all(met) else 1)
 
 
-def _run(name: str, count: int, seed: int, folder: Path) -> list[Verdict]:
-    verdicts: list[Verdict] = []
+def _verdicts(group: str, count: int, seed: int, others: list[tuple[int, int]], folder: Path) -> Iterator[GradedMutant]:
+    if group in RIGS:
+        return Campaign(RIGS[group], scenarios(RIGS[group]), folder).run(count, seed)
+    if group in TABLES:
+        return try_mutations(list(TABLES[group]()), _MODEL_TESTS)
+    package, tests = _SOURCES[group]
+    population = edits(package, without=("parts",))  # the datasheets' numbers have groups of their own
+    seen = {edit for other, size in others for edit in draw(population, size, other)}
+    sample = draw([edit for edit in population if edit not in seen], count, seed)
+    click.echo(f"{group}: {len(sample)} of {len(population)} mutants drawn")
+    return try_mutations([edit.mutation() for edit in sample], tests)
+
+
+def _record(verdicts: Iterable[GradedMutant], folder: Path) -> Counter[MutantStatus]:
+    statuses: Counter[MutantStatus] = Counter()
     folder.mkdir(parents=True, exist_ok=True)
-    with (folder / "verdicts.tsv").open("w", buffering=1) as table:
-
-        def tell(verdict: Verdict) -> None:
-            verdicts.append(verdict)
+    with (folder / "verdicts.tsv").open("w", buffering=1, encoding="utf-8") as table:
+        for verdict in verdicts:
+            statuses[verdict.status] += 1
             print(*verdict, sep="\t", file=table)
-            if verdict.fate in (Fate.SURVIVED, Fate.CRASHED):
-                click.echo(f"  {verdict.fate}: {verdict.mutation} {verdict.evidence}")
-
-        if name in RIGS:
-            for verdict in Campaign(RIGS[name], scenarios(RIGS[name]), folder).run(count, seed):
-                tell(verdict)
-        else:
-            tests = sorted(_MODEL_TESTS.rglob("test_*.py"), key=lambda path: (path.name not in _FIRST, path))
-            try_mutations(GROUPS[name](), map(str, tests), tell)
-    _score(name, verdicts)
-    return verdicts
+            if verdict.status not in (MutantStatus.CAUGHT, *UNSCORED):
+                click.echo(f"  {verdict.status}: {verdict.mutation} {verdict.evidence}")
+    return statuses
 
 
-def _score(title: str, verdicts: Sequence[Verdict]) -> float:
-    fates = Counter(verdict.fate for verdict in verdicts)
-    counted = len(verdicts) - fates[Fate.EQUIVALENT]
-    score = fates[Fate.CAUGHT] / max(counted, 1)
-    others = "".join(f", {fates[fate]} {fate}" for fate in Fate if fate != Fate.CAUGHT and fates[fate])
-    click.echo(f"{title}: {fates[Fate.CAUGHT]} of {counted} caught ({score:.1%}){others}")
+def _score(group: str, statuses: Counter[MutantStatus]) -> float:
+    counted = sum(count for status, count in statuses.items() if status not in UNSCORED)
+    score = statuses[MutantStatus.CAUGHT] / max(counted, 1)
+    others = "".join(
+        f", {statuses[status]} {status}"
+        for status in MutantStatus
+        if status != MutantStatus.CAUGHT and statuses[status]
+    )
+    click.echo(f"{group}: {statuses[MutantStatus.CAUGHT]} of {counted} caught ({score:.1%}){others}")
     return score
 
 
-main()
+if __name__ == "__main__":
+    main()

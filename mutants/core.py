@@ -1,4 +1,4 @@
-"""Mutates a synthesised core, and gives each mutant its fate."""
+"""Mutates a synthesised core, and gives each mutant its status."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -9,11 +9,11 @@ from tlctwin.models.errors import InputError
 from tlctwin.tb.core.scenario import Scenario
 from tlctwin.tb.core.wrapper import Ports, design_verilog
 
-from .bench import Bench
-from .equivalence import is_equivalent
-from .fate import Fate, Verdict
-from .judge import complaints
+from .checks import violations
+from .miter import is_equivalent
 from .netlist import Netlist
+from .recorder import PortRecorder
+from .status import GradedMutant, MutantStatus
 
 
 @dataclass(frozen=True)
@@ -22,29 +22,29 @@ class Campaign:
     scenarios: Mapping[str, Scenario]
     folder: Path
 
-    def run(self, count: int, seed: int) -> Iterator[Verdict]:
+    def run(self, count: int, seed: int) -> Iterator[GradedMutant]:
         core = design_verilog(self.settings)
         netlist = Netlist(core, self.folder)
         mutations = netlist.mutations(count, seed)
-        bench = Bench(self.settings, netlist.switchable(mutations))
-        fate, evidence = self._try(bench, 0)
-        if fate != Fate.SURVIVED:
+        recorder = PortRecorder(self.settings, netlist.switchable(mutations))
+        status, evidence = self._try(recorder, 0)
+        if status != MutantStatus.SURVIVED:
             raise InputError(f"The synthesised core fails with no mutation ({evidence}), so no catch would count.")
         for number, mutation in enumerate(mutations, 1):
-            fate, evidence = self._try(bench, number)
+            status, evidence = self._try(recorder, number)
             # A mutant that was caught is not equivalent, so only the others need the proof.
-            if fate == Fate.SURVIVED and is_equivalent(self.folder, Ports.of(core), mutation):
-                fate = Fate.EQUIVALENT
-            yield Verdict(mutation, fate, evidence)
+            if status == MutantStatus.SURVIVED and is_equivalent(self.folder, Ports.of(core), mutation):
+                status = MutantStatus.EQUIVALENT
+            yield GradedMutant(mutation, status, evidence)
 
-    def _try(self, bench: Bench, mutant: int) -> tuple[Fate, str]:
-        fate, evidence = Fate.SURVIVED, ""
+    def _try(self, recorder: PortRecorder, mutant: int) -> tuple[MutantStatus, str]:
+        status, evidence = MutantStatus.SURVIVED, ""
         for name, scenario in self.scenarios.items():
             try:
-                complaint = next(complaints(bench.run(scenario, mutant)), None)
+                violation = next(violations(recorder.run(scenario, mutant)), None)
             except Exception as error:
-                fate, evidence = Fate.CRASHED, f"{name}: {error!r}"
+                status, evidence = MutantStatus.CRASHED, f"{name}: {error!r}"
                 continue
-            if complaint:
-                return Fate.CAUGHT, f"{name}: {complaint}"
-        return fate, evidence
+            if violation:
+                return MutantStatus.CAUGHT, f"{name}: {violation}"
+        return status, evidence

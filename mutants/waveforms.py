@@ -11,15 +11,15 @@ from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.verilog import port_name
 from tlctwin.hdl.waveform import Control, Phase, Waveform
 
-from .bench import Levels, Run
+from .recorder import PortLevels, RecordedRun
 
 _ROLES = ("data", "clock", "latch", "blank", "mode", "pwm_clock")
 _DATA, _CLOCK, _PWM = map(_ROLES.index, ("data", "clock", "pwm_clock"))
 _ANY = -1
-_GLANCE = 32  # clocks, which rule out most routines cheaply
+_PREFIX = 32  # clocks, which rule out most routines cheaply
 
 
-def waveforms(run: Run) -> bool:
+def waveforms(run: RecordedRun) -> bool:
     """The run is a row of routines, each of which may follow the one before. The last may be cut off."""
     settings = run.settings
     pins = [getattr(settings.part.pins, role) for role in _ROLES]
@@ -30,7 +30,7 @@ def waveforms(run: Run) -> bool:
     while starts:
         start, name = starts.pop()
         levels, successors = routines[name]
-        if _begins(played[start:], levels[:_GLANCE]) and _begins(played[start:], levels):
+        if _begins(played[start:], levels[:_PREFIX]) and _begins(played[start:], levels):
             if start + len(levels) >= len(played):
                 return True
             new = {(start + len(levels), successor) for successor in successors} - tried
@@ -39,13 +39,13 @@ def waveforms(run: Run) -> bool:
     return False
 
 
-def _begins(played: Levels, levels: Levels) -> bool:
+def _begins(played: PortLevels, levels: PortLevels) -> bool:
     levels = levels[: len(played)]
     return bool(((levels == played[: len(levels)]) | (levels == _ANY)).all())
 
 
 @cache
-def _routines(settings: CoreSettings) -> dict[str, tuple[Levels, set[str]]]:
+def _routines(settings: CoreSettings) -> dict[str, tuple[PortLevels, set[str]]]:
     protocol = protocol_for(settings)
     return {
         name: (_levels(protocol, routine.waveform), {routine.then, *routine.branches.values()})
@@ -53,7 +53,7 @@ def _routines(settings: CoreSettings) -> dict[str, tuple[Levels, set[str]]]:
     }
 
 
-def _levels(protocol: ChipProtocol, waveform: Waveform) -> Levels:
+def _levels(protocol: ChipProtocol, waveform: Waveform) -> PortLevels:
     """[clock][role]"""
     phases = [
         phase for item in waveform for phase in ([item] if isinstance(item, Phase) else [*item.phases] * item.times)

@@ -1,31 +1,30 @@
-"""Mutations of the models' times and rules. Each changes the imported package, so it needs a process of its own."""
+"""Mutations of the models' numbers and tables. They are few enough to try them all. Each needs a process of its own."""
 
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, replace
 from functools import partial
-from typing import NamedTuple, cast, get_args
+from itertools import product
+from pathlib import Path
+from typing import cast, get_args
 
+from tlctwin.models.light import comparison, liveness
 from tlctwin.models.parts import PARTS, Corner, Delay, Family, Timing
 from tlctwin.models.parts.units import ns
-from tlctwin.models.result import Result
-from tlctwin.models.rules import PROTOCOL_RULES
 from tlctwin.models.rules.intervals import INTERVALS, Edge, Interval
-from tlctwin.models.twin import Twin
+
+from .forks import Mutation
+from .sources import edits_of
 
 _OTHER_VERBS = {"rose": ("fell", "changed"), "fell": ("rose", "changed"), "changed": ("rose", "fell")}
-OF_THE_BENCH = {"design-assertion", "time-out", "fault-missed", "false-fault"}  # no model reports these
-_OTHER_SEVERITY = {"error": "warning", "warning": "note", "note": "warning"}
-
-
-class Mutation(NamedTuple):
-    name: str
-    apply: Callable[[], None]
+_TOLERANCES = {
+    comparison: ("_ROW_SPREAD", "_CURRENT_ROUNDING"),
+    liveness: ("FLICKER_HZ", "_STEADY", "_FAR_LONGER", "_LEAST_WAIT"),
+}
 
 
 def times() -> Iterator[Mutation]:
     """Every time in the datasheet tables, 1 ns either way. A table that several parts share is moved once."""
-    columns = {f"{part.name} at {vcc} V": part.timing(vcc) for part in PARTS.values() for vcc in (3.3, 5)}
+    columns = {f"{part.name} at {vcc} V": part.timing(vcc) for part in PARTS.values() for vcc in (3.3, 5.5)}
     moved: set[int] = set()
     for column, timing in columns.items():
         for table, moves in (timing.limits, _limit_moves), (timing, _field_moves):
@@ -54,33 +53,39 @@ def _field_moves(timing: Timing) -> Iterator[tuple[str, Callable[[int], None]]]:
             yield from ((f"{corner} {name}", partial(move, name, corner)) for corner in get_args(Corner))
 
 
-def rules() -> Iterator[Mutation]:
-    """Each rule silenced, and told at another severity: a timing rule on one family, any other at one severity."""
-    targets: list[tuple[str, str, Family | None]] = [
-        (name, "error", family)
-        for family, intervals in INTERVALS.items()
-        for name in dict.fromkeys(interval.name for interval in intervals)
-    ]
-    for rule in (rule for rule in PROTOCOL_RULES if rule.name not in OF_THE_BENCH):
-        severities = dict.fromkeys([rule.severity, *re.findall(r"\b(error|warning|note)\b", rule.summary)])
-        targets += [(rule.name, severity, None) for severity in severities]
-    for name, severity, family in targets:
-        for new in None, _OTHER_SEVERITY[severity]:
-            title = f"{family or 'any chip'}: the {severity} {name} is {f'a {new}' if new else 'off'}"
-            yield Mutation(title, partial(_retell, name, severity, family, new))
+def analog() -> Iterator[Mutation]:
+    """Every voltage, current, resistance and temperature of every part, 1% larger."""
+    for part in PARTS.values():
+        for field in fields(part.analog):
+            for place, moved in _one_number_moved(getattr(part.analog, field.name)):
+                move = partial(object.__setattr__, part.analog, field.name, moved)
+                yield Mutation(f"{part.name}: {field.name}{place} +1%", move)
 
 
-def _retell(rule: str, severity: str, family: Family | None, new: str | None) -> None:
-    sound = Twin.result
+def _one_number_moved(value: object) -> Iterator[tuple[str, object]]:
+    """Copies of a number, or of a tuple or table of them, each with the index of the number that differs."""
+    match value:
+        case bool():
+            pass
+        case int() | float():
+            yield "", value * 1.01 or 0.001
+        case tuple():
+            for index, item in enumerate(value):
+                for place, moved in _one_number_moved(item):
+                    yield f"[{index}]{place}", (*value[:index], moved, *value[index + 1 :])
+        case Mapping():
+            for key, item in value.items():
+                for place, moved in _one_number_moved(item):
+                    yield f"[{key}]{place}", {**value, key: moved}
 
-    def result(twin: Twin) -> Result:
-        told = sound(twin)
-        if family not in (None, twin.circuit.part.family):
-            return told
-        findings = [replace(f, severity=new) if (f.rule, f.severity) == (rule, severity) else f for f in told.findings]  # type: ignore[arg-type]
-        return replace(told, findings=[finding for finding in findings if finding.severity])
 
-    Twin.result = result  # type: ignore[method-assign, assignment]
+def tolerances() -> Iterator[Mutation]:
+    """Each named tolerance 10% either way, and every source mutant of the scoreboard's comparison."""
+    for module, names in _TOLERANCES.items():
+        for name, percent in product(names, (-10, 10)):
+            move = partial(setattr, module, name, getattr(module, name) * (1 + percent / 100))
+            yield Mutation(f"{module.__name__}: {name} {percent:+}%", move)
+    yield from (edit.mutation() for edit in edits_of(comparison.__name__, Path(comparison.__file__).resolve()))
 
 
 def edges() -> Iterator[Mutation]:
@@ -90,7 +95,7 @@ def edges() -> Iterator[Mutation]:
             for end in () if interval.by_model else ("start", "end"):  # the model's own pairing has no table to mutate
                 edge = getattr(interval, end)
                 for other in _other_edges(edge, interval):
-                    title = f"{family}: {interval.name} {end}s when {_spoken(other)}, not {_spoken(edge)}"
+                    title = f"{family}: {interval.name} {end}s when {_describe(other)}, not {_describe(edge)}"
                     mutant = replace(interval, start=other) if end == "start" else replace(interval, end=other)
                     yield Mutation(title, partial(_swap, family, index, mutant))
 
@@ -108,7 +113,7 @@ def _other_edges(edge: Edge, interval: Interval) -> Iterator[Edge]:
         yield from (replace(edge, guard=None), edge.when(pin, 1 - level))
 
 
-def _spoken(edge: Edge) -> str:
+def _describe(edge: Edge) -> str:
     guard = f" with {edge.guard[0]} at {edge.guard[1]}" if edge.guard else ""
     return edge.mark or f"{edge.pin} {edge.verb}{guard}"
 
@@ -118,4 +123,4 @@ def _swap(family: Family, index: int, interval: Interval) -> None:
     INTERVALS[family] = (*intervals[:index], interval, *intervals[index + 1 :])
 
 
-GROUPS = {"times": times, "rules": rules, "edges": edges}
+TABLES = {"times": times, "analog": analog, "tolerances": tolerances, "edges": edges}

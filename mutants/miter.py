@@ -17,7 +17,7 @@ _REPORT = re.compile("diagnostics_(kind|row|chain|chip|channel)")
 
 _MITER = """\
 read_rtlil gates.il
-copy gates sound
+copy gates original
 {mutation}
 read_verilog miter.v
 hierarchy -top miter
@@ -47,12 +47,12 @@ def _miter(ports: Ports) -> str:
     """Its output is high when the two differ. A report's fields mean something only with `valid`."""
     inputs = {"clk": 1, **ports.inputs}
     lines = [f"module miter (output differ, {', '.join(f'input [{n - 1}:0] {name}' for name, n in inputs.items())});"]
-    for module in "sound", "gates":
+    for module in "original", "gates":
         lines += [f"  wire [{width - 1}:0] {module}_{name};" for name, width in ports.outputs.items()]
         wires = [*(f".{name}({name})" for name in inputs), *(f".{name}({module}_{name})" for name in ports.outputs)]
         lines.append(f"  {module} {module} ({', '.join(wires)});")
     differences = (
-        f"sound_{name} != gates_{name}" + " && sound_diagnostics_valid" * bool(_REPORT.fullmatch(name))
+        f"original_{name} != gates_{name}" + " && original_diagnostics_valid" * bool(_REPORT.fullmatch(name))
         for name in ports.outputs
     )
     return "\n".join([*lines, f"  assign differ = {' || '.join(differences)};", "endmodule", ""])

@@ -17,7 +17,7 @@ from tlctwin.tb.core.wrapper import DESIGN, Ports, clock_period, design_verilog
 
 from .netlist import SELECT_BITS
 
-Levels = NDArray[np.int64]  # of a port, one for each clock
+PortLevels = NDArray[np.int64]  # of a port, one for each clock
 
 _LOGGED_INPUTS = ("rst", "trim_last", "diagnostics_start")
 
@@ -27,14 +27,14 @@ class Interrupted(Scenario):
 
 
 @dataclass(frozen=True)
-class Run:
+class RecordedRun:
     settings: CoreSettings
     scenario: Scenario
     outcome: ScenarioOutcome
-    ports: Mapping[str, Levels]
+    ports: Mapping[str, PortLevels]
 
 
-class Bench:
+class PortRecorder:
     """For a core with live trim and diagnostics. `mutants`, from `Netlist.switchable`, runs in its place."""
 
     def __init__(self, settings: CoreSettings, mutants: str | None = None) -> None:
@@ -42,19 +42,19 @@ class Bench:
         ports = Ports.of(core)
         self._logged = [*_LOGGED_INPUTS, *ports.outputs]
         gates = mutants or core.replace(f"module {DESIGN} (", "module gates (")
-        self._verilog = self._socket(ports, switched=bool(mutants)) + gates
+        self._verilog = self._wrapper(ports, switched=bool(mutants)) + gates
 
-    def run(self, scenario: Scenario, mutant: int = 0) -> Run:
+    def run(self, scenario: Scenario, mutant: int = 0) -> RecordedRun:
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
-            Path("orders").write_text(f"{mutant:x} {isinstance(scenario, Interrupted):x}\n")
+            Path("selection").write_text(f"{mutant:x} {isinstance(scenario, Interrupted):x}\n")
             outcome = simulate(replace(scenario, verilog=self._verilog), "batch")
             times, *columns = np.loadtxt("ports", np.int64, ndmin=2).T
         clocks = outcome.result.duration // clock_period(self._settings.clock_hz)
         spans = np.diff(times, append=max(clocks, times[-1] + 1))
         ports = {name: np.repeat(column, spans) for name, column in zip(self._logged, columns, strict=True)}
-        return Run(self._settings, scenario, outcome, ports)
+        return RecordedRun(self._settings, scenario, outcome, ports)
 
-    def _socket(self, ports: Ports, *, switched: bool) -> str:
+    def _wrapper(self, ports: Ports, *, switched: bool) -> str:
         """It reads and writes files in the current folder, so that one build serves every mutant."""
         declared = [f"input [{width - 1}:0] {name}" for name, width in ports.inputs.items()]
         declared += [f"output [{width - 1}:0] {name}" for name, width in ports.outputs.items()]
@@ -63,12 +63,12 @@ class Bench:
         logged = ", ".join(wires[name] for name in self._logged)
         return f"""\
 module {DESIGN} (input clk, {", ".join(declared)});
-  reg [{SELECT_BITS - 1}:0] orders [0:1], mutant;
+  reg [{SELECT_BITS - 1}:0] selection [0:1], mutant;
   reg interrupts, resets = 0, asks = 0;
   initial begin
-    $readmemh("orders", orders);
-    mutant = orders[0];
-    interrupts = orders[1];
+    $readmemh("selection", selection);
+    mutant = selection[0];
+    interrupts = selection[1];
   end
   always @(posedge clk) begin
     {{resets, asks}} <= {{interrupts && diagnostics_valid, resets}};

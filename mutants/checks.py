@@ -12,17 +12,17 @@ from tlctwin.tb.core.diagnosis import Diagnosis
 from tlctwin.tb.core.scenario import Diagnose, Reset, Send, Trim
 from tlctwin.tb.core.wrapper import clock_period
 
-from .bench import Levels, Run
+from .recorder import PortLevels, RecordedRun
 from .waveforms import waveforms
 
-Report = tuple[int, int, int, int, int]
+ReportFields = tuple[int, int, int, int, int]
 _OF_A_WRONG_COUNT = {"short-frame", "long-frame", "lit-before-write", "pwm-clipped"}
 _performance = cache(performance)
 _FIELDS = ("kind", "row", "chain", "chip", "channel")
 _OPEN = {"tlc5926": FaultCode.OPEN_OR_HOT, "tlc5927": FaultCode.OPEN_SHORT_OR_HOT}
 
 
-def complaints(run: Run) -> Iterator[str]:
+def violations(run: RecordedRun) -> Iterator[str]:
     """Names of rules, and of promises."""
     scenario = run.scenario
     expected = _OF_A_WRONG_COUNT if scenario.circuit.chips != run.settings.chips else set()
@@ -36,7 +36,7 @@ def complaints(run: Run) -> Iterator[str]:
             yield promise.__name__
 
 
-def strobes(run: Run) -> bool:
+def strobes(run: RecordedRun) -> bool:
     """`shown` comes with `sync`, once for each whole frame, and `dropped` once for each other."""
     leds, ports = run.settings.leds, run.ports
     whole = [np.size(step.frame) == leds for step in run.scenario.steps if isinstance(step, Send) and not step.cut]
@@ -44,7 +44,7 @@ def strobes(run: Run) -> bool:
     return counts == (whole.count(True), whole.count(False)) and bool((ports["shown"] <= ports["sync"]).all())
 
 
-def darkness(run: Run) -> bool:
+def darkness(run: RecordedRun) -> bool:
     """No period begins before the first frame. After a reset at most two frames' worth do, until the next frame."""
     syncs, shown = np.flatnonzero(run.ports["sync"]), np.flatnonzero(run.ports["shown"])
     most = 2 * _performance(run.settings).frame_periods
@@ -56,14 +56,14 @@ def darkness(run: Run) -> bool:
     return periods_from(0) == 0 and all(periods_from(reset) <= most for reset in _rises(run.ports["rst"]))
 
 
-def schedule(run: Run) -> bool:
+def schedule(run: RecordedRun) -> bool:
     """While nothing but frames is sent, the periods are as long as `performance` says."""
     if any(isinstance(step, Reset | Trim | Diagnose) for step in run.scenario.steps):
         return True
     return set(np.diff(np.flatnonzero(run.ports["sync"]))) <= {_performance(run.settings).period}
 
 
-def trim_handshake(run: Run) -> bool:
+def trim_handshake(run: RecordedRun) -> bool:
     """`busy` rises right after each last write, and falls once the chips hold that table."""
     busy, period = run.ports["trim_busy"], clock_period(run.settings.clock_hz)
     tables = [np.asarray(step.values) for step in run.scenario.steps if isinstance(step, Trim)]
@@ -74,7 +74,7 @@ def trim_handshake(run: Run) -> bool:
     return all(np.array_equal(values, [table]) for values, table in zip(held, tables, strict=True))
 
 
-def diagnostics_handshake(run: Run) -> bool:
+def diagnostics_handshake(run: RecordedRun) -> bool:
     """`busy` spans the reports. It lasts from `start` to a reset, or to `done`, which is one clock long."""
     start, busy, done, valid = (run.ports[f"diagnostics_{name}"] for name in ("start", "busy", "done", "valid"))
     cancelled = np.flatnonzero(busy & run.ports["rst"]) + 1
@@ -85,16 +85,18 @@ def diagnostics_handshake(run: Run) -> bool:
     )
 
 
-def reports(run: Run) -> bool:
+def reports(run: RecordedRun) -> bool:
     """Exactly those that the faults call for, after those of a run that was cancelled."""
     valid = run.ports["diagnostics_valid"] == 1
     for cancelled in np.flatnonzero(run.ports["diagnostics_busy"] & run.ports["rst"]):
         valid[: cancelled + 1] = False
     made = Counter(zip(*(run.ports[f"diagnostics_{field}"][valid].tolist() for field in _FIELDS), strict=True))
-    return made == Counter(report for diagnosis in run.outcome.diagnoses for report in _called_for(run, diagnosis))
+    return made == Counter(
+        report for diagnosis in run.outcome.diagnoses for report in _expected_reports(run, diagnosis)
+    )
 
 
-def _called_for(run: Run, diagnosis: Diagnosis) -> Iterator[Report]:
+def _expected_reports(run: RecordedRun, diagnosis: Diagnosis) -> Iterator[ReportFields]:
     rig, fitted = run.settings, run.scenario.circuit.chips
     if rig.part.family == "tlc5923" and any(fault.kind == "hot" for fault in diagnosis.injected):
         yield FaultCode.HOT_SOMEWHERE, 0, 0, 0, 0
@@ -113,5 +115,5 @@ def _called_for(run: Run, diagnosis: Diagnosis) -> Iterator[Report]:
                         yield FaultCode.HOT, 0, chain, fault.chip, 0
 
 
-def _rises(levels: Levels) -> Levels:
+def _rises(levels: PortLevels) -> PortLevels:
     return np.flatnonzero(np.diff(levels) > 0) + 1

@@ -15,7 +15,7 @@ from tlctwin.models.circuit import Circuit, Fault, Scan
 from tlctwin.models.parts import TLC5924, TLC5927, TLC5941
 from tlctwin.tb.core.scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Trim, Wait
 
-from .bench import Interrupted
+from .recorder import Interrupted
 
 _rig = partial(CoreSettings, chips=2, chains=2, min_duty=0.5, live_trim=True, diagnostics=True)
 
@@ -26,7 +26,7 @@ RIGS = {
 }
 
 
-class Script:
+class ScenarioWriter:
     """Writes scenarios for one rig, with seeded noise."""
 
     def __init__(self, settings: CoreSettings) -> None:
@@ -58,75 +58,78 @@ class Script:
                 yield Inject(Fault("open", chain=chain, chip=chip, channel=channel))
 
 
-def power_on(script: Script) -> Scenario:
-    return script.scenario(Wait(clocks=600))
+Recipe = Callable[[ScenarioWriter], Scenario]
 
 
-def one_frame(script: Script) -> Scenario:
-    return script.scenario(script.frame(), Wait(2))
+def power_on(writer: ScenarioWriter) -> Scenario:
+    return writer.scenario(Wait(clocks=600))
 
 
-def frames(script: Script) -> Scenario:
-    shown = script.pace.frame_periods
-    return script.scenario(
-        *(script.frame() for _ in range(4)), script.frame(stalls=(0, 3, 1)), Wait(2 * shown + 2), script.frame()
+def one_frame(writer: ScenarioWriter) -> Scenario:
+    return writer.scenario(writer.frame(), Wait(2))
+
+
+def frames(writer: ScenarioWriter) -> Scenario:
+    shown = writer.pace.frame_periods
+    return writer.scenario(
+        *(writer.frame() for _ in range(4)), writer.frame(stalls=(0, 3, 1)), Wait(2 * shown + 2), writer.frame()
     )
 
 
-def misfits(script: Script) -> Scenario:
-    rig = script.settings
+def wrong_lengths(writer: ScenarioWriter) -> Scenario:
+    rig = writer.settings
     lengths = (1, rig.channels, rig.chains * rig.channels - 1, rig.leds - 1, rig.leds + 1, 2 * rig.leds)
-    return script.scenario(*(step for levels in lengths for step in (script.frame(levels), script.frame())))
+    return writer.scenario(*(step for levels in lengths for step in (writer.frame(levels), writer.frame())))
 
 
-def trims(script: Script) -> Scenario:
-    return script.scenario(*script.trims(), script.frame(), *script.trims(), script.frame())
+def trims(writer: ScenarioWriter) -> Scenario:
+    return writer.scenario(*writer.trims(), writer.frame(), *writer.trims(), writer.frame())
 
 
-def racing_trims(script: Script) -> Scenario:
+def racing_trims(writer: ScenarioWriter) -> Scenario:
     """Tables that come while the chips are being written after a reset."""
-    protocol, tables = protocol_for(script.settings), script.trims()
+    protocol, tables = protocol_for(writer.settings), writer.trims()
     delays = np.linspace(1, length([*protocol.start(), *protocol.trim()]), 8, dtype=int).tolist()
     turns = ((Reset(), Wait(clocks=delay), table) for delay, table in zip(delays, cycle(tables)))
-    return script.scenario(*(step for turn in turns for step in turn))
+    return writer.scenario(*(step for turn in turns for step in turn))
 
 
-def open_leds(script: Script) -> Scenario:
-    return script.scenario(Diagnose(), script.frame(), *script.opens(), Diagnose(), script.frame())
+def open_leds(writer: ScenarioWriter) -> Scenario:
+    return writer.scenario(Diagnose(), writer.frame(), *writer.opens(), Diagnose(), writer.frame())
 
 
-def hot_chips(script: Script) -> Scenario:
+def hot_chips(writer: ScenarioWriter) -> Scenario:
     hot = (Inject(Fault("hot", chain=chain, chip=1 - chain)) for chain in range(2))
-    return script.scenario(script.frame(), next(hot), Diagnose(), next(hot), Diagnose())
+    return writer.scenario(writer.frame(), next(hot), Diagnose(), next(hot), Diagnose())
 
 
-def broken_chains(script: Script) -> Scenario:
+def broken_chains(writer: ScenarioWriter) -> Scenario:
     cuts = (Inject(Fault("broken-chain", chain=chain, chip=chain)) for chain in range(2))
-    return script.scenario(*script.opens(), next(cuts), Diagnose(), next(cuts), Diagnose())
+    return writer.scenario(*writer.opens(), next(cuts), Diagnose(), next(cuts), Diagnose())
 
 
-def resets(script: Script) -> Scenario:
+def resets(writer: ScenarioWriter) -> Scenario:
     steps: list[Step] = []
     for turn in range(4):
-        steps += [script.frame(), Wait(clocks=1 + turn * script.pace.period // 4), script.frame(cut=37 + turn)]
-        steps += [Reset(1 + turn % 2 * script.pace.startup), Wait(clocks=turn // 2 * script.pace.startup)]
-    return script.scenario(*steps, script.frame())
+        steps += [writer.frame(), Wait(clocks=1 + turn * writer.pace.period // 4), writer.frame(cut=37 + turn)]
+        steps += [Reset(1 + turn % 2 * writer.pace.startup), Wait(clocks=turn // 2 * writer.pace.startup)]
+    return writer.scenario(*steps, writer.frame())
 
 
-def cancelled(script: Script) -> Scenario:
-    return Interrupted(**vars(script.scenario(*script.opens(), Diagnose(), script.frame())))
+def cancelled(writer: ScenarioWriter) -> Scenario:
+    return Interrupted(**vars(writer.scenario(*writer.opens(), Diagnose(), writer.frame())))
 
 
-def fitted(chips: int) -> Callable[[Script], Scenario]:
-    return lambda script: script.scenario(Diagnose(), chips=chips)
+def fitted(chips: int) -> Recipe:
+    return lambda writer: writer.scenario(Diagnose(), chips=chips)
 
 
 # The cheap and broad ones come first, since a mutant meets only those up to the one that catches it.
-_PICTURES = (power_on, one_frame, frames, trims, misfits)
+_PICTURES = (power_on, one_frame, frames, trims, wrong_lengths)
 _SERVICES = (open_leds, hot_chips, broken_chains, resets, racing_trims, cancelled)
-SCENARIOS: dict[str, Callable[[Script], Scenario]] = {write.__name__: write for write in (*_PICTURES, *_SERVICES)}
+SCENARIOS: dict[str, Recipe] = {write.__name__: write for write in (*_PICTURES, *_SERVICES)}
 SCENARIOS |= {f"{chips}_fitted": fitted(chips) for chips in (1, 3, 4, 5)}
 
 
 def scenarios(settings: CoreSettings) -> dict[str, Scenario]:
-    return {name: write(Script(settings)) for name, write in SCENARIOS.items()}
+    return {name: write(ScenarioWriter(settings)) for name, write in SCENARIOS.items()}
