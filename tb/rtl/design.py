@@ -11,6 +11,7 @@ class Design:
 
     sources: tuple[Path, ...] = ()  # Verilog, SystemVerilog or VHDL in any order, or one Python file
     top: str | None = None  # a module, an entity or an Amaranth component
+    libraries: Mapping[Path, str] = field(default_factory=dict, hash=False)  # by VHDL file; the rest are inferred
     includes: tuple[Path, ...] = ()
     defines: Mapping[str, str] = field(default_factory=dict, hash=False)  # "" defines the bare name
     parameters: Mapping[str, str] = field(default_factory=dict, hash=False)  # a number, an HDL literal or text

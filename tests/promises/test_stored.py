@@ -17,7 +17,10 @@ def test_the_stored_rig_has_every_key():
     """A new key is promised too: add a line for it."""
     tables = tomllib.loads(RIG.read_text(encoding="utf-8"))
     missing = [(table, key) for table, key in KEYS if key not in tables[table]]
-    assert missing == [("chain", "eeprom"), ("regress", "steps")]  # it has `moves`, and a rig may give only one of the two
+    assert missing == [
+        ("chain", "eeprom"),
+        ("regress", "steps"),
+    ]  # it has `moves`, and a rig may give only one of the two
 
 
 def test_it_gives_the_same_circuit():
