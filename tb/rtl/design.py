@@ -1,8 +1,12 @@
 """A user's design, and what it needs to run by itself."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+
+_BOOLEANS = {"false": "0", "true": "1"}
+_NUMBER = re.compile(r"-?\d[\d_]*(\.\d+)?([eE][-+]?\d+)?|\d*'[sS]?[bodhBODH][\da-fA-FxzXZ_]+")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,3 +25,19 @@ class Design:
     time: int | None = None  # picoseconds
     pins: Mapping[str, str] = field(default_factory=dict, hash=False)  # signals by pin, as `--pin` takes them
     tests: tuple[Path, ...] = ()  # cocotb test modules that attach a `Chain`, for regression
+
+    @property
+    def verilog_parameters(self) -> dict[str, str]:
+        return {name: _literal(value) for name, value in self.parameters.items()}
+
+
+def _literal(value: str) -> str:
+    """In Verilog. What is not a number is a string."""
+    number = re.sub(r"^(-?)\.", r"\g<1>0.", _BOOLEANS.get(value.lower(), value).removeprefix("+"))
+    if _NUMBER.fullmatch(number):
+        return number if "'" in number else number.replace("_", "")
+    if based := re.fullmatch(r"0(x[\da-f_]+|b[01_]+)", value.lower()):
+        whole = int(based[0], 0)
+        return f"{max(32, whole.bit_length())}'h{whole:x}"
+    text = value.removeprefix('"').removesuffix('"')
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'

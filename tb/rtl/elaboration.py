@@ -29,8 +29,6 @@ _FIXES = {
     ),
     r"Include file .* not found|Cannot find include file": "Give its folder with --include.",
 }
-_BOOLEANS = {"false": "0", "true": "1"}
-_NUMBER = re.compile(r"-?\d[\d_]*(\.\d+)?([eE][-+]?\d+)?|\d*'[sS]?[bodhBODH][\da-fA-FxzXZ_]+")
 
 
 class Elaboration(NamedTuple):
@@ -86,7 +84,7 @@ def _elaborate(design: Design, simulator: str, cwd: Path, timeout: float) -> Ela
         build, notes = replace(build, top=ports.top), [] if design.top else [f"The top is {ports.top}."]
         if design.parameters and simulator != "ghdl":
             names = [ports.named(name, "parameter", ports.parameters) for name in design.parameters]
-            build = replace(build, parameters=dict(zip(names, map(_literal, design.parameters.values()), strict=True)))
+            build = replace(build, parameters=dict(zip(names, design.verilog_parameters.values(), strict=True)))
             ports = _read_ports(build, timeout)
             notes += [f"{name} is given the text {it}." for name, it in build.parameters.items() if it.startswith('"')]
         if ports.found:  # so that a change to one of them is compiled anew
@@ -109,15 +107,3 @@ def _read_ports(build: Build, timeout: float) -> DesignPorts:
             BuildFolder(build, scratch, max(timeout, LEAST_SECONDS))
         )
         return ports
-
-
-def _literal(value: str) -> str:
-    """In Verilog. What is not a number is a string."""
-    number = re.sub(r"^(-?)\.", r"\g<1>0.", _BOOLEANS.get(value.lower(), value).removeprefix("+"))
-    if _NUMBER.fullmatch(number):
-        return number if "'" in number else number.replace("_", "")
-    if based := re.fullmatch(r"0(x[\da-f_]+|b[01_]+)", value.lower()):
-        whole = int(based[0], 0)
-        return f"{max(32, whole.bit_length())}'h{whole:x}"
-    text = value.removeprefix('"').removesuffix('"')
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
