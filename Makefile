@@ -34,7 +34,7 @@ test-full: $(READY)
 	$(BIN)/pytest --numprocesses 2 -m ''
 
 regress: $(READY)
-	$(BIN)/tlctwin regress --seeds 500 --strict --coverage --html build/regress.html --junit build/regress.xml
+	$(BIN)/tlctwin regress --seeds 800 --strict --coverage --html build/regress.html --junit build/regress.xml
 
 mutants: $(READY)
 	$(BIN)/python -m mutants

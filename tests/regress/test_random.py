@@ -13,7 +13,8 @@ from tlctwin.rig import Rig
 from tlctwin.tb.core.scenario import Diagnose, Inject
 from tlctwin.tb.regression.random_steps import KINDS, draw_steps, scenario_of
 
-ONE_A_RIG = [seed for seed in range(500) if seed % BLOCK < len(PARTS)]
+NIGHTLY_SEEDS = 100 * len(PARTS)  # as in `make regress`
+ONE_A_RIG = [seed for seed in range(NIGHTLY_SEEDS) if seed % BLOCK < len(PARTS)]
 
 
 @cache
@@ -34,7 +35,7 @@ def test_the_first_seeds_meet_every_chip_and_later_ones_share_their_rigs():
 
 
 @pytest.mark.parametrize("chip", PARTS)
-def test_500_seeds_give_each_chip_every_option(chip):
+def test_the_nightly_seeds_give_each_chip_every_option(chip):
     all_settings = [controller_of(free(seed)) for seed in ONE_A_RIG if free(seed).part.name == chip]
     cores, pictures = [it.core for it in all_settings], [it.picture for it in all_settings]
     for option in "live_trim", "diagnostics", "led_order", "trim", "row_active_low":
@@ -48,7 +49,7 @@ def test_500_seeds_give_each_chip_every_option(chip):
     assert {it.bus for it in all_settings} == {None, "wishbone", "axi-lite"}
 
 
-def test_500_seeds_make_every_step_and_keep_the_skew_within_the_margin():
+def test_the_nightly_seeds_make_every_step_and_keep_the_skew_within_the_margin():
     made, shares = set(), set()
     for seed in ONE_A_RIG:
         rig = free(seed)

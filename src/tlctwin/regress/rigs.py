@@ -144,5 +144,5 @@ class _Draw:
             white_balance=self._maybe(0.5, factors[: self.rig.layout().leds.shape[-1]]),
             brightness=self._maybe(0.6, factors[3]),
             dither=self._maybe(0.3),
-            current_budget=self._maybe(0.3, f"{milliamperes}mA"),
+            current_budget=self._maybe(0.5, f"{milliamperes}mA"),
         )
