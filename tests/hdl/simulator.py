@@ -1,5 +1,6 @@
 """Runs testbenches in Amaranth's simulator."""
 
+from amaranth.hdl import Fragment, Value
 from amaranth.sim import Simulator
 
 CLOCK = 1e-6
@@ -45,3 +46,10 @@ async def ticks(ctx, count):
     """Amaranth's own `repeat` and `until` warn when a simulation ends while a background bench is in them."""
     for _ in range(count):
         await ctx.tick()
+
+
+def wide_ports(component):
+    """The width of each port that is more than one wire."""
+    Fragment.get(component, None)  # Amaranth warns of a component that is never elaborated
+    widths = {".".join(path): len(Value.cast(value)) for path, _, value in component.signature.flatten(component)}
+    return {name: width for name, width in widths.items() if width != 1}

@@ -1,9 +1,8 @@
 """When the pipeline sends a frame, and what it tells the host about that."""
 
 import pytest
-from amaranth.hdl import Value
 
-from tests.hdl.simulator import drive, levels_of, pulse, simulate, ticks, until
+from tests.hdl.simulator import drive, levels_of, pulse, simulate, ticks, until, wide_ports
 from tlctwin.hdl.options import ControllerSettings, Picture
 from tlctwin.hdl.pixels.pipeline import Pipeline
 from tlctwin.hdl.settings import CoreSettings
@@ -64,6 +63,20 @@ def test_only_a_new_frame_counts_as_shown_though_the_core_holds_two():
             assert (await shown_pulses(ctx, pipeline), await shown_pulses(ctx, pipeline)) == pair
 
     simulate(pipeline, bench)
+
+
+def test_each_frame_keeps_its_flag_while_the_core_stays_one_behind():
+    pipeline, are_new, shown = pipeline_for(brightness=1), [1, 1, 1, 0, 1, 0, 0, 1, 1], []
+
+    async def bench(ctx):
+        for number, is_new in enumerate(are_new):
+            await (put(ctx, pipeline, [1, 2, 3]) if is_new else pulse(ctx, pipeline.changed))
+            await next_frame(ctx, pipeline)
+            if number:
+                shown.append(await shown_pulses(ctx, pipeline))
+
+    simulate(pipeline, bench)
+    assert shown == are_new[:-1]
 
 
 def test_without_a_store_every_frame_is_new():
@@ -147,6 +160,4 @@ def test_once_a_frame_is_lost_the_repeats_give_way_to_the_next():
 
 def test_the_ports_are_as_wide_as_what_they_carry():
     pipeline = pipeline_for(gamma=2.2, colours=3, white_balance=(1, 1, 1))
-    widths = {path: len(Value.cast(value)) for path, _, value in pipeline.signature.flatten(pipeline)}
-    wide = {path: bits for path, bits in widths.items() if bits != 1}
-    assert wide == {("i", "payload"): 8 + 1, ("o", "payload"): 12 + 1, ("gains",): 4 * 9}
+    assert wide_ports(pipeline) == {"i.payload": 8 + 1, "o.payload": 12 + 1, "gains": 4 * 9}

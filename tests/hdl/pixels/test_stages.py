@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.hdl.simulator import drive, simulate
+from tests.hdl.simulator import drive, simulate, wide_ports
 from tlctwin.hdl.pixels.budget import Budget
 from tlctwin.hdl.pixels.gamma import Gamma
 from tlctwin.hdl.pixels.quantise import Quantise
@@ -88,3 +88,10 @@ def test_the_budgets_gain_is_the_limit_over_the_sum_of_what_is_wired(serial, lim
     wanted = [sample * gain // 256 for frame, gain in frames.items() for sample in frame]
     twice = [frame for frame in frames for _ in range(2)]
     assert data(through(Budget(8, wired=wired, limit=limit, serial=serial), twice, len(wanted))) == wanted
+
+
+def test_a_sample_carries_its_end_mark_and_one_of_four_colours():
+    sample = {"i.payload": 8 + 1 + 2, "o.payload": 8 + 1 + 2}
+    assert wide_ports(Scale(8, serial=False)) == sample | {"gain": 9}
+    assert wide_ports(Budget(8, wired=[1], limit=1, serial=False)) == sample
+    assert wide_ports(Gamma(1, depth=4)) == sample

@@ -1,6 +1,7 @@
 import pytest
 from amaranth.sim import Simulator
 
+from tests.hdl.simulator import wide_ports
 from tlctwin import ControllerSettings, CoreSettings, find_part
 from tlctwin.hdl.pixels.store import FrameStore
 
@@ -22,3 +23,8 @@ def test_a_restart_drops_the_waiting_frame_unless_it_is_taken_in_that_clock(swap
     simulator.add_clock(1e-6)
     simulator.add_testbench(bench)
     simulator.run()
+
+
+def test_its_controls_are_single_wires():
+    store = FrameStore(ControllerSettings(core=CoreSettings(part=find_part("tlc5941"))))
+    assert wide_ports(store) == {"i.payload": 12 + 1, "o.payload": 12 + 1 + 2}

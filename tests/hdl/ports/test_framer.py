@@ -25,15 +25,16 @@ def tpm2(payload, kind=0xDA):
 either = pytest.mark.parametrize("packet", [adalight, tpm2])
 
 
-def frames(*line, samples=SAMPLES):
-    """Each frame that is finished, each command as a tuple, and "ping"."""
+def frames(*line, samples=SAMPLES, drops=False):
+    """Each frame that is finished, each command as a tuple, "ping", and if asked "dropped"."""
     framer, out = Framer(samples), []
 
     async def play(ctx):
         frame, arguments = [], []
         for item in [item for part in line for item in ([part] if isinstance(part, str) else part)]:
             strobe = getattr(framer, item) if isinstance(item, str) else framer.valid
-            ctx.set(framer.byte, 0 if isinstance(item, str) else item)
+            if not isinstance(item, str):  # the receiver holds a byte until the next
+                ctx.set(framer.byte, item)
             for clock in range(10):
                 ctx.set(strobe, clock == 1)
                 await ctx.tick()
@@ -41,6 +42,9 @@ def frames(*line, samples=SAMPLES):
                 arguments += [item] * ctx.get(framer.argument)
                 out.extend([bytes(frame[:samples])] * ctx.get(framer.finish))
                 out.extend([tuple(arguments[-3:])] * ctx.get(framer.command) + ["ping"] * ctx.get(framer.ping))
+                if drops and ctx.get(framer.dropped):
+                    assert ctx.get(framer.in_frame)
+                    out.append("dropped")
 
     simulator = Simulator(framer)
     simulator.add_clock(1e-6)
@@ -96,6 +100,30 @@ def test_a_frame_cut_anywhere_by_the_next_costs_that_one_at_most(packet, followi
     for cut in range(1, len(packet(A))):
         shown = frames(packet(A)[:cut], following(swallowed), packet(C), PAUSE)
         assert shown in ([C], [swallowed, C]), cut
+
+
+@either
+def test_a_packet_does_not_go_on_after_a_pause(packet):
+    for cut in range(1, 8):
+        assert frames(packet(A)[:cut], PAUSE, packet(A)[cut:]) == []
+
+
+@pytest.mark.parametrize(
+    ("line", "out"),
+    [
+        ((tpm2(A), adalight(B), PAUSE), [A, B]),
+        ((tpm2(A)[:8], PAUSE, PAUSE), ["dropped"]),
+        ((tpm2(A)[:-1], b"\0", PAUSE), ["dropped"]),
+        ((tpm2(b"\x87\0\0", 0xC0)[:6], PAUSE), []),  # a command is no frame
+        ((adalight(b"A" * SAMPLES), PAUSE, PAUSE), [b"A" * SAMPLES]),  # its end may be a header's start, so it is held
+        ((adalight(b"A" * SAMPLES), ERROR), ["dropped"]),
+        ((adalight(b"A" * SAMPLES), b"\0", PAUSE), ["dropped"]),
+        ((adalight(b"A" * SAMPLES), bytes(6)), ["dropped"]),
+        ((adalight(b"A" * SAMPLES), b"\0", PING), ["dropped", "ping"]),
+    ],
+)
+def test_a_frame_that_has_begun_is_finished_or_dropped_once(line, out):
+    assert frames(*line, drops=True) == out
 
 
 def test_a_ping_does_not_complete_a_cut_frame():

@@ -51,3 +51,9 @@ def test_the_header_gives_the_outputs_of_a_chip_and_the_same_fields_for_any():
     eight = c_header(ControllerSettings(core=CoreSettings(part=TLC5916, chips=2, live_trim=True), bus="axi-lite"))
     assert "#define TLCTWIN_NUM_OUTPUTS 8u" in eight
     assert eight.replace("OUTPUTS 8u", "OUTPUTS 16u").replace("SAMPLES 16u", "SAMPLES 32u") == header(live_trim=True)
+
+
+def test_the_header_gives_each_fields_shift_and_mask():
+    defines = dict(re.findall(r"#define TLCTWIN_(\w+) (\w+)", header(live_trim=True)))
+    fields = {name: (defines[f"{name}_SHIFT"], defines[f"{name}_MASK"]) for name in ("CHANNEL_CHIP", "TRIM_APPLY")}
+    assert fields == {"CHANNEL_CHIP": ("4", "0xfff0u"), "TRIM_APPLY": ("8", "0x0100u")}

@@ -18,7 +18,7 @@ PING = b"\xc9\xaa\x00\x00\x36"
 
 
 class SerialLine:
-    """A PC on one side of the port; on the other, registers of which number n reads 0xA540 + n."""
+    """A PC on one side of the port; on the other, registers of which number n reads 0xA5C0 + n."""
 
     def __init__(self):
         baud = 2_500_000
@@ -56,7 +56,7 @@ class SerialLine:
             await ticks(ctx, 2)
             assert ctx.get(access.request)
             self.accesses.append((index, value) if write else index)
-            drive(ctx, access, done=1, result=0xA540 + index)
+            drive(ctx, access, done=1, result=0xA5C0 + index)
             await ctx.tick()
             drive(ctx, access, done=0, result=0)
 
@@ -87,8 +87,8 @@ def test_it_greets_after_a_reset_and_while_no_byte_comes(line):
 @pytest.mark.parametrize(
     ("command", "accesses", "answer"),
     [
-        (b"\x1f\x00\x00", [31], b"\xad\xa5\x5f"),
-        (b"\x87\x92\xb4", [(7, 0x92B4)], b"\xad\xa5\x47"),
+        (b"\x1f\x00\x00", [31], b"\xad\xa5\xdf"),
+        (b"\x87\x92\xb4", [(7, 0x92B4)], b"\xad\xa5\xc7"),
         (b"\xa7\x00\x01", [], b""),  # there is no register 39, and it must not pass for 7
         (b"\xc7\x00\x01", [], b""),
     ],

@@ -1,6 +1,7 @@
 import pytest
 from amaranth.sim import Simulator
 
+from tests.hdl.simulator import simulate
 from tlctwin.hdl.ports.uart import UartReceiver, UartTransmitter
 
 CLOCK = 1e-6
@@ -72,3 +73,14 @@ def test_what_is_sent_has_the_right_bits_at_the_right_rate(clocks_a_bit):
     simulator.run()
     middles = [line[line.index(0) + int((n + 0.5) * clocks_a_bit)] for n in range(42)]
     assert middles == [level for byte in TEXT[:4] for level in bits_of(byte)] + [1, 1]
+
+
+def test_the_baud_rate_is_within_a_fifth_of_a_percent():
+    transmitter, ticks = UartTransmitter(clocks_a_bit=7.97), []
+
+    async def count(ctx):
+        for _ in range(7970):
+            ticks.append((await ctx.tick().sample(transmitter.tick))[-1])
+
+    simulate(transmitter, count, clocks=8000)
+    assert sum(ticks) == pytest.approx(1000, abs=2)
