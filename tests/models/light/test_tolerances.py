@@ -59,3 +59,15 @@ def test_a_level_may_be_one_step_off_the_line(top, even):
 @pytest.mark.parametrize(("bright", "even"), [(1250, True), (1251, False)])
 def test_a_row_may_get_a_quarter_more_light_than_another(bright, even):
     assert (unevenness(period(0, planes=([1000], [bright]))) is None) == even
+
+
+@pytest.mark.parametrize(
+    ("ramp", "even"),
+    [
+        ([0, 0, 0, 0, 5, 15, 25, 35, 45, 55, 999], True),
+        ([0, 10, 20, 30, 50, 60, 70, 80, 90, 90], True),
+        ([0, 10, 20, 30, 51, 61, 71, 81, 91, 90], False),
+    ],
+)
+def test_a_pwm_cycle_is_judged_without_its_dark_levels_and_the_one_that_blank_ends(ramp, even):
+    assert (unevenness(period(0, ramps={0: np.array(ramp)})) is None) == even
