@@ -21,6 +21,8 @@ class Build:
     top: str
     sources: Sequence[Path] = ()
     generated: Mapping[str, str] = field(default_factory=dict)  # text by file name; compiled after `sources`
+    libraries: Mapping[str, Sequence[Path]] = field(default_factory=dict)  # VHDL files, in the place of `sources`
+    library: str = "work"  # of a VHDL top
     includes: Sequence[Path] = ()
     defines: Mapping[str, str] = field(default_factory=dict)
     parameters: Mapping[str, str] = field(default_factory=dict)

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import cocotb
 from cocotb_test import simulator as stock
-from cocotb_tools.config import pygpi_entry_point
+from cocotb_tools.config import lib_name_path, pygpi_entry_point
 
 from tlctwin import tools
 from tlctwin.support.progress import Progress
 from tlctwin.tools.python import embedding
 
-from . import verilate
+from . import analyse, verilate
 from .build import Build, BuildFolder, compiled
 
 
@@ -109,13 +109,9 @@ class Ghdl(Launcher, stock.Ghdl):
 
     def command(self, progress: Progress) -> list[str]:
         build_folder = BuildFolder(self.build, Path(self.sim_dir))
-        self.toplevel = [f"work.{self.build.top}"]
-        self.vhdl_sources = {"work": list(map(str, build_folder.sources))}
-        self.compile_args = [f"--workdir={self.sim_dir}", *self.build.flags]
-        *steps, start = self.build_command()
-        for step in steps:
-            build_folder.call(step)
-        return list(start)
+        analyse.analyse(build_folder)
+        generics = self.get_parameter_commands(self.build.parameters)
+        return analyse.command(build_folder, "-r", self.build.top, f"--vpi={lib_name_path('vpi', 'ghdl')}", *generics)
 
 
 LAUNCHERS = {"icarus": Icarus, "verilator": Verilator, "ghdl": Ghdl}

@@ -14,7 +14,7 @@ from ..chain import RESULTS
 from ..launch.messages import Messages
 from ..launch.runner import run_tests
 from ..rtl.design import Design
-from ..rtl.elaboration import elaborate
+from ..rtl.languages import elaborate
 from ..rtl.sandbox import sandbox
 from .runs import RunOptions, SimulatorRun
 
@@ -26,7 +26,8 @@ def run_suite(design: Design, seed: int, options: RunOptions, counts: Path | Non
     """The tests decide on errors, since one may expect them. So the results keep only the warnings."""
     with scratch_folder() as scratch:
         design, cwd, _ = sandbox(design, scratch)
-        build = replace(elaborate(design, options.simulator, cwd, options.timeout).build, public=True, coverage=counts)
+        build = elaborate(design, options.simulator, cwd, options.timeout, flat=False).build
+        build = replace(build, public=True, coverage=counts)
         plusargs: list[str] = []
         if options.vcd and options.simulator == "icarus":
             dump = f'module {_DUMP}; initial begin $dumpfile("{_WAVES}"); $dumpvars; end endmodule\n'

@@ -18,8 +18,8 @@ from . import session
 from .bindings import USUAL_CLOCK, bind_ports
 from .design import Design
 from .duration import Duration
-from .elaboration import elaborate
-from .endings import ends_itself, is_customary_end
+from .endings import is_customary_end
+from .languages import elaborate
 from .power_on import settling
 from .sandbox import sandbox
 from .sources import text_of
@@ -50,7 +50,7 @@ class DesignBench:
         if self._testbench and tapped and not re.search("`timescale|`include|timeunit", code):
             self.notes.append("The testbench has no timescale, so a delay of #1 is taken for 1 ns.")
         cycle = min(bindings.clocks.values(), default=round(second / USUAL_CLOCK))
-        duration = Duration(cycle, design.time, ends_itself=self._testbench and ends_itself(code))
+        duration = Duration(cycle, design.time, ends_itself=ports.ends_itself)
         self._request = session.Request(circuit, ports, bindings, duration, tapped)
         self._build = wrapped(build, ports, bindings, circuit) if tapped else build
         self._timeout = timeout

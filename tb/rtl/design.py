@@ -26,6 +26,11 @@ class Design:
     pins: Mapping[str, str] = field(default_factory=dict, hash=False)  # signals by pin, as `--pin` takes them
     tests: tuple[Path, ...] = ()  # cocotb test modules that attach a `Chain`, for regression
 
+    def library_of(self, file: Path) -> str | None:
+        """As given for the file, or for the nearest folder that holds it."""
+        given, file = {path.resolve(): name.lower() for path, name in self.libraries.items()}, file.resolve()
+        return next((given[path] for path in (file, *file.parents) if path in given), None)
+
     @property
     def verilog_parameters(self) -> dict[str, str]:
         return {name: _literal(value) for name, value in self.parameters.items()}

@@ -12,15 +12,15 @@ from tlctwin.support.files import scratch_folder
 from tlctwin.tools.process import TimeLimitError
 
 from ..launch.build import Build, BuildFolder, digest
-from . import ghdl, icarus, verilator
+from . import icarus, verilator
 from .design import Design
 from .from_amaranth import to_verilog
 from .ports import DesignPorts
-from .sources import PYTHON, VHDL, included, language_of, simulators_for, text_of
+from .sources import PYTHON, included, language_of, simulators_for, text_of
 
 LEAST_SECONDS = 10  # for a compiler to read the design, however short the timeout is
 
-_COMPILERS = {"icarus": icarus, "verilator": verilator, "ghdl": ghdl}
+_COMPILERS = {"icarus": icarus, "verilator": verilator}
 _BEYOND_ICARUS = re.compile(r".*(?:sorry|syntax error|declaration after use|Superfluous comma).*")
 _FIXES = {
     r"Unknown module type|Cannot find file containing module|not found in library|cannot find resource library": (
@@ -48,7 +48,7 @@ def elaborate(design: Design, simulator: str | None, cwd: Path, timeout: float) 
         return _elaborate(design, first, cwd, timeout)
     except InputError as error:
         reason = _BEYOND_ICARUS.search(str(error))
-        if simulator or language == VHDL or not reason:
+        if simulator or not reason:
             raise
         if "syntax error" in reason[0] and not tools.locate("verilator"):  # too likely a typo to fetch it for
             raise InputError(f"{error}\nIf the code is right, try --sim verilator, which takes more of it.") from None
@@ -70,7 +70,6 @@ def _elaborate(design: Design, simulator: str, cwd: Path, timeout: float) -> Ela
             sources=sources,
             includes=design.includes,
             defines={name: value or "1" for name, value in design.defines.items()},
-            parameters=design.parameters if simulator == "ghdl" else {},
             flags=flags,
             cwd=cwd,
         )
@@ -82,7 +81,7 @@ def _elaborate(design: Design, simulator: str, cwd: Path, timeout: float) -> Ela
             errors.append(str(error))
             continue
         build, notes = replace(build, top=ports.top), [] if design.top else [f"The top is {ports.top}."]
-        if design.parameters and simulator != "ghdl":
+        if design.parameters:
             names = [ports.named(name, "parameter", ports.parameters) for name in design.parameters]
             build = replace(build, parameters=dict(zip(names, design.verilog_parameters.values(), strict=True)))
             ports = _read_ports(build, timeout)

@@ -76,14 +76,7 @@ def undefined(design: Design) -> dict[str, Place]:
     units = {name: unit for file in parsed for name, unit in file.units.items()}
     if all(name in units for unit in units.values() for name in unit.instances):
         return {}
-    options = ast.CompilationOptions()
-    options.errorLimit = 0
-    options.flags = ast.CompilationFlags.AllowUseBeforeDeclare | ast.CompilationFlags.AllowTopLevelIfacePorts
-    options.topModules = {design.top} if design.top in units else set()
-    options.paramOverrides = [f"{name}={value}" for name, value in design.verilog_parameters.items()]
-    compilation = ast.Compilation(Bag([options]))
-    for file in parsed:
-        compilation.addSyntaxTree(file.tree)
+    compilation = compiled(design, parsed)
     found: dict[str, Place] = {}
 
     def visit(symbol: Any) -> ast.VisitAction:
@@ -99,6 +92,19 @@ def undefined(design: Design) -> dict[str, Place]:
     for top in compilation.getRoot().topInstances:
         top.visit(visit)
     return found
+
+
+def compiled(design: Design, parsed: Sequence[Parsed]) -> Any:
+    """slang's elaboration, which goes on past any error."""
+    options = ast.CompilationOptions()
+    options.errorLimit = 0
+    options.flags = ast.CompilationFlags.AllowUseBeforeDeclare | ast.CompilationFlags.AllowTopLevelIfacePorts
+    options.topModules = {design.top} if design.top and any(design.top in file.units for file in parsed) else set()
+    options.paramOverrides = [f"{name}={value}" for name, value in design.verilog_parameters.items()]
+    compilation = ast.Compilation(Bag([options]))
+    for file in parsed:
+        compilation.addSyntaxTree(file.tree)
+    return compilation
 
 
 def _manager() -> SourceManager:
@@ -146,9 +152,9 @@ def _unit(node: Any, manager: SourceManager) -> Unit:
     words = tuple(token.rawText for token in _tokens(node))
     unit = Unit(name.valueText, _UNITS[node.kind], _place(manager, name.location), words, imports=_imports(node))
     if unit.kind != "primitive" and node.header.ports:
-        unit.ports = [it.name.valueText for it in _nodes(node.header.ports, [_Kind.Declarator, *_PORTS])]
-    nested = {it.header.name.valueText for it in _nodes(node, [_Kind.ModuleDeclaration])} - {unit.name}
-    for it in _nodes(node, [_Kind.HierarchyInstantiation]):
+        unit.ports = [it.name.valueText for it in nodes(node.header.ports, [_Kind.Declarator, *_PORTS])]
+    nested = {it.header.name.valueText for it in nodes(node, [_Kind.ModuleDeclaration])} - {unit.name}
+    for it in nodes(node, [_Kind.HierarchyInstantiation]):
         if it.type.valueText not in nested:
             unit.instances.setdefault(it.type.valueText, _place(manager, it.type.location))
     return unit
@@ -156,14 +162,14 @@ def _unit(node: Any, manager: SourceManager) -> Unit:
 
 def _imports(node: Any) -> set[str]:
     kinds = _Kind.PackageImportItem, _Kind.InterfacePortHeader, _Kind.NamedType
-    names = {it.getFirstToken().valueText for it in _nodes(node, kinds)}
-    names |= {it.name.valueText for it in _nodes(node, [_Kind.VirtualInterfaceType])}
+    names = {it.getFirstToken().valueText for it in nodes(node, kinds)}
+    names |= {it.name.valueText for it in nodes(node, [_Kind.VirtualInterfaceType])}
     return names | {
-        it.getFirstToken().valueText for it in _nodes(node, [_Kind.ScopedName]) if it.separator.rawText == "::"
+        it.getFirstToken().valueText for it in nodes(node, [_Kind.ScopedName]) if it.separator.rawText == "::"
     }
 
 
-def _nodes(root: Any, kinds: Iterable[syntax.SyntaxKind]) -> list[Any]:
+def nodes(root: Any, kinds: Iterable[syntax.SyntaxKind]) -> list[Any]:
     found: list[Any] = []
     root.visit(lookup_table=dict.fromkeys(kinds, found.append))
     return found

@@ -1,12 +1,17 @@
 """A design's ports, with the signals and parameters behind them, as its compiler lists them."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from tlctwin.models.errors import InputError, suggestion
 from tlctwin.pins import Signal
+
+# Around a top with records or interfaces goes a shim, which has a plain port for each member.
+SHIM, INNER = "tlctwin_shim", "tlctwin_inner"
+MIRRORS = "tlctwin_mirrors"  # a block with copies of the members of a VHDL testbench's records
+_OURS = "tlctwin_"
 
 
 class Port(NamedTuple):
@@ -22,6 +27,7 @@ class DesignPorts:
     signals: dict[Signal, tuple[str, ...]] = field(default_factory=dict)  # each with its names from the top down
     parameters: list[str] = field(default_factory=list)
     found: list[Path] = field(default_factory=list)  # files that the compiler read without being given them
+    ends_itself: bool = False  # as a testbench may
 
     def add(
         self,
@@ -43,6 +49,16 @@ class DesignPorts:
             signal = Signal(".".join(names), index, index, output=_is_output(direction))
             self.signals[signal] = (*names[:-1], f"{names[-1]}[{index}]")
 
+    def as_written(self, top: str) -> "DesignPorts":
+        """With the paths that the user knows, without what we have put around the top or inside it."""
+        signals: dict[Signal, tuple[str, ...]] = {}
+        depths: dict[str, int] = {}
+        for signal, (_, *names) in sorted(self.signals.items(), key=lambda item: len(item[1])):
+            path = ".".join([top, *(it for it in signal.path.split(".")[1:] if not it.startswith(_OURS))])
+            if not names[-1].startswith(_OURS) and depths.setdefault(path, len(names)) == len(names):
+                signals[replace(signal, path=path)] = (top, *names)
+        return replace(self, top=top, signals=signals)
+
     def port_of(self, signal: Signal | None) -> str | None:
         names = self.signals[signal] if signal else ()
         return names[1] if len(names) == 2 and names[1] in self.vectors else None
@@ -52,8 +68,9 @@ class DesignPorts:
         return [name for name, port in self.vectors.items() if port.direction == "input"]
 
     def named(self, name: str, kind: str, choices: Collection[str]) -> str:
-        """The choice that the user means, in any case."""
-        matches = [name] if name in choices else [choice for choice in choices if choice.lower() == name.lower()]
+        """The choice that the user means, in any case. A member may be written as `bus.valid` or `bus_valid`."""
+        spellings = name.lower(), name.lower().replace(".", "_")
+        matches = [name] if name in choices else [choice for choice in choices if choice.lower() in spellings]
         if not matches:
             fix = suggestion(name, choices) if choices else "It has none."
             raise InputError(f"{self.top} has no {kind} '{name}'. {fix}")

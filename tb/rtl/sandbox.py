@@ -43,7 +43,8 @@ def sandbox(design: Design, folder: Path) -> Sandbox:
     sources = _legible(design.sources, folder / "sources", every=marked)
     includes = (cwd,) * marked + _legible(design.includes, folder / "includes")
     notes = [f"There is no {name}, so {file} stands in." for name, file in named.items() if not _ends(file, name)]
-    return Sandbox(replace(design, sources=sources, includes=includes), cwd, notes)
+    libraries = {new: it for old, new in zip(design.sources, sources, strict=True) if (it := design.library_of(old))}
+    return Sandbox(replace(design, sources=sources, libraries=libraries, includes=includes), cwd, notes)
 
 
 def inputs(design: Design) -> list[Path]:

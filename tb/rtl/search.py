@@ -9,13 +9,14 @@ from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
 from tlctwin.pins import Binding, Signal, bind
 
-from .ports import DesignPorts
+from .ports import MIRRORS, DesignPorts
 
 
 def find_pins(
     specs: Mapping[str, str], ports: DesignPorts, circuit: Circuit, chains: int | None, driven: Collection[str]
 ) -> Binding:
     """Among the ports and what the user named, and in a testbench inside too. The `driven` inputs are taken."""
+    specs = {pin: _flattened(spec, ports) for pin, spec in specs.items()}
     part, free = circuit.part, ports.vectors.keys() - driven
     on_top = [signal for signal in ports.signals if _on_top(signal, ports) and ports.port_of(signal) not in driven]
     named = [signal for signal in ports.signals if _mentioned(signal, specs)]
@@ -24,6 +25,9 @@ def find_pins(
     def attempt(signals: list[Signal]) -> Binding:
         feedback = asked or signals is on_top
         binding = bind(signals + named, part, specs, chains=chains, row_pins=circuit.scan.pins, feedback=feedback)
+        for pin in binding.pins.keys() & part.pins.outputs - binding.chosen.keys():
+            if any(wire.signal and MIRRORS in ports.signals[wire.signal] for wire in binding.pins[pin]):
+                raise InputError(f"GHDL cannot drive {pin} into a testbench's record. Name a plain signal.")
         guesses = binding.chosen.keys() & part.pins.outputs
         return _without(binding, {pin for pin in guesses if ports.port_of(binding.pins[pin][0].signal) not in free})
 
@@ -33,6 +37,17 @@ def find_pins(
         with suppress(InputError):
             return attempt(signals)
     return attempt(widest)
+
+
+def _flattened(spec: str, ports: DesignPorts) -> str:
+    """`bus.valid` is `bus_valid`, where a shim has given the member that name."""
+    paths = {signal.path.lower() for signal in ports.signals}
+
+    def flat(found: re.Match[str]) -> str:
+        name = re.sub(rf"(?i)^{re.escape(ports.top)}\.", "", found[0]).replace(".", "_")
+        return name if f"{ports.top}.{name}".lower() in paths else found[0]
+
+    return re.sub(r"\w+(\.\w+)+", flat, spec)
 
 
 def _levels(ports: DesignPorts) -> Iterator[list[Signal]]:

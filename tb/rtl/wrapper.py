@@ -51,7 +51,7 @@ class _Wrapper:
             f"module {TOP};",
             *(f"wire [{self.ports.vectors[name].width - 1}:0] {net};" for name, net in self.nets.items()),
             # The instance has its module's name, so that the design's own paths from the top still hold.
-            f"{top} {f'#({parameters})' if parameters else ''} {top} ({connections});",
+            f"{_escaped(build.top)} {f'#({parameters})' if parameters else ''} {top} ({connections});",
             *(f"wire [{signal.width - 1}:0] {net} = {self._path(signal)};" for signal, net in self.probes.items()),
             tap_instance(self.circuit, tapped, loop=bool(self.answers)),
             *filter(None, map(self._driven, self.nets)),

@@ -50,15 +50,19 @@ def stacked(*decorators: Decorator) -> Decorator:
     return apply
 
 
-def rig_flag(flag: str, key: str, *, pairs: bool = False, **option: Any) -> Decorator:
-    """An option that overrides the rig's `table.key`. With `pairs`, each NAME=VALUE goes into the table `key`."""
+def rig_flag(flag: str, key: str, *, pairs: bool = False, lists: bool = False, **option: Any) -> Decorator:
+    """An option that overrides the rig's `table.key`. With `pairs`, each NAME=VALUE goes into the table `key`.
+
+    With `lists` too, a name has all the values that it is given.
+    """
     value_type = click.types.convert_type(option.pop("type", str) if pairs else str)
 
     def note(ctx: click.Context, param: click.Parameter, value: Any) -> None:
         if value is None or value == ():
             return
         if pairs:
-            value = {name: value_type(text, param, ctx) for name, text in (_split(pair, param) for pair in value)}
+            given = [(name, value_type(text, param, ctx)) for name, text in (_split(pair, param) for pair in value)]
+            value = {name: [it for key, it in given if key == name] for name, _ in given} if lists else dict(given)
         *tables, name = key.split(".")
         place = ctx.meta.setdefault(_OVERRIDES, {})
         for table in tables:

@@ -24,6 +24,15 @@ if TYPE_CHECKING:
 @rig_flag("--param", "design.parameters", pairs=True, metavar="NAME=VALUE", help="A parameter or generic of the top.")
 @click.option("--define", "-D", "defines", multiple=True, metavar="NAME[=VALUE]", help="Define a Verilog macro.")
 @click.option("--include", "-I", "includes", multiple=True, type=INPUT, metavar="DIR", help="Look for includes here.")
+@rig_flag(
+    "--library",
+    "design.libraries",
+    pairs=True,
+    lists=True,
+    type=INPUT,
+    metavar="NAME=PATH",
+    help="A file or a folder of this VHDL library.",
+)
 @rig_flag("--time", "design.time", type=TIME, help="How long to run; by default until several frames are latched.")
 @frames_options
 @sim_options

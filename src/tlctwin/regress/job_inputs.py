@@ -33,6 +33,9 @@ class JobInputs:
         if rig.design.sources or rig.design.tests:
             design = gathered(rig.design_settings())
             rig = rig.changed("design", **{name: tuple(map(_whole, getattr(design, name))) for name in _PLACES})
+            names = {_whole(file): name for file in design.sources if (name := design.library_of(file))}
+            libraries = {name: tuple(file for file in names if names[file] == name) for name in names.values()}
+            rig = rig.changed("design", libraries=libraries)
             readers = _with_tests(rig.design_settings())
             files += [*inputs(readers), *_modules_beside(readers.sources)]
             guesses = [file for _, file in nearby(readers)]
@@ -61,7 +64,8 @@ class JobInputs:
         root = tools.cached(f"builds/sources-{digest(files, self.rig.design.includes)}", fill)
         places = {name: tuple(moved(path, root) for path in getattr(self.rig.design, name)) for name in _PLACES}
         rig = self.rig.changed("display", map=self.rig.display.map and moved(self.rig.display.map, root))
-        return rig.changed("design", **places), str(root)
+        libraries = {name: tuple(moved(it, root) for it in each) for name, each in rig.design.libraries.items()}
+        return rig.changed("design", **places, libraries=libraries), str(root)
 
 
 @cache

@@ -107,7 +107,10 @@ class Rig(Tables, frozen=True):
     def design_settings(self) -> "Design":
         from tlctwin.tb.rtl.design import Design
 
-        return Design(**plain(self.design), pins=self.pins)
+        settings = plain(self.design)
+        libraries = {path: name for name, paths in settings["libraries"].items() for path in paths}
+        settings |= {"sources": (*settings["sources"], *libraries), "libraries": libraries}
+        return Design(**settings, pins=self.pins)
 
     def core_settings(self) -> "CoreSettings":
         from .controller import core_settings

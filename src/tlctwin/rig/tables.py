@@ -91,6 +91,7 @@ class SimulationTable(Table, frozen=True):
 class DesignTable(Table, frozen=True):
     sources: Many[Path] = Many()
     top: str | None = None
+    libraries: dict[str, Many[Path]] = {}
     includes: Many[Path] = Many()
     defines: dict[str, Text] = {}
     parameters: dict[str, Parameter] = {}

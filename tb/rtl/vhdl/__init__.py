@@ -1,0 +1,1 @@
+"""VHDL: its files and libraries, GHDL's tree of it, and its conversion to Verilog."""

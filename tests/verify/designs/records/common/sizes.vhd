@@ -1,0 +1,3 @@
+package sizes is
+  constant WIDTH : natural := 16;
+end;
