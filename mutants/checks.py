@@ -69,6 +69,8 @@ def trim_handshake(run: RecordedRun) -> bool:
     tables = [np.asarray(step.values) for step in run.scenario.steps if isinstance(step, Trim)]
     if not np.array_equal(_rises(busy), _rises(run.ports["trim_last"]) + 1) or len(_rises(1 - busy)) != len(tables):
         return False
+    if any(fault.kind == "broken-chain" for fault in run.outcome.result.circuit.faults):
+        return True  # the table cannot reach them all
     latches = [latch for latch in run.outcome.result.latches if latch.register in ("dot_correction", "config")]
     held = ([latch.values for latch in latches if latch.time < end * period][-1:] for end in _rises(1 - busy))
     return all(np.array_equal(values, [table]) for values, table in zip(held, tables, strict=True))
@@ -102,7 +104,9 @@ def _expected_reports(run: RecordedRun, diagnosis: Diagnosis) -> Iterator[Report
         yield FaultCode.HOT_SOMEWHERE, 0, 0, 0, 0
     for chain in range(rig.chains):
         faults = [fault for fault in diagnosis.injected if fault.chain == chain]
-        if any(fault.kind == "broken-chain" for fault in faults):
+        if healed := [fault for fault in faults if fault.kind == "broken-chain" and fault.end is not None]:
+            yield FaultCode.WRONG_TRIM, 0, chain, healed[0].chip + 1, 0
+        elif any(fault.kind == "broken-chain" for fault in faults):
             yield FaultCode.BROKEN_CHAIN, 0, chain, 0, 0
         elif fitted != rig.chips:
             yield FaultCode.WRONG_COUNT, 0, chain, fitted, 0

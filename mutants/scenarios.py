@@ -14,6 +14,7 @@ from tlctwin.hdl.waveform import length
 from tlctwin.models.circuit import Circuit, Fault, Scan
 from tlctwin.models.parts import TLC5924, TLC5927, TLC5941
 from tlctwin.tb.core.scenario import Diagnose, Inject, Reset, Scenario, Send, Step, Trim, Wait
+from tlctwin.tb.core.wrapper import clock_period
 
 from .recorder import Interrupted
 
@@ -120,6 +121,21 @@ def cancelled(writer: ScenarioWriter) -> Scenario:
     return Interrupted(**vars(writer.scenario(*writer.opens(), Diagnose(), writer.frame())))
 
 
+def missed_trim(chain: int) -> Recipe:
+    """Chip 1 gets zeros through a break that then heals. The table has one set bit for it, at either end."""
+
+    def write(writer: ScenarioWriter) -> Scenario:
+        rig = writer.settings
+        table = np.array(writer.trims()[0].values)
+        table[chain, rig.part.outputs :] = 0
+        table[chain, -1 if chain else rig.part.outputs] = 1 << chain * (rig.part.trim_bits - 1)
+        healed = 4 * writer.pace.startup * clock_period(rig.clock_hz)
+        broken = Inject(Fault("broken-chain", chain=chain, end=healed))
+        return writer.scenario(broken, Trim(table), Wait(until=healed), Diagnose())
+
+    return write
+
+
 def fitted(chips: int) -> Recipe:
     return lambda writer: writer.scenario(Diagnose(), chips=chips)
 
@@ -132,4 +148,7 @@ SCENARIOS |= {f"{chips}_fitted": fitted(chips) for chips in (1, 3, 4, 5)}
 
 
 def scenarios(settings: CoreSettings) -> dict[str, Scenario]:
-    return {name: write(ScenarioWriter(settings)) for name, write in SCENARIOS.items()}
+    recipes = dict(SCENARIOS)
+    if protocol_for(settings).status.trim_bit is not None:  # the status shows the dot correction
+        recipes |= {f"missed_trim_{chain}": missed_trim(chain) for chain in range(settings.chains)}
+    return {name: write(ScenarioWriter(settings)) for name, write in recipes.items()}

@@ -58,3 +58,8 @@ def test_a_gsclk_that_is_lost_in_mid_cycle_spoils_only_the_outputs_still_lit():
 def test_an_unknown_latch_spoils_the_registers_that_it_could_write(mode, unknown):
     registers = Script("tlc5923").ready().picture(1).set(MODE=mode).set(XLAT=X).twin().registers
     assert {name for name, values in registers.items() if (values == -1).all()} == unknown
+
+
+def test_a_row_pin_may_start_unknown():
+    script = Script("tlc5926", scan=Scan(2)).set(ROW=[1, X]).set(ROW=[1, 0])
+    assert found(script.picture(1).light(2000).result()) == set()

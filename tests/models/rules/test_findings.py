@@ -1,8 +1,10 @@
 """A finding's words, time, count and excerpt."""
 
+import numpy as np
 import pytest
 
 from tlctwin.models.circuit import Scan
+from tlctwin.models.rules.framing import ClockLog
 
 from ..script import Script, X, finding, found
 
@@ -131,3 +133,18 @@ def test_runts_and_early_latches_are_timed_by_the_first():
 def test_a_stalled_counter_is_timed_by_its_8192nd_clock():
     breach = finding(Script("tlc5941").cycle(8200).result(), "pwm-stalled")
     assert (breach.time, breach.what[:21]) == (8192 * 100_000, "GSCLK rose 8192 times")
+
+
+@pytest.mark.parametrize(("before", "stray"), [(0, True), (1, False)])
+def test_stray_clocks_follow_exactly_one_frame(before, stray):
+    script = Script("tlc5923").shift([1] * (16 + before)).wait(1000).shift([1] * 2).latch()
+    assert (("stray-clocks", "warning") in found(script.result())) == stray
+
+
+def test_the_log_of_clocks_keeps_the_latest_million():
+    log, times = ClockLog(), np.arange(1 << 20)
+    for start in 0, 1 << 20:
+        log.add(start + times, np.zeros((1 << 20, 1), np.uint8))
+    assert (log.first, len(log.data)) == (0, 2 << 20)
+    log.add(np.array([2 << 20]), np.ones((1, 1), np.uint8))
+    assert (log.count, log.first, len(log.data), log.data[-1, 0]) == ((2 << 20) + 1, (1 << 20) + 1, 1 << 20, 1)
