@@ -19,11 +19,15 @@ from .status import UNSCORED, GradedMutant, MutantStatus
 from .tables import TABLES
 
 SAMPLE_GOAL, TABLE_GOAL = 0.95, 1.0
-_MODEL_TESTS = Path("tests/models")
-_SOURCES = {  # the package, and the tests that judge it
-    "pixels": ("tlctwin.hdl.pixels", Path("tests/hdl/pixels")),
-    "ports": ("tlctwin.hdl.ports", Path("tests/hdl/ports")),
-    "logic": ("tlctwin.models", _MODEL_TESTS),
+_SOURCES = {"pixels": "tlctwin.hdl.pixels", "ports": "tlctwin.hdl.ports", "logic": "tlctwin.models"}
+_TESTS = {
+    "pixels": ["tests/hdl/pixels"],
+    "ports": ["tests/hdl/ports"],
+    "logic": ["tests/models"],
+    "times": ["tests/models/parts", "tests/models/rules"],
+    "analog": ["tests/models/parts", "tests/models/board"],
+    "tolerances": ["tests/models/light"],
+    "edges": ["tests/models/parts", "tests/models/rules"],
 }
 _GROUPS = (*RIGS, *_SOURCES, *TABLES)
 _SEED = click.IntRange(0, 2**31 - 1)
@@ -60,13 +64,12 @@ def _verdicts(group: str, count: int, seed: int, others: list[tuple[int, int]], 
     if group in RIGS:
         return Campaign(RIGS[group], scenarios(RIGS[group]), folder).run(count, seed)
     if group in TABLES:
-        return try_mutations(list(TABLES[group]()), _MODEL_TESTS)
-    package, tests = _SOURCES[group]
-    population = edits(package, without=("parts",))  # the datasheets' numbers have groups of their own
+        return try_mutations(list(TABLES[group]()), _TESTS[group])
+    population = edits(_SOURCES[group], without=("parts",))  # the datasheets' numbers have groups of their own
     seen = {edit for other, size in others for edit in draw(population, size, other)}
     sample = draw([edit for edit in population if edit not in seen], count, seed)
     click.echo(f"{group}: {len(sample)} of {len(population)} mutants drawn")
-    return try_mutations([edit.mutation() for edit in sample], tests)
+    return try_mutations([edit.mutation() for edit in sample], _TESTS[group])
 
 
 def _record(verdicts: Iterable[GradedMutant], folder: Path) -> Counter[MutantStatus]:

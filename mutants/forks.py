@@ -1,5 +1,6 @@
 """Runs pytest once for each mutation, each time in a fork. No file is changed."""
 
+import gc
 import multiprocessing
 import os
 import resource
@@ -27,6 +28,7 @@ SourceLine = tuple[Path, int]
 
 _SPARE_SECONDS = 5  # of CPU time, beyond twice what the tests take with no mutation
 _MEMORY = 4 << 30  # bytes
+_PYTEST_FLAGS = ("--exitfirst", "--tb=no", "--rootdir=.", "-pno:cacheprovider", "-pno:unraisableexception")
 _AT_IMPORT = ""  # coverage's context outside any test
 
 
@@ -48,10 +50,11 @@ class Baseline(NamedTuple):
         return set(self.seconds if not tests or _AT_IMPORT in tests else tests)
 
 
-def try_mutations(mutations: Sequence[Mutation], tests: Path) -> Iterator[GradedMutant]:
+def try_mutations(mutations: Sequence[Mutation], tests: Sequence[str]) -> Iterator[GradedMutant]:
     baseline = _in_fork(partial(_baseline, tests, {mutation.line[0] for mutation in mutations if mutation.line}))
     if not isinstance(baseline, Baseline):
-        raise InputError(f"The tests do not pass with no mutation, so no catch would count. Run: pytest {tests}")
+        command = " ".join(["pytest", *tests])
+        raise InputError(f"The tests do not pass with no mutation, so no catch would count. Run: {command}")
     order = sorted(baseline.seconds, key=baseline.seconds.__getitem__)
     for mutation in mutations:
         wanted = baseline.tests_of(mutation.line)
@@ -71,6 +74,7 @@ def forget_imports() -> None:
 
 def _in_fork(job: Callable[[], T]) -> T | MutantStatus:
     def work(sender: Connection) -> None:
+        gc.freeze()  # else each collection walks, and so copies, all of the parent's objects
         sender.send(job())
 
     context = multiprocessing.get_context("fork")
@@ -87,14 +91,14 @@ def _in_fork(job: Callable[[], T]) -> T | MutantStatus:
     return result
 
 
-def _baseline(tests: Path, sources: set[Path]) -> Baseline | None:
+def _baseline(tests: Sequence[str], sources: set[Path]) -> Baseline | None:
     forget_imports()
     coverage = Coverage(data_file=None, config_file=False, include=[str(path) for path in sources])
     coverage.set_option("run:core", "ctrace")  # the default of newer Pythons cannot tell the tests apart
     recorder = _Recorder(coverage)
     if sources:
         coverage.start()
-    exit_code = _pytest(str(tests), recorder)
+    exit_code = _pytest(tests, recorder)
     coverage.stop()
     if exit_code != pytest.ExitCode.OK:
         return None
@@ -110,7 +114,7 @@ def _first_failure(mutation: Mutation, tests: list[str], seconds: float) -> Grad
         return GradedMutant(mutation.name, status)
     for file in dict.fromkeys(test.partition("::")[0] for test in tests):  # collecting them all would take longer
         selector = _Selector(tests)
-        exit_code = _pytest(file, selector)
+        exit_code = _pytest([file], selector)
         if selector.failure:
             return GradedMutant(mutation.name, MutantStatus.CAUGHT, selector.failure)
         if exit_code not in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED):
@@ -118,13 +122,13 @@ def _first_failure(mutation: Mutation, tests: list[str], seconds: float) -> Grad
     return GradedMutant(mutation.name, MutantStatus.SURVIVED)
 
 
-def _pytest(path: str, plugin: object) -> int:
+def _pytest(paths: Sequence[str], plugin: object) -> int:
     os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     phases = (hypothesis.Phase.explicit, hypothesis.Phase.generate)  # shrinking a failure is slow
     hypothesis.settings.register_profile("mutants", phases=phases, derandomize=True, deadline=None)
     hypothesis.settings.load_profile("mutants")
     with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
-        return pytest.main([path, "--exitfirst", "--tb=no", "--rootdir=.", "-pno:cacheprovider"], [plugin])
+        return pytest.main([*paths, *_PYTEST_FLAGS], [plugin])
 
 
 class _Recorder:

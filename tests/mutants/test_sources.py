@@ -27,11 +27,10 @@ def test_nothing(): hangs(), dies()
 """
 CAMPAIGN = f"""\
 import sys; sys.path.append({str(Path(__file__).parents[2])!r})
-from pathlib import Path
 from mutants import forks, sources
 forks._SPARE_SECONDS = 2
 chosen = [edit for edit in sources.edits("toy") if "AddNot" not in edit.operator]
-for verdict in forks.try_mutations([edit.mutation() for edit in chosen], Path("test_toy.py")):
+for verdict in forks.try_mutations([edit.mutation() for edit in chosen], ["test_toy.py"]):
     print(verdict.mutation.partition("->  ")[2], verdict.status, verdict.evidence, sep=";")
 """
 
