@@ -63,3 +63,8 @@ def test_an_unknown_latch_spoils_the_registers_that_it_could_write(mode, unknown
 def test_a_row_pin_may_start_unknown():
     script = Script("tlc5926", scan=Scan(2)).set(ROW=[1, X]).set(ROW=[1, 0])
     assert found(script.picture(1).light(2000).result()) == set()
+
+
+def test_a_tlc5926_that_is_left_with_le_high_passes_each_bit_as_it_comes():
+    script = Script("tlc5926").picture(0).set(1000, OE=0).set(LE=1).shift([1, 1, 1]).wait(1000).set(OE=1)
+    assert script.result().on_time[0, :4].tolist() == [1_065_000, 965_000, 865_000, 0]

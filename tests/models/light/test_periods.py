@@ -5,6 +5,7 @@ import pytest
 
 from tlctwin.models.board.loads import HEAT
 from tlctwin.models.circuit import Circuit, Fault, Scan
+from tlctwin.models.errors import InputError
 from tlctwin.models.light.heat import SteadyPower
 from tlctwin.models.light.integrator import PeriodTotals
 from tlctwin.models.light.pictures import Pictures
@@ -184,3 +185,33 @@ def test_a_period_is_ignored_if_it_touches_the_span(start, end, passes):
     board.expect([1] * 16)
     board.ignore(wrong + start, None if end is None else wrong + end)
     assert script.light(1050).result(scoreboard=board).passed == passes
+
+
+def test_resume_ends_only_the_spans_that_have_no_end():
+    script = shown(1, 0, 1, 0)
+    starts = [picture.start for picture in script.result().pictures]
+    board = Scoreboard(script.circuit, 1)
+    board.expect([1] * 16)
+    board.ignore(0, 1)
+    board.ignore(starts[1])
+    board.resume(starts[1])
+    result = script.result(scoreboard=board)
+    assert (result.frames_matched, finding(result, "frame-mismatch").time) == (1, starts[3])
+
+
+def test_a_skipped_frame_is_reported_once_and_the_last_may_never_be_skipped():
+    breach = finding(scored(shown(1, [1, 0] * 8, [0, 1] * 8), 1, 0, [1, 0], 0, [0, 1]), "frame-mismatch")
+    assert (breach.count, breach.what) == (1, "Frame 2 showed, and frame 1 had not.")
+    breach = finding(scored(shown(1, [1, 0] * 8), 1, 0, [1, 0], [0, 1], may_skip=True), "frame-mismatch")
+    assert breach.what == "The run ended, and 2 of 4 frames had not shown."
+
+
+def test_a_mismatch_is_held_against_the_nearer_of_this_frame_and_the_next():
+    nearly = [0] + [1] * 15
+    assert "1 of 16 LEDs differ from frame 0" in finding(scored(shown(1, nearly), 1, 0), "frame-mismatch").what
+    assert "1 of 16 LEDs differ from frame 1" in finding(scored(shown(0, nearly), 0, 1), "frame-mismatch").what
+
+
+def test_a_frame_must_have_a_level_for_each_led():
+    with pytest.raises(InputError, match="A frame has 15 levels, and the display has 16 LEDs"):
+        Scoreboard(ONE_CHIP).expect([0] * 15)

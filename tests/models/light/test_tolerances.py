@@ -71,3 +71,17 @@ def test_a_row_may_get_a_quarter_more_light_than_another(bright, even):
 )
 def test_a_pwm_cycle_is_judged_without_its_dark_levels_and_the_one_that_blank_ends(ramp, even):
     assert (unevenness(period(0, ramps={0: np.array(ramp)})) is None) == even
+
+
+def test_a_level_of_one_picosecond_is_judged_and_three_levels_are_enough():
+    what = unevenness(period(0, ramps={0: np.array([0, 0, 1, 9000, 9010, 9999])}))
+    assert what == "A level's light is 8.989 ns off the ideal line, where one step is 0.01 ns"
+
+
+def test_uneven_rows_are_named_the_brighter_first():
+    assert unevenness(period(0, planes=([1000], [2000]))) == "A level's step is 2 ns in row 1, and 1 ns in row 0"
+
+
+def test_a_frame_that_is_expected_cannot_be_changed():
+    with pytest.raises(AttributeError):
+        ExpectedFrame(np.zeros((1, 1, 1))).current = 1

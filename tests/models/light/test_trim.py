@@ -70,3 +70,34 @@ def test_nothing_is_listed_as_unchecked_that_was_checked():
 def test_a_trim_that_does_not_fit_is_refused(trim, words):
     with pytest.raises(InputError, match=words):
         shown(1).result(trim=trim)
+
+
+def test_a_wrong_trim_is_timed_by_its_light_or_else_by_its_write():
+    script = Script("tlc5923").dot_correction(1).picture(1)
+    lit = script.now * 1000
+    breach = finding(script.light(1000).light(1000).result(trim=0), "frame-mismatch")
+    assert (breach.time, breach.count) == (lit, 2)
+    dark = Script("tlc5923").dot_correction(0).result(trim=127)
+    breach = finding(dark, "frame-mismatch")
+    assert breach.what == "The dot correction of chip 0, OUT0 is 0, and the trim asks for 127."
+    assert breach.time == dark.latches[0].time
+
+
+def test_a_trim_that_is_never_written_matters_only_once_there_is_light():
+    assert MISMATCH not in found(Script("tlc5926").picture(0).light(2000).result(trim=7))
+    result = Script("tlc5926").picture(1).light(2000).result(trim=7)
+    assert finding(result, "frame-mismatch").time == result.duration
+    unknown = Script("tlc5923").picture(1).light(2000).result(trim=7)
+    assert "is unknown, since it had not been written" in finding(unknown, "frame-mismatch").what
+
+
+def test_only_one_period_is_let_off_at_the_old_gain():
+    script = Script("tlc5926").picture(1).light(2000).light(2000).gain([127]).picture(1).light(9000)
+    assert MISMATCH in found(script.result(trim=127))
+
+
+def test_each_chain_has_its_own_trim():
+    with pytest.raises(InputError, match="give one, or 6, one a chip"):
+        Script("tlc5926", 3, chains=2).result(trim=[1] * 3)
+    result = Script("tlc5926", 3, chains=2).picture(1).light(2000).result(trim=[255] * 5 + [0])
+    assert "The gain code of chain 1, chip 2 is 255" in finding(result, "frame-mismatch").what

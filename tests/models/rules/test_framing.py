@@ -169,3 +169,22 @@ def test_only_a_switch_that_may_be_an_accident_gets_advice():
     assert not advice(Script("tlc5926").picture(0).gain([255]))
     assert advice(Script("tlc5926").picture(0).switch(special=True))
     assert advice(Script("tlc5926").picture(0).switch(special=False))
+
+
+@pytest.mark.parametrize(("late", "wrong"), [(0, True), (49.999, True), (50, False)])
+def test_the_wrong_phase_is_data_in_the_first_half_of_the_period(late, wrong):
+    script = Script("tlc5926")
+    for last in 1, 0, 1:
+        for bit in [0, 1] * 7 + [1 - last, last]:
+            script.set(late, CLK=1).set(70 - late, SDI=bit).set(30, CLK=0)
+        script.latch()
+    result = script.result()
+    phases = [(it.time, it.what.partition(",")[0]) for it in result.findings if it.rule == "clock-phase"]
+    assert phases == [(result.latches[0].time, f"SDI changes within {late} ns after CLK rises")] * wrong
+
+
+@pytest.mark.parametrize("width", [8, 16, 32])
+def test_padding_is_named_with_the_width_of_its_words(width):
+    script = Script("tlc5923").set(MODE=1).shift(bits_of([127, 127] + [0] * 14, width)).latch()
+    what = finding(script.result(), "word-size").what
+    assert f"Each 7-bit dot-correction value seems to be sent in a word of {width} bits" in what
