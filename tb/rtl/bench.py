@@ -14,16 +14,16 @@ from tlctwin.support.progress import Progress, quietly
 
 from ..launch.messages import Messages
 from ..launch.runner import SimulationError, run
+from ..primitives.supply import refusal
 from . import session
 from .bindings import USUAL_CLOCK, bind_ports
 from .design import Design
 from .duration import Duration
 from .endings import is_customary_end
 from .languages import elaborate
-from .power_on import settling
 from .sandbox import sandbox
 from .sources import text_of
-from .undriven import Settled
+from .start_up import StartUp, reset_argument, start_up
 from .wrapper import wrapped
 
 Value = TypeVar("Value")
@@ -46,7 +46,7 @@ class DesignBench:
         self.top, self.chains, self.notes = ports.top, bindings.chains, [*found, *stand_ins, *inferred]
 
         circuit, tapped = replace(circuit, chains=bindings.chains), build.simulator != "ghdl"
-        self._testbench, code = not ports.inputs, "".join(map(text_of, design.sources))
+        self._testbench, code = ports.is_testbench, "".join(map(text_of, design.sources))
         if self._testbench and tapped and not re.search("`timescale|`include|timeunit", code):
             self.notes.append("The testbench has no timescale, so a delay of #1 is taken for 1 ns.")
         cycle = min(bindings.clocks.values(), default=round(second / USUAL_CLOCK))
@@ -54,7 +54,7 @@ class DesignBench:
         self._request = session.Request(circuit, ports, bindings, duration, tapped)
         self._build = wrapped(build, ports, bindings, circuit) if tapped else build
         self._timeout = timeout
-        self._settled: Settled | None = None if build.simulator == "verilator" else {}
+        self._start: StartUp | None = None
 
     def count_chips(self, progress: Progress | None) -> int:
         """0 if no frame shows the length."""
@@ -76,6 +76,12 @@ class DesignBench:
         said = [f"The simulator said: {line}" for line in messages.complaints]
         return session.Judgement(messages.added_to(judgement.result), [*judgement.notes, *said])
 
+    def _start_up(self, progress: Progress) -> StartUp:
+        it = self._request
+        self._start = start_up(self._build, it.circuit, it.bindings, it.duration.cycle, self._timeout, progress)
+        self.notes += self._start.notes
+        return self._start
+
     def _run(
         self,
         job: Callable[[Any, session.Request], Awaitable[Value]],
@@ -83,18 +89,18 @@ class DesignBench:
         progress: Progress | None,
         messages: Messages,
     ) -> Value:
-        if self._settled is None:
-            cycle, reset_time = request.duration.cycle, request.bindings.reset_time
-            self._settled = settling(
-                self._build, request.circuit, cycle, reset_time, self._timeout, progress or quietly
-            )
-        request = replace(request, settled=self._settled)
-        arguments = _ARGUMENTS.get(self._build.simulator, [])
+        start = self._start or self._start_up(progress or quietly)
+        bindings = replace(request.bindings, least_reset=start.reset_time)
+        duration = replace(request.duration, cycle=start.cycle)
+        request = replace(request, settled=start.settled, bindings=bindings, duration=duration)
+        arguments = [*_ARGUMENTS.get(self._build.simulator, []), *[reset_argument(start.reset_time)] * request.tapped]
         try:
             value = run(
                 self._build, job, request, plusargs=arguments, progress=progress, stall=self._timeout, messages=messages
             )
         except SimulationError as error:
+            if refused := refusal(str(error)):
+                raise refused from None
             ended_well = self._testbench and error.value is not None and is_customary_end(str(error))
             if not (ended_well or messages.missing_file):
                 raise

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
@@ -32,11 +32,12 @@ class PortBindings:
     constants: Mapping[str, int]  # every other input, SOUT and XERR at rest included
     pins: Mapping[str, tuple[Wire, ...]]
     chains: int
+    least_reset: int = field(default=0, kw_only=True)  # for a PLL's clock to see it
 
     @property
     def reset_time(self) -> int:
         """It ends at a falling edge of the slowest clock."""
-        return RESET_CYCLES * max(self.clocks.values(), default=round(second / USUAL_CLOCK))
+        return self.least_reset or RESET_CYCLES * max(self.clocks.values(), default=round(second / USUAL_CLOCK))
 
 
 def bind_ports(

@@ -17,6 +17,7 @@ from .design import Design
 from .from_amaranth import to_verilog
 from .ports import DesignPorts
 from .sources import PYTHON, included, language_of, simulators_for, text_of
+from .vendor_cells import CELLS, hide_cells, with_cells
 
 LEAST_SECONDS = 10  # for a compiler to read the design, however short the timeout is
 
@@ -62,12 +63,14 @@ def elaborate(design: Design, simulator: str | None, cwd: Path, timeout: float) 
 
 def _elaborate(design: Design, simulator: str, cwd: Path, timeout: float) -> Elaboration:
     compiler, errors = _COMPILERS[simulator], []
+    design, cells = with_cells(design, cwd)
     dialects = compiler.dialects(any(source.suffix == ".sv" for source in design.sources))
     for sources, flags in product(_selections(design), dialects):
         build = Build(
             simulator=simulator,
             top=design.top or "",
             sources=sources,
+            generated={CELLS: cells.verilog} if cells.verilog else {},
             includes=design.includes,
             defines={name: value or "1" for name, value in design.defines.items()},
             flags=flags,
@@ -88,7 +91,8 @@ def _elaborate(design: Design, simulator: str, cwd: Path, timeout: float) -> Ela
             notes += [f"{name} is given the text {it}." for name, it in build.parameters.items() if it.startswith('"')]
         if ports.found:  # so that a change to one of them is compiled anew
             build = replace(build, flags=[*flags, f"-DTLCTWIN_FOUND_{digest(*map(text_of, ports.found))}"])
-        return Elaboration(build, ports, notes)
+        hide_cells(ports, cells)
+        return Elaboration(build, ports, [*notes, *cells.notes])
     nearest = min(errors[-len(dialects) :], key=lambda error: error.count("\n"))
     raise InputError("\n".join([nearest, *(fix for sign, fix in _FIXES.items() if re.search(sign, nearest))]))
 

@@ -28,6 +28,7 @@ class DesignPorts:
     parameters: list[str] = field(default_factory=list)
     found: list[Path] = field(default_factory=list)  # files that the compiler read without being given them
     ends_itself: bool = False  # as a testbench may
+    has_oscillator: bool = False
 
     def add(
         self,
@@ -66,6 +67,11 @@ class DesignPorts:
     @property
     def inputs(self) -> list[str]:
         return [name for name, port in self.vectors.items() if port.direction == "input"]
+
+    @property
+    def is_testbench(self) -> bool:
+        """A design that runs on the FPGA's own oscillator needs no inputs either, but it has outputs."""
+        return not self.inputs and not (self.has_oscillator and self.vectors)
 
     def named(self, name: str, kind: str, choices: Collection[str]) -> str:
         """The choice that the user means, in any case. A member may be written as `bus.valid` or `bus_valid`."""

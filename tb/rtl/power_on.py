@@ -1,51 +1,27 @@
 """Verilator has no X. Runs from other register values show which pins would be X until the design's reset."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.errors import InputError
-from tlctwin.models.trace import HIGH, ROW, Trace, Wave
-from tlctwin.support.files import scratch_folder
-from tlctwin.support.progress import Progress
-from tlctwin.tools.process import TimeLimitError, ending, supervise
+from tlctwin.models.trace import HIGH, Trace, Wave
 
-from ..launch import job
-from ..launch.build import Build
-from ..launch.simulators import Verilator
-from ..taps.records import RECORDS, Decoder, recorded_widths
 from .duration import SHORTEST, SLICE
+from .short_run import ShortRuns
 from .undriven import Settled
 
 _ZEROS = ["+verilator+rand+reset+0"]
 _OTHERS = [["+verilator+rand+reset+1"], *(["+verilator+rand+reset+2", f"+verilator+seed+{n}"] for n in range(1, 8))]
 
 
-def settling(
-    build: Build, circuit: Circuit, cycle: int, reset_time: int, timeout: float, progress: Progress
-) -> Settled:
-    """From short runs of the wrapped design, without cocotb."""
-    end = min(2 * reset_time + SLICE * cycle, SHORTEST * cycle)
-    with scratch_folder() as folder:
-        launcher = Verilator(build, [], folder)
-        command = [*launcher.command(progress), f"+{job.FOLDER}={folder}", f"+TLCTWIN_ALONE={end}"]
-
-        def trace_from(start: list[str]) -> Trace | None:
-            """None if the design does not survive that start."""
-            (folder / RECORDS).write_bytes(b"")
-            cwd, env = build.cwd or folder, launcher.tool.environment()
-            status = supervise([*command, *start], cwd=cwd, env=env, log=folder / job.LOG, limit=timeout)
-            if status < 0:
-                raise InputError(f"Verilator {ending(status)}.")
-            decoder = Decoder(recorded_widths(circuit), [*circuit.part.pins.inputs, ROW])
-            return None if status else decoder.decode(np.fromfile(folder / RECORDS, np.uint32), end)
-
-        with suppress(TimeLimitError):  # the real run tells of that, if it is stuck too
-            if zeros := trace_from(_ZEROS):
-                return _settled(circuit, zeros, list(filter(None, map(trace_from, _OTHERS))), reset_time)
-    return {}
+def settling(runs: ShortRuns, cycle: int, ready: int, *plusargs: str) -> Settled:
+    """`ready` is when the reset is over. A start that the design does not survive is left out."""
+    end = ready + min(ready + SLICE * cycle, SHORTEST * cycle)
+    if not (zeros := runs.run(end, *plusargs, *_ZEROS).trace):
+        return {}
+    others = (runs.run(end, *plusargs, *start).trace for start in _OTHERS)
+    return _settled(runs.circuit, zeros, list(filter(None, others)), ready)
 
 
 def _settled(circuit: Circuit, zeros: Trace, others: Sequence[Trace], reset_time: int) -> Settled:

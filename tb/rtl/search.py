@@ -31,7 +31,7 @@ def find_pins(
         guesses = binding.chosen.keys() & part.pins.outputs
         return _without(binding, {pin for pin in guesses if ports.port_of(binding.pins[pin][0].signal) not in free})
 
-    testbench = not ports.inputs or all(signal.output is False for signal in on_top)
+    testbench = ports.is_testbench or all(signal.output is False for signal in on_top)
     *nearer, widest = [on_top, *_levels(ports)] if testbench else [on_top]
     for signals in nearer:
         with suppress(InputError):

@@ -12,6 +12,7 @@ from .ports import DesignPorts, only_top
 Node = dict[str, Any]
 
 _TOLERANT = ["-Wno-BLKANDNBLK", "-Wno-PROCASSWIRE", "-Wno-CONTASSREG", "-Wno-ENUMVALUE"]  # other tools allow these
+_TOLERANT += ["-Wno-ASSIGNIN"]  # an input on an I/O cell's pad, which is an inout
 _NO_BITS = ("real", "string", "event", "chandle")
 
 

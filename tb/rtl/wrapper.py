@@ -21,7 +21,7 @@ _PULLABLE = (Port("output", 1), Port("inout", 1))  # Verilator pulls all the bit
 def wrapped(build: Build, ports: DesignPorts, bindings: PortBindings, circuit: Circuit) -> Build:
     source = _Wrapper(ports, bindings, circuit).source(build)
     suffix = ".sv" if build.simulator == "verilator" else ".v"  # which may read the user's .v files as Verilog-2005
-    generated = {f"{TOP}{suffix}": source, f"tlctwin_tap{suffix}": tap_source()}
+    generated = {**build.generated, f"{TOP}{suffix}": source, f"tlctwin_tap{suffix}": tap_source()}
     return replace(build, top=TOP, parameters={}, generated=generated)
 
 
@@ -70,8 +70,11 @@ class _Wrapper:
             return f"reg {level}; {follower} always begin {cycle} end"
         if name in bindings.resets:  # it starts with an edge, so that an asynchronous reset acts at time 0
             on, off = bindings.resets[name], 1 - bindings.resets[name]
-            pulse = f"#0 {level} = {on}; #(64'd{bindings.reset_time}) {level} <= {off};"
-            return f"reg {level} = {off}; {follower} initial begin {pulse} end"
+            length = (
+                f"""if (!$value$plusargs("TLCTWIN_RESET=%d", {net}_time)) {net}_time = 64'd{bindings.reset_time};"""
+            )
+            pulse = f"{length} #0 {level} = {on}; #({net}_time) {level} <= {off};"
+            return f"reg {level} = {off}; time {net}_time; {follower} initial begin {pulse} end"
         if name not in bindings.constants:
             return None
         value = bindings.constants[name]

@@ -42,7 +42,10 @@ module tlctwin_tap #(
 `endif
   end
 
-`ifdef VERILATOR
+`ifndef VERILATOR
+  reg [63:0] alone;  // how long to run without cocotb; cocotb_main.cpp does this for Verilator
+  initial if ($value$plusargs("TLCTWIN_ALONE=%d", alone)) #(alone - 1) $finish;
+`else
   // As combinational logic this needs no pass of the scheduler of its own. It is in cocotb_main.cpp.
   import "DPI-C" function longint tlctwin_record(int file, longint now, bit [RECORDED-1:0] wires, int groups);
   always @* records = tlctwin_record(file, $time, wires, RECORDED / 32);

@@ -1,0 +1,1 @@
+"""Models of the FPGA vendors' primitives, for the designs that instantiate them."""

@@ -1,0 +1,78 @@
+"""Our own bodies for the cells that are empty or wrong in Yosys. docs/extending.md explains the templates."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from functools import cache
+from pathlib import Path
+
+import jinja2
+from pyslang import SourceManager, syntax
+
+from .cell import Cell, modules
+
+FOLDER = Path(__file__).with_name("verilog")
+
+_SECTION = re.compile(r"^cell ([^\n]*)\n(.*?)^endcell$", re.MULTILINE | re.DOTALL)
+_INERT = re.compile(r"^inert (.*)", re.MULTILINE)
+_CORE = re.compile(r"^module (\w+).*?^endmodule\n", re.MULTILINE | re.DOTALL)
+_JINJA = jinja2.Environment(
+    "<%", "%>", "${", "}", "<#", "#>", line_statement_prefix="%", extensions=["jinja2.ext.do"], autoescape=False
+)
+
+
+def stand_in(vendor: str, name: str, known: Cell | None, used: Collection[str] | None) -> Cell | None:
+    """With the ports and parameters of the `known` cell, unless it declares its own. `used` is None for all ports."""
+    sections = _SECTION.findall(_source(vendor))
+    template = next((body for names, body in sections if any(fnmatchcase(name, it) for it in names.split())), None)
+    if template is None or not (known or declares_ports(template)):
+        return None
+    names = [*known.ports, *known.parameters] if known else []
+    high: list[str] = []
+
+    def pull_up(*ports: str) -> str:
+        high.extend(ports)
+        return ""
+
+    def rows(prefix: str, convert: str = "256'd0 | {}") -> str:
+        found = sorted((it for it in names if re.fullmatch(f"{prefix}[0-9A-F]{{2}}", it)), reverse=True)
+        return "{" + ", ".join(map(convert.format, found)) + "}"
+
+    body = _JINJA.from_string((FOLDER / "macros.v.j2").read_text(encoding="utf-8") + template).render(
+        name=name,
+        has=names.__contains__,
+        used=lambda: names if used is None else used,
+        pick=lambda choices: next((it for it in choices.split() if it in names), "1'b0"),
+        bus=lambda prefix, width: "{" + ", ".join(f"{prefix}{bit}" for bit in reversed(range(width))) + "}",
+        rows=rows,
+        high=pull_up,
+    )
+    manager = SourceManager()
+    tree = syntax.SyntaxTree.fromText(f"module {name};\n{body}\nendmodule", manager)
+    cell = Cell.of(modules(tree)[name])
+    if known and not cell.ports:
+        cell = replace(cell, ports=dict(known.ports), parameters=known.parameters | cell.parameters)
+    cell.ports |= {port: cell.ports[port]._replace(start="1") for port in high}
+    return replace(cell, empty=False)
+
+
+def declares_ports(template: str) -> bool:
+    return bool(re.search(r"^  (input|output) ", template, re.MULTILINE))
+
+
+def is_inert(vendor: str, name: str) -> bool:
+    """Whether it acts only on what no LED driver is connected to."""
+    return any(name in line.split() for line in _INERT.findall(_source(vendor)))
+
+
+@cache
+def cores() -> dict[str, str]:
+    """The modules that stand-ins are made of."""
+    texts = (file.read_text(encoding="utf-8") for file in sorted(FOLDER.glob("*.v")))
+    return {found[1]: found[0] for text in texts for found in _CORE.finditer(text)}
+
+
+@cache
+def _source(vendor: str) -> str:
+    return (FOLDER / f"{vendor.lower()}.v.j2").read_text(encoding="utf-8")
