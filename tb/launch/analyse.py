@@ -22,4 +22,4 @@ def command(build_folder: BuildFolder, step: str, *arguments: str, library: str 
 def analyse(build_folder: BuildFolder) -> None:
     for library, files in libraries(build_folder).items():
         build_folder.call(command(build_folder, "-i", *files, library=library))
-    build_folder.call(command(build_folder, "-m", build_folder.build.top))
+    build_folder.call(command(build_folder, "-m", "-Wno-binding", build_folder.build.top))

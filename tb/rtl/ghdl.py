@@ -1,7 +1,7 @@
 """A VHDL design's build and ports. GHDL's instance tree has the directions, and the head of a dump the ranges."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +26,8 @@ START_SECONDS = 15
 _STANDARDS = ("08", "93c")
 _LENIENT = ("-fsynopsys", "-frelaxed", "--mb-comments", "-fmax-errors=8")  # as vendor tools are
 _DIRECTIONS = {"in": "input", "out": "output", "buffer": "output", "inout": "inout"}
+_ADD_SOURCE = "Add the source that has it, or give --top the part of the design below it."
+_ENTITY = re.compile(r"(\w+) \[entity\]$", re.MULTILINE)
 _BEYOND_FLAG = ("floating_type_definition", "physical_type_definition")  # which -g cannot set
 
 
@@ -65,7 +67,8 @@ def analysed(top: str, needs: Needs, extra: Mapping[str, str], cwd: Path, timeou
                 continue
             yield Analysed(needs, folder, read_units(folder))
             return
-    raise InputError(min(errors, key=lambda error: error.count("\n")))
+    nearest = min(errors, key=lambda error: error.count("\n"))
+    raise InputError(nearest + f"\n{_ADD_SOURCE}" * bool(re.search("not found in library|resource library", nearest)))
 
 
 def with_generics(design: Analysed, values: Mapping[str, str], *, flat: bool) -> Build:
@@ -78,9 +81,15 @@ def with_generics(design: Analysed, values: Mapping[str, str], *, flat: bool) ->
     hard = any(it.name in given and it["type"].base_type.kind in _BEYOND_FLAG for it in entity.chain("generic_chain"))
     if not (hard or (flat and any(map(records.is_record, entity.chain("port_chain"))))):
         return replace(build, parameters=values)
-    shim = _written(build.cwd, f"{SHIM}.vhd", records.shim(entity, source.text, values))
-    libraries = {**build.libraries, build.library: [*build.libraries[build.library], shim]}
-    return replace(build, top=SHIM, libraries=libraries)
+    return shimmed(design, values, ())
+
+
+def shimmed(design: Analysed, values: Mapping[str, str | records.Bits], left_open: Collection[str]) -> Build:
+    build = design.folder.build
+    source = next(it for it, _ in reversed(design.needs.files) if build.top in it.entities)
+    text = records.shim(design.unit("entity_declaration", build.top), source.text, values, left_open)
+    files = [*build.libraries[build.library], _written(build.cwd, f"{SHIM}.vhd", text)]
+    return replace(build, top=SHIM, libraries={**build.libraries, build.library: files})
 
 
 def edited(build: Build, edit: Callable[[Path], str | None]) -> Build:
@@ -92,7 +101,8 @@ def edited(build: Build, edit: Callable[[Path], str | None]) -> Build:
     return replace(build, libraries={library: list(map(copy, files)) for library, files in build.libraries.items()})
 
 
-def elaborate(design: Analysed, values: Mapping[str, str], *, flat: bool) -> tuple[Build, DesignPorts]:
+def elaborate(design: Analysed, values: Mapping[str, str], *, flat: bool) -> tuple[Build, DesignPorts, bool]:
+    """The last says whether an instance has no VHDL behind it."""
     build, top = with_generics(design, values, flat=flat), design.folder.build.top
     source = next((it for it, _ in reversed(design.needs.files) if top in it.bodies), None)
     if flat and source and not design.unit("entity_declaration", top).chain("port_chain"):
@@ -102,21 +112,21 @@ def elaborate(design: Analysed, values: Mapping[str, str], *, flat: bool) -> tup
         folder = design.folder
         if build.libraries != folder.build.libraries:
             analyse.analyse(folder := BuildFolder(build, scratch, folder.timeout))
-        ports, entities = read_ports(folder, build.parameters)
+        ports, tree = _read_ports(folder, build.parameters)
+    entities = _ENTITY.findall(tree)
     ports.parameters = list(values)  # GHDL has refused any that it lacks
-    ports.ends_itself = not ports.inputs and vhdl_ends_itself(design.units, entities)
-    return build, ports.as_written(top)
+    ports.ends_itself = ports.is_testbench and vhdl_ends_itself(design.units, entities)
+    return build, ports.as_written(top), tree.count(" [instance]\n") >= len(entities)
 
 
-def read_ports(folder: BuildFolder, generics: Mapping[str, str]) -> tuple[DesignPorts, set[str]]:
-    """With the entities that are instantiated."""
+def _read_ports(folder: BuildFolder, generics: Mapping[str, str]) -> tuple[DesignPorts, str]:
+    """With the tree of instances."""
     dump, settings = folder.path / "ports.vcd", [f"-g{name}={value}" for name, value in generics.items()]
     shown = "--disp-tree=port", f"--vcd={dump}", "--stop-time=0ns"
     tree = _start(folder, analyse.command(folder, "-r", folder.build.top, *settings, *shown), dump)
     directions = dict(re.findall(r"^[+`]-(\S+) \[port (\w+)\]", tree, re.MULTILINE))
-    entities = re.findall(r"(\w+) \[entity\]$", tree, re.MULTILINE)
 
-    ports = DesignPorts(top := entities[0])
+    ports = DesignPorts(top := _ENTITY.findall(tree)[0])
     ports.all_inputs = [name for name, direction in directions.items() if direction == "in"]
     scopes: list[str] = []
     for line in dump.read_text(errors="replace").splitlines():
@@ -130,7 +140,7 @@ def read_ports(folder: BuildFolder, generics: Mapping[str, str]) -> tuple[Design
                 direction = _DIRECTIONS.get(directions.get(signal.path, "")) if len(scopes) == 1 else None
                 bounds = None if signal.left is None else (signal.left, signal.right or 0)
                 ports.add((*scopes, signal.path), bounds, direction)
-    return ports, set(entities)
+    return ports, tree
 
 
 def _start(build_folder: BuildFolder, command: list[str], dump: Path) -> str:

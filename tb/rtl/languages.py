@@ -5,29 +5,77 @@ from pathlib import Path
 
 from tlctwin.models.errors import InputError, suggestion
 
-from . import elaboration, ghdl
+from . import elaboration, ghdl, interfaces
 from .design import Design
 from .elaboration import LEAST_SECONDS, Elaboration
 from .endings import verilog_ends_itself
+from .mixed import Mixture
 from .ports import only_top
-from .sources import VHDL, simulators_for
-from .vhdl.libraries import Sources
+from .sources import PYTHON, VERILOG, VHDL, language_of, simulators_for
 from .vhdl.text import is_vhdl
 
 
 def elaborate(design: Design, simulator: str | None, cwd: Path, timeout: float, *, flat: bool = True) -> Elaboration:
     """With `flat`, each member of a record, a struct or an interface among the top's ports becomes a port."""
-    if not all(map(is_vhdl, design.sources)):
-        found = elaboration.elaborate(design, simulator, cwd, timeout)
-        written = replace(design, top=found.ports.top)
-        found.ports.ends_itself = not found.ports.inputs and verilog_ends_itself(written)
-        return found
-    simulators_for(VHDL, simulator)
-    vhdl = Sources(design)
-    top = (design.top or only_top([it for it in vhdl.entities if it not in vhdl.used])).lower()
-    if not vhdl.declaring(top):
-        raise InputError(f"The sources have no entity '{design.top}'. {suggestion(top, vhdl.entities)}")
-    needs = vhdl.needs(top)
-    with ghdl.analysed(top, needs, {}, cwd, max(timeout, LEAST_SECONDS)) as analysed:
-        build, ports = ghdl.elaborate(analysed, design.parameters, flat=flat)
-    return Elaboration(build, ports, [f"The top is {top}."] * (not design.top) + needs.notes)
+    if language_of(design.sources) == PYTHON:
+        return elaboration.elaborate(design, simulator, cwd, timeout)
+    if not any(map(is_vhdl, design.sources)):
+        return _verilog(design, simulator, cwd, timeout, flat)
+    mixture = Mixture(design, cwd, max(timeout, LEAST_SECONDS))
+    top = _top(design, mixture)
+    if top in mixture.units:
+        found = _verilog(mixture.in_verilog(top, design.parameters), simulator, cwd, timeout, flat)
+    else:
+        found = _vhdl(design, mixture, top, simulator, cwd, timeout, flat)
+    return found._replace(notes=[f"The top is {top}."] * (not design.top) + mixture.notes + found.notes)
+
+
+def simulated_language(design: Design, simulator: str | None) -> str:
+    """As far as that is known with no compiler."""
+    if not any(map(is_vhdl, design.sources)):
+        return language_of(design.sources)
+    mixture = Mixture(design, Path(), LEAST_SECONDS)
+    top = _top(design, mixture)
+    return VERILOG if top in mixture.units or (simulator != "ghdl" and _modules_below(top, mixture)) else VHDL
+
+
+def _top(design: Design, mixture: Mixture) -> str:
+    top = design.top or only_top(mixture.tops())
+    if top in mixture.units:
+        return top
+    if not mixture.vhdl.declaring(top.lower()):
+        choices = [*mixture.units, *mixture.vhdl.entities]
+        raise InputError(f"The sources have no entity or module '{top}'. {suggestion(top, choices)}")
+    return top.lower()
+
+
+def _modules_below(entity: str, mixture: Mixture) -> list[str]:
+    return [name for name in sorted(mixture.vhdl.needs(entity).foreign) if mixture.header(name, ())]
+
+
+def _vhdl(
+    design: Design, mixture: Mixture, top: str, simulator: str | None, cwd: Path, timeout: float, flat: bool
+) -> Elaboration:
+    if not (modules := _modules_below(top, mixture)):
+        simulators_for(VHDL, simulator)
+    with mixture.analysed(top) as analysed:
+        build, ports, unbound = ghdl.elaborate(analysed, design.parameters, flat=flat)
+        if not modules or (simulator in (None, "ghdl") and not unbound):  # a generate may have left them out
+            return Elaboration(build, ports, [])
+        if simulator == "ghdl":
+            raise InputError(f"--sim ghdl cannot run the Verilog of {', '.join(modules)}. Choose icarus or verilator.")
+        ranges = {
+            names[1]: (signal.left, signal.right or 0)
+            for signal, names in ports.signals.items()
+            if len(names) == 2 and signal.left is not None
+        }
+        verilog = mixture.converted(analysed, build, top, ranges).verilog
+    return _verilog(mixture.in_verilog(top, {}, verilog), simulator, cwd, timeout, flat=False)
+
+
+def _verilog(design: Design, simulator: str | None, cwd: Path, timeout: float, flat: bool) -> Elaboration:
+    shimmed = interfaces.shimmed(design) if flat else None
+    build, ports, notes = elaboration.elaborate(shimmed[0] if shimmed else design, simulator, cwd, timeout)
+    ports = ports.as_written(shimmed[1] if shimmed else ports.top)
+    ports.ends_itself = ports.is_testbench and verilog_ends_itself(replace(design, top=ports.top))
+    return Elaboration(build, ports, [f"The top is {ports.top}."] * bool(shimmed and not design.top) + notes)

@@ -63,8 +63,10 @@ def text_of(file: Path) -> str:
 
 def language_of(sources: Sequence[Path]) -> str:
     languages = {_LANGUAGES.get(file.suffix.lower(), VERILOG) for file in sources}
+    if languages == {VHDL, VERILOG}:
+        return VERILOG
     if len(languages) > 1:
-        raise InputError(f"The sources mix {' and '.join(sorted(languages))}, but a simulator takes one language.")
+        raise InputError(f"The sources mix {' and '.join(sorted(languages))}, but Python can only come alone.")
     if languages == {PYTHON} and len(sources) > 1:
         raise InputError("Give one Python file, the one with the top component. It may import the others.")
     return languages.pop()

@@ -59,6 +59,16 @@ def test_vhdl(example, tlctwin):
         assert [values[0].index(1) for values in run.latched("on_off")[:3]] == [0, 1, 2]
 
 
+@pytest.mark.system
+def test_mixed(example, tlctwin, monkeypatch):
+    lines = example("mixed")
+    monkeypatch.chdir(shutil.copytree(ROOT / "examples" / "mixed", "alone"))
+    for line, chips, pattern in zip(lines, (2, 3), (0x8421, 0x00FF), strict=True):
+        run = tlctwin(line)
+        assert (run.status, run.rules()) == (0, set())
+        assert run.latched("on_off")[0] == [[pattern >> n & 1 for n in range(16)] * chips]
+
+
 def cocotb_failures(folder, command):
     subprocess.run(command, env=environment() | {"COCOTB_RESULTS_FILE": str(folder / "results.xml")}, timeout=300)
     cases = ElementTree.parse("results.xml").iter("testcase")

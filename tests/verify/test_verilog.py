@@ -213,7 +213,7 @@ def test_a_fatal_testbench_is_no_pass(tlctwin, simulator):
         ("verify wide.v", "save it as UTF-8"),
         ("verify echo.v bench.v", "could be bench, echo"),
         ("verify echo.v --top nothing", '"nothing"'),
-        ("verify echo.v strip", "mix VHDL and Verilog"),
+        ("verify echo.v counter.py", "mix Python and Verilog"),
         ("verify strip --sim icarus", "cannot run VHDL"),
         ("verify echo.v --chip tlc5941", "No signal is named like GSCLK"),
         ("verify echo.v --chip tlc5923 --pin SOUT=sin", "sin is driven already"),

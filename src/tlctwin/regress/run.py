@@ -14,7 +14,8 @@ from tlctwin.rig.rig import Tables
 from tlctwin.rig.values import plain
 from tlctwin.support.files import check_outputs, write_text
 from tlctwin.support.units import counted
-from tlctwin.tb.rtl.sources import language_of, simulators_for
+from tlctwin.tb.rtl.languages import simulated_language
+from tlctwin.tb.rtl.sources import simulators_for
 
 from . import executors, journal
 from .job_inputs import JobInputs
@@ -105,7 +106,8 @@ def regress(
 
 
 def _simulators(rig: Rig, coverage: bool) -> tuple[str, ...]:
-    language = language_of(rig.design.sources) if rig.design.sources else "our core"
+    design = rig.design_settings()
+    language = simulated_language(design, rig.simulation.simulator) if design.sources else "our core"
     simulators = simulators_for(language, rig.simulation.simulator)
     if coverage and "verilator" not in simulators:
         raise InputError(f"Line and toggle coverage come from Verilator, and this run has {simulators[0]} only.")

@@ -1,6 +1,7 @@
 """GHDL shows no record to cocotb. So each member gets a plain port or signal of its own, as `bus_valid`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from tlctwin.models.errors import InputError, suggestion
@@ -9,7 +10,17 @@ from ..ports import INNER, MIRRORS, SHIM
 from .text import Text, joined
 from .tree import Node
 
-_LOGIC = ("ieee.std_logic_1164.std_ulogic", "std.standard.bit")
+LOGIC = ("ieee.std_logic_1164.std_ulogic", "std.standard.bit")
+
+
+_WIDEST = 4096  # bits that a number is extended to
+
+
+class Bits(NamedTuple):
+    """A number for a vector. It is cut or extended to fit, as Verilog does."""
+
+    digits: str
+    negative: bool
 
 
 class _Member(NamedTuple):
@@ -28,10 +39,10 @@ def _members(kind: Node, path: str = "") -> Iterator[_Member]:
     if base.kind == "record_type_definition":
         for element in base.chain("elements_declaration_list"):
             yield from _members(element["type"], f"{path}.{element.name}")
-    elif name in _LOGIC:
+    elif name in LOGIC:
         yield _Member(path, name)
     elif base.kind == "array_type_definition" and len(base.chain("index_subtype_definition_list")) == 1:
-        if base["element_subtype"].type_name in _LOGIC:
+        if base["element_subtype"].type_name in LOGIC:
             yield _Member(path, f"{name}({{}}'range)")
     elif name == "std.standard.boolean":
         yield _Member(path, "bit", "bit'val(boolean'pos({}))", "boolean'val(bit'pos({}))")
@@ -49,7 +60,7 @@ def _flat(record: str, member: _Member, taken: set[str]) -> str:
     return name
 
 
-def shim(entity: Node, text: Text, values: Mapping[str, str]) -> str:
+def shim(entity: Node, text: Text, values: Mapping[str, str | Bits], left_open: Collection[str]) -> str:
     """An entity around this one, with these values for its generics, and with no record among its ports."""
     generics, ports = text.interfaces(entity.name)
     names = {generic.name.lower(): f"tlctwin_{generic.name}" for generic in generics}
@@ -69,11 +80,20 @@ def shim(entity: Node, text: Text, values: Mapping[str, str]) -> str:
         name = generic.name.lower()
         if name not in values and not generic.default:
             raise InputError(f"The generic {generic.name} has no value. Give it with --param {generic.name}=VALUE.")
-        value = _literal(values[name], declared[name]["type"]) if name in values else code(generic.default)
+        given, kind = values.get(name), declared[name]["type"]
+        if isinstance(given, Bits) and kind.element.get("constraint_state") == "fully constrained":
+            digits, wide = given.digits.rjust(_WIDEST, "01"[given.negative]), f"tlctwin_wide_{len(package)}"
+            package.append(f'constant {wide} : {kind.type_name}({len(digits) - 1} downto 0) := "{digits}";')
+            package.append(f"subtype {wide}_subtype is {code(generic.subtype)};")
+            value = f"{wide}({wide}_subtype'length - 1 downto 0)"
+        elif given is None:
+            value = code(generic.default)
+        else:
+            value = _literal(given if isinstance(given, str) else given.digits, kind)
         package.append(f"constant {names[name]} : {code(generic.subtype)} := {value};")
 
     taken = {port.name.lower() for port in ports}
-    for index, port in enumerate(ports):
+    for index, port in enumerate(it for it in ports if it.name.lower() not in left_open):
         name, subtype, inner = port.name.lower(), f"tlctwin_subtype_{index}", f"tlctwin_signal_{index}"
         default, mode = f" := {code(port.default)}" * bool(port.default), port.mode.replace("buffer", "out")
         package.append(f"subtype {subtype} is {code(port.subtype)};")
@@ -90,13 +110,13 @@ def shim(entity: Node, text: Text, values: Mapping[str, str]) -> str:
         body.append(f"{maker} is variable tlctwin_value : {subtype}; begin return tlctwin_value; end;")
         samples.append(f"constant {sample} : {subtype} := tlctwin_value_{index};")
         for member in _members(declared[name]["type"]):
-            plain, kind = _flat(name, member, taken), member.subtype.format(sample + member.path)
+            plain, leaf = _flat(name, member, taken), member.subtype.format(sample + member.path)
             if mode == "in":
                 start = f" := {member.plain.format(sample + member.path)}" * (member.plain != "{}")
-                flat.append(f"{plain} : in {kind}{start}")
+                flat.append(f"{plain} : in {leaf}{start}")
                 statements.append(f"{inner}{member.path} <= {member.member.format(plain)};")
             else:
-                flat.append(f"{plain} : out {kind}")
+                flat.append(f"{plain} : out {leaf}")
                 statements.append(f"{plain} <= {member.plain.format(inner + member.path)};")
 
     libraries = {library.name for port in declared.values() for library in _libraries(port["type"])} - {"work"}
@@ -161,15 +181,7 @@ def _literal(value: str, kind: Node) -> str:
     base, bare = kind.base_type, value.removeprefix('"').removesuffix('"')
     if base.kind == "array_type_definition":
         return '"' + " ".join(bare.splitlines()).replace('"', '""') + '"'
-    if (
-        not value.replace("'", "")
-        .strip("+-")
-        .replace(" ", "")
-        .replace(".", "")
-        .replace("-", "")
-        .replace("_", "")
-        .isalnum()
-    ):
+    if not re.fullmatch(r"[\w .+#'-]+", value) or "--" in value:
         raise InputError(f"'{value}' is no value of the type {kind.type_name}.")
     if base.kind == "floating_type_definition" and "." not in value:
         mantissa, e, exponent = value.lower().partition("e")
@@ -177,4 +189,4 @@ def _literal(value: str, kind: Node) -> str:
     if base.kind == "physical_type_definition":
         number = value.rstrip("abcdefghijklmnopqrstuvwxyz")
         return f"{number} {value[len(number) :]}"
-    return f"'{value}'" if kind.type_name in _LOGIC and len(value) == 1 else value
+    return f"'{value}'" if kind.type_name in LOGIC and len(value) == 1 else value

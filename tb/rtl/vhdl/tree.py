@@ -40,6 +40,10 @@ class Node:
         return int(self.element.get("line", 0))
 
     @property
+    def column(self) -> int:
+        return int(self.element.get("col", 0))
+
+    @property
     def file(self) -> Path:
         return Path(self.element.get("file", ""))
 

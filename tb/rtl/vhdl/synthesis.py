@@ -1,0 +1,261 @@
+"""An entity as Verilog, by way of GHDL's synthesis. What that would change is put back, or told, or refused."""
+
+import re
+import struct
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from tlctwin.models.errors import InputError
+from tlctwin.support.files import scratch_folder
+
+from ...launch import analyse
+from ...launch.build import Build, BuildFolder
+from ..endings import is_good_news
+from ..ghdl import Analysed, edited
+from .components import STUB, Finder, Parameter
+from .netlist import Cell, Module, read_netlist
+from .text import Text, joined
+from .to_verilog import Instance, Writer, escaped
+from .tree import Node
+
+_ASSERTIONS = ("assertion_statement", "report_statement")
+_FAILED = re.compile(r".*\((?:assertion|report) (?:error|failure)\).*")
+_INSTANCE = re.compile(r"^module (\S+)|^ +\S+ +#\(\n((?: +\..*\n)+) +(\S+) +\(", re.MULTILINE)
+
+
+class Converted(NamedTuple):
+    verilog: str
+    ports: dict[str, tuple[str, int]]  # the direction and the width of each
+    notes: list[str]
+
+
+def convert(
+    design: Analysed,
+    build: Build,
+    name: str,
+    header: Finder,
+    ranges: Mapping[str, tuple[int, int]],
+) -> Converted:
+    """The top becomes the module `name`. `header` finds a Verilog module, and `ranges` are of the top's signals."""
+    texts = {source.file: source.text for source, _ in design.needs.files}
+    nodes = _Nodes(design.units, texts)
+    notes = list(_delays(nodes))
+    build = edited(build, lambda file: _synthesisable(texts[file], nodes) if file in texts else None)
+    with scratch_folder() as scratch:
+        analyse.analyse(folder := BuildFolder(build, scratch, design.folder.timeout))
+        flags: list[str] = []
+        try:
+            dump = _synthesise(folder, "--out=dump")
+        except InputError as error:
+            if not (latch := re.search(r'latch infer+ed for net "(.*?)"', str(error))):
+                raise
+            dump = _synthesise(folder, "--out=dump", *(flags := ["--latches"]))
+            notes.append(f"The VHDL has a latch, {latch[1]}, whose races may go another way in Verilog.")
+        modules = read_netlist(dump)
+        with_generics = any(module.generics and not module.cells for module in modules)
+        values = _generic_values(_synthesise(folder, "--out=verilog", *flags)) if with_generics else {}
+
+    by_name = {module.name: module for module in modules}
+    assertions = {(it.file.name, it.line, it.column): it for it in nodes.of(*_ASSERTIONS)}
+    by_line = {place[:2]: it for place, it in assertions.items()}
+
+    def action(cell: Cell) -> str | None:
+        file, line, column = cell.place or ("", 0, 0)
+        assertion = assertions.get((Path(file).name, line, column)) or by_line.get((Path(file).name, line))
+        return _action(assertion) if assertion else None
+
+    def writer(module: Module) -> Writer:
+        def instance(cell: Cell) -> Instance:
+            inner = by_name[cell.kind]
+            if inner.cells:
+                return Instance(escaped(f"tlctwin_{name}_{inner.name}"), [*inner.inputs, *inner.outputs])
+            return _verilog_instance(cell, inner, header, values.get((_plain(module.name), _plain(cell.label)), {}))
+
+        top = module is modules[0]
+        return Writer(module, name if top else f"tlctwin_{name}_{module.name}", instance, action, ranges if top else {})
+
+    writers = [writer(module) for module in modules if module.cells]
+    if off := [text.file.name for text in texts.values() if _hides_logic(text)]:
+        notes.append(f"The code after translate_off in {', '.join(off)} is left out.")
+    return Converted("".join(it.text() for it in writers), writers[0].ports(), notes)
+
+
+class _Nodes(NamedTuple):
+    units: list[Node]
+    texts: Mapping[Path, Text]
+
+    def of(self, *kinds: str) -> Iterator[Node]:
+        """Those that synthesis reads."""
+        by_name = {str(file.absolute()).encode().decode("latin-1"): text for file, text in self.texts.items()}
+        for node in (node for unit in self.units for node in unit.below(*kinds)):
+            if (text := by_name.get(node.element.get("file", ""))) and node.line not in text.simulation_only:
+                yield node
+
+
+def _synthesise(folder: BuildFolder, *flags: str) -> str:
+    generics = [f"-g{name}={value}" for name, value in folder.build.parameters.items()]
+    try:
+        log = folder.call(analyse.command(folder, "--synth", "-Wno-binding", *flags, *generics, folder.build.top))
+    except InputError as error:
+        if "GHDL Bug" in (folder.path / "compiler.log").read_text("latin-1"):
+            raise InputError("GHDL's synthesis crashed on it. A newer GHDL may take it.") from None
+        raise error from None
+    output = log.read_text("latin-1")
+    if failed := _FAILED.search(output):
+        raise InputError(failed[0])
+    return output
+
+
+def _delays(nodes: _Nodes) -> Iterator[str]:
+    delayed = [it for it in nodes.of("waveform_element") if it.get("time")]
+    for element in delayed:
+        chain, statement, *_ = element.above()
+        process = element.within("sensitized_process_statement")
+        target = (statement.get("target") or statement).get("named_entity")
+        read = [it.get("named_entity") for it in element.below("simple_name")]
+        if len(chain.element) > 1 or (process and process.get("process_origin") and target and target in read):
+            raise InputError(f"{element.place} makes a waveform with `after`, which cannot be synthesised.")
+    if delayed:
+        more = f" and {len(delayed) - 1} more" * (len(delayed) > 1)
+        yield f"The `after` delay at {delayed[0].place}{more} is left out, as in an FPGA."
+
+
+def _hides_logic(text: Text) -> bool:
+    return any(text.tokens[at].line in text.simulation_only for at in text.find(";") if _starts(text, at))
+
+
+def _starts(text: Text, end: int) -> bool:
+    start = next((at + 1 for at in reversed(range(end)) if text.words[at] == ";"), 0)
+    return text.words[start] not in ("library", "use")
+
+
+def _synthesisable(text: Text, nodes: _Nodes) -> str | None:
+    """Synthesis forgets the reports, and that an integer, a state or a boolean starts at its first value."""
+    ours, words = _Nodes(nodes.units, {text.file: text}), text.words
+    insertions: dict[int, str] = {}
+    for report in ours.of("report_statement"):
+        for at in text.on_line(report.line, "report"):
+            if report.severity in ("error", "failure") and words[at - 1] in (
+                ";",
+                ":",
+                "then",
+                "else",
+                "=>",
+                "begin",
+                "loop",
+            ):
+                insertions[at] = "assert false"
+    for it in ours.of("signal_declaration", "variable_declaration", "interface_signal_declaration"):
+        owner = next(above for above in it.above() if above.kind)
+        if (
+            it.get("default_value")
+            or not _has_a_start(it["type"])
+            or owner.kind.endswith(("function_body", "procedure_body"))
+        ):
+            continue
+        for at in text.on_line(it.line, it.name):
+            while words[at + 1] == ",":
+                at += 2
+            start, end = at + 2, text.until(at, ";")
+            while words[at - 1] == ",":
+                at -= 2
+            if words[start - 1] != ":" or ":=" in words[start:end]:
+                continue
+            if words[at - 1] in ("signal", "variable") and it.kind != "interface_signal_declaration":
+                kind, maker = f"tlctwin_subtype_{at}", f"tlctwin_start_{at}"
+                insertions[at - 1 - (words[at - 2] == "shared")] = (
+                    f"subtype {kind} is {joined(text.between(start, end))}; function {maker} return {kind} is "
+                    f"variable tlctwin_value : {kind}; begin return tlctwin_value; end;"
+                )
+                insertions[end] = f":= {maker}"
+            elif owner.kind == "entity_declaration" and words[start] in ("out", "buffer") and _is_scalar(it["type"]):
+                limits = text.until(start, "range", ";")
+                left = text.between(limits + 1, text.until(limits, "to", "downto", ";"))
+                plain = f"{joined(text.between(start + 1, end))}'left"
+                if limits == end or words[limits + 1 + len(left)] in ("to", "downto"):
+                    insertions[end] = f":= {plain if limits == end else joined(left)}"
+    return text.with_inserted(insertions.items()) if insertions else None
+
+
+def _is_scalar(kind: Node) -> bool:
+    return kind.base_type.kind in ("integer_type_definition", "enumeration_type_definition")
+
+
+def _has_a_start(kind: Node) -> bool:
+    base = kind.base_type
+    if base.kind == "array_type_definition":
+        return _has_a_start(base["element_subtype"])
+    if base.kind == "record_type_definition":
+        return any(_has_a_start(element["type"]) for element in base.chain("elements_declaration_list"))
+    return _is_scalar(kind) and not kind.type_name.endswith(".std_ulogic")
+
+
+def _action(assertion: Node) -> str | None:
+    message = _string(assertion.message.encode("latin-1", "replace").replace(b"%", b"%%"))
+    calls = {"error": f"$error({message});", "failure": f"$fatal(1, {message});"}
+    if assertion.severity not in calls:
+        return None
+    call = (
+        "$finish;" if assertion.severity == "failure" and is_good_news(assertion.message) else calls[assertion.severity]
+    )
+    return f'`line {assertion.line} "{re.sub(r"[^A-Za-z0-9_.-]", "_", assertion.file.name)}" 0\n{call}'
+
+
+def _generic_values(verilog: str) -> dict[tuple[str, str], dict[str, str]]:
+    """By module and instance. GHDL's dump lacks them, and its own Verilog has them."""
+    values, module = {}, ""
+    for found in _INSTANCE.finditer(verilog):
+        if found[1]:
+            module = _plain(found[1])
+        else:
+            pairs = re.findall(r"^ +\.(\S+?) ?\((.*)\)[,)]$", found[2], re.MULTILINE)
+            values[module, _plain(found[3])] = {_plain(name): value for name, value in pairs}
+    return values
+
+
+def _plain(name: str) -> str:
+    return name.replace("\\", "").replace(".", "_").lower()
+
+
+def _verilog_instance(cell: Cell, component: Module, header: Finder, values: Mapping[str, str]) -> Instance:
+    name = component.name.removeprefix(STUB)
+    place = f"{Path(cell.place[0]).name}:{cell.place[1]}" if cell.place else cell.label
+    if not (module := header(name, [*component.generics, *component.inputs, *component.outputs])):
+        raise InputError(f"{place} instantiates {name}, which no source has. Add its source, or a model of it.")
+    for kind, wanted, there in (
+        ("generic", component.generics, module.parameters),
+        ("port", [*component.inputs, *component.outputs], module.ports),
+    ):
+        for missing in (it for it in wanted if it not in there and not module.of_vendor):
+            raise InputError(f"{place} gives the {kind} {missing}, which the Verilog module {module.name} lacks.")
+    settings = []
+    for generic, kind in component.generics.items():
+        parameter = module.parameters.get(generic) or Parameter(generic, "integer", None)
+        if generic not in values or kind.startswith("time"):
+            raise InputError(f"{place} gives {module.name} the generic {generic}, whose value cannot go to Verilog.")
+        settings.append(f".{escaped(parameter.name)}({_parameter(values[generic], kind, parameter.type == 'string')})")
+    head = escaped(module.name) + f"#({', '.join(settings)})" * bool(settings)
+    return Instance(
+        head, [module.ports[it].name if it in module.ports else it for it in (*component.inputs, *component.outputs)]
+    )
+
+
+def _parameter(value: str, kind: str, takes_text: bool) -> str:
+    """GHDL 2.0 writes every value as its bits."""
+    if not (found := re.fullmatch(r"(\d+)'b([01]+)", value)):
+        return value
+    data = int(found[2], 2).to_bytes(-(-int(found[1]) // 8), "big")
+    if kind in ("integer", "signed"):
+        return str(int.from_bytes(data, "big", signed=True))
+    if kind == "real":
+        return repr(struct.unpack(">d", data)[0])
+    if kind == "string":
+        return _string(data)
+    if takes_text and found[1] == "1":  # a boolean, which vendors' Verilog spells out
+        return '"TRUE"' if found[2] == "1" else '"FALSE"'
+    return value
+
+
+def _string(data: bytes) -> str:
+    return '"' + "".join(chr(it) if 32 <= it < 127 and chr(it) not in '"\\`' else f"\\{it:03o}" for it in data) + '"'
