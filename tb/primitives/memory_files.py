@@ -22,7 +22,7 @@ def convert(file: Path) -> None:
         raise InputError(f"Cannot read {file.name} as a memory initialisation file: {error}.") from None
     for size, words in sizes.items():
         lines = (f"@{address:x} {word:x}\n" for address, word in sorted(words.items()))
-        file.with_name(f"{file.name}.{size}.memh").write_text("".join(lines))
+        file.with_name(f"{file.name}.{size % 100:02}.memh").write_text("".join(lines))
 
 
 def _mif(text: str) -> dict[int, dict[int, int]]:

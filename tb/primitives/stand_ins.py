@@ -37,7 +37,7 @@ def stand_in(vendor: str, name: str, known: Cell | None, used: Collection[str] |
 
     def rows(prefix: str, convert: str = "256'd0 | {}") -> str:
         found = sorted((it for it in names if re.fullmatch(f"{prefix}[0-9A-F]{{2}}", it)), reverse=True)
-        return "{" + ", ".join(map(convert.format, found)) + "}"
+        return "{" + ", ".join(map(convert.format, found)) + "}" if found else "0"
 
     body = _JINJA.from_string((FOLDER / "macros.v.j2").read_text(encoding="utf-8") + template).render(
         name=name,

@@ -55,8 +55,10 @@ class ShortRuns:
 @contextmanager
 def short_runs(build: Build, circuit: Circuit, timeout: float, progress: Progress) -> Iterator[ShortRuns]:
     with scratch_folder() as folder:
-        launcher = LAUNCHERS[build.simulator](build, [], folder)
-        command = launcher.command(progress)
-        if build.simulator == "icarus":
-            command = [command[0], "-n", launcher.sim_file, "-none"]
-        yield ShortRuns(build, circuit, command, folder, timeout)
+        yield ShortRuns(build, circuit, command_of(build, folder, progress), folder, timeout)
+
+
+def command_of(build: Build, folder: Path, progress: Progress) -> list[str]:
+    launcher = LAUNCHERS[build.simulator](build, [], folder)
+    command = launcher.command(progress)
+    return [command[0], "-n", launcher.sim_file, "-none"] if build.simulator == "icarus" else command

@@ -25,7 +25,8 @@ from .vendor_cells import CELLS
 WAITS = (200, 5_000, 100_000)  # cycles for the clocks to lock; the last outlasts a 16-bit counter on a PLL's reset
 
 _EVENT = re.compile(
-    r"^tlctwin: (waiting|running|locked)((?: [-+.\de]+)*) (?:TOP\.)?tlctwin_bench\.(.*?)(?:\.tlctwin_)?\.tlctwin_(\w*)",
+    r"^tlctwin: (waiting|running|locked)((?: [-+.\de]+)*) "
+    r"(?:TOP\.)?tlctwin_bench\.(.*?)(?:\.tlctwin_(?=\.))?\.tlctwin_(\w*)",
     re.MULTILINE,
 )
 
@@ -73,8 +74,10 @@ def _with_cells(runs: ShortRuns, bindings: PortBindings, cycle: int) -> StartUp:
     reset_time, slowest = bindings.reset_time, max(bindings.clocks.values(), default=cycle)
     clocks, trace = _until_locked(runs, reset_time, cycle)
     if bindings.resets and _seen_by(clocks) > reset_time:
-        reset_time = -(-_seen_by(clocks) // slowest) * slowest
-        clocks, trace = _until_locked(runs, reset_time, cycle)
+        longer = -(-_seen_by(clocks) // slowest) * slowest
+        later, later_trace = _until_locked(runs, longer, cycle)
+        if any(it.ready < longer for it in _running(later)):  # else the reset itself holds them back
+            reset_time, clocks, trace = longer, later, later_trace
     ready = max(reset_time, _seen_by(clocks))
     if trace and trace.end <= ready:
         trace = runs.run(ready + cycle, reset_argument(reset_time)).trace

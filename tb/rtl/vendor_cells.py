@@ -1,35 +1,29 @@
 """Gives a design the models of the vendor primitives that it lacks."""
 
-import re
 from collections.abc import Collection
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tlctwin import tools
-from tlctwin.models.errors import InputError
-
-from ..launch.build import digest
 from ..primitives.cell import Kind, modules, nodes
 from ..primitives.memory_files import convert
 from ..primitives.supply import MARK, Supply, supply
 from .design import Design
+from .edits import Edit, edited, in_file
 from .hierarchy import Parsed, parse
 from .ports import DesignPorts
-from .sources import text_of
+from .redeclared import declared_once
 
 CELLS = "tlctwin_cells.sv"
 
 
 def with_cells(design: Design, cwd: Path) -> tuple[Design, Supply]:
-    """The design comes back without its empty stubs of those cells."""
+    """The design comes back without its empty stubs of those cells, and with each port declared once."""
     parsed = parse(design)
     own = {name: module for file in parsed for name, module in modules(file.tree).items()}
     supplied = supply(own)
     if any(cell.lower() == "altsyncram" for cell in supplied.cells):
         _convert_memory_files(own.values(), design, cwd)
-    copies = {file.file: _without(file, stubs) for file in parsed if (stubs := file.units.keys() & supplied.cells)}
-    return replace(design, sources=tuple(copies.get(file, file) for file in design.sources)), supplied
+    return edited(design, [(file, _without(file, supplied.cells) + declared_once(file)) for file in parsed]), supplied
 
 
 def hide_cells(ports: DesignPorts, supplied: Supply) -> None:
@@ -43,22 +37,9 @@ def hide_cells(ports: DesignPorts, supplied: Supply) -> None:
     }
 
 
-def _without(file: Parsed, stubs: Collection[str]) -> Path:
-    """A copy with blank lines in their place. It is in the cache so that its path, and so the build, stays the same."""
-    text = text_of(file.file)
-    for name in stubs:
-        place = file.units[name].place
-        stub = rf"(?ms)(?:\(\*[^*]*\*\)\s*)*\bmodule\s+{name}\b.*?\bendmodule\b(?:\s*:\s*{name})?"
-        start = sum(map(len, text.splitlines(keepends=True)[: place.line - 1]))
-        found = next((it for it in re.finditer(stub, text) if it.end() > start), None)
-        if place.file.resolve() != file.file.resolve() or not found:
-            raise InputError(f"{place}: {name} is an empty stub, which hides its model. Leave it out for simulation.")
-        text = text[: found.start()] + "\n" * found[0].count("\n") + text[found.end() :]
-
-    def write(folder: Path) -> None:
-        (folder / file.file.name).write_text(text, encoding="utf-8")
-
-    return tools.cached(f"builds/source-{digest(file.file.name, text)}", write) / file.file.name
+def _without(file: Parsed, cells: Collection[str]) -> list[Edit]:
+    stubs = [[it.getFirstToken(), it.getLastToken()] for name, it in modules(file.tree).items() if name in cells]
+    return [Edit(first, last, "") for first, last in stubs if in_file(file, [first, last])]
 
 
 def _convert_memory_files(own: Collection[Any], design: Design, cwd: Path) -> None:
