@@ -27,6 +27,7 @@ def tlctwin_verify(request: pytest.FixtureRequest) -> Callable[..., Result]:
         sim: str | None = None,
         frames: str | Path | None = None,
         includes: Iterable[str | Path] = (),
+        file_lists: Iterable[str | Path] = (),
         strict: bool = False,
         waive: Iterable[str] = (),
         check: bool = True,
@@ -37,7 +38,8 @@ def tlctwin_verify(request: pytest.FixtureRequest) -> Callable[..., Result]:
         from tlctwin.rig import Rig
         from tlctwin.verify import verify
 
-        paths = {"sources": sources, "includes": includes}
+        lists = [file_lists] if isinstance(file_lists, str | Path) else file_lists
+        paths = {"sources": sources, "includes": includes, "file_lists": lists}
         loaded = Rig.load(
             rig and folder / rig,
             chain=_given(chip=chip, chips=chips, chains=chains),

@@ -15,6 +15,10 @@ from tlctwin.tools.process import SHOWN_LINES, STEP_SECONDS, ending, supervise
 FORMAT = 1  # raise it when a change to the compilers' commands makes the cached builds wrong
 
 
+class CompileError(InputError):
+    """A compiler refused the design, or crashed on it."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Build:
     simulator: str
@@ -58,12 +62,12 @@ class BuildFolder:
         env = self.tool.environment() | dict.fromkeys(("TMP", "TMPDIR"), str(self.path))
         status = supervise(command, cwd=self.build.cwd or self.path, env=env, log=log, limit=limit, late=late)
         if status < 0:
-            raise InputError(f"{title}'s compiler {ending(status)}.")
+            raise CompileError(f"{title}'s compiler {ending(status)}.")
         if status:
             lines = log.read_text(errors="replace").replace(f"{self.path}/", "").splitlines()
             first_error = next((n for n, line in enumerate(lines) if "error" in line.lower()), 0)
             shown = lines if len(lines) <= SHOWN_LINES else lines[first_error : first_error + SHOWN_LINES]
-            raise InputError("\n".join([f"{title} could not compile the design:", *shown]))
+            raise CompileError("\n".join([f"{title} could not compile the design:", *shown]))
         return log
 
 

@@ -43,7 +43,7 @@ class DesignBench:
         design, cwd, stand_ins = sandbox(design, folder)
         build, ports, found = elaborate(design, simulator, cwd, timeout)
         bindings, inferred = bind_ports(design, ports, circuit, chains)
-        self.top, self.chains, self.notes = ports.top, bindings.chains, [*found, *stand_ins, *inferred]
+        self.top, self.chains, self.notes = ports.top, bindings.chains, [*design.notes, *found, *stand_ins, *inferred]
 
         circuit, tapped = replace(circuit, chains=bindings.chains), build.simulator != "ghdl"
         self._testbench, code = ports.is_testbench, "".join(map(text_of, design.sources))

@@ -12,6 +12,7 @@ from tlctwin.support.units import format_quantity
 
 from .design import Design
 from .ports import DesignPorts
+from .project.constraints import frequencies
 from .search import find_pins
 
 USUAL_CLOCK = 50e6
@@ -20,6 +21,7 @@ FASTEST_CLOCK = 10e9
 RESET_CYCLES = 8  # of the slowest clock
 
 _CLOCK = re.compile(r"(?!.*(en|enable|ena|sel|div)(_i|_in)?$).*(clk|clock|osc|xtal|sysck)", re.IGNORECASE)
+_BUS_CLOCK = re.compile(r"(?:.*_)?(?:sck|scl|tck)(?:_i|_in)?", re.IGNORECASE)  # constrained, but not free-running
 _RESET = re.compile(r"(?:|.*?_|[aishp]|sys|cpu|core)(n_?)?(?:rst|reset)_?(n|b|l|ni)?(?:_?(?:i|in))?", re.IGNORECASE)
 _HERTZ = re.compile(r"(\d+)_?([km])(?:hz)?(?:_|$)|(?:clk|clock)_?(\d\d\d?)$", re.IGNORECASE)
 _BASED = re.compile(r"\d*'s?([bodh])", re.IGNORECASE)
@@ -63,12 +65,20 @@ def bind_ports(
     at_rest = _at_rest(binding, ports, circuit, given)
     free = [name for name in ports.inputs if name not in given and name not in at_rest]
     single = [name for name in free if ports.vectors[name].width == 1]
-    if not clocks:
-        clocks = {name: _frequency(name) for name in single if _CLOCK.match(name)}
-        notes += [
-            f"{name} is taken for a clock of {format_quantity(hertz, 'Hz')}; change it with --clock {name}=FREQUENCY."
-            for name, hertz in clocks.items()
-        ]
+    constrained, unread = frequencies(design.constraints, [name for name in single if not _BUS_CLOCK.fullmatch(name)])
+    guessed = {
+        name: _frequency(name) for name in single if not clocks and name not in constrained and _CLOCK.match(name)
+    }
+    clocks |= {name: clock.hertz or 0 for name, clock in constrained.items()} | guessed
+    notes += unread
+    notes += [
+        f"{name} is a clock of {format_quantity(clocks[name], 'Hz')}, as {clock.place} says."
+        for name, clock in constrained.items()
+    ]
+    notes += [
+        f"{name} is taken for a clock of {format_quantity(hertz, 'Hz')}; change it with --clock {name}=FREQUENCY."
+        for name, hertz in guessed.items()
+    ]
     for name, hertz in clocks.items():
         if not 1 <= hertz <= FASTEST_CLOCK:
             raise InputError(f"The clock {name} is {format_quantity(hertz, 'Hz')}; give 1 Hz to 10 GHz.")

@@ -13,18 +13,25 @@ _NUMBER = re.compile(r"-?\d[\d_]*(\.\d+)?([eE][-+]?\d+)?|\d*'[sS]?[bodhBODH][\da
 class Design:
     """What is left out is inferred from the sources."""
 
-    sources: tuple[Path, ...] = ()  # Verilog, SystemVerilog or VHDL in any order, or one Python file
+    sources: tuple[Path, ...] = ()  # Verilog, SystemVerilog or VHDL in any order, projects, or one Python file
+    file_lists: tuple[Path, ...] = ()  # as a simulator takes with `-f`
     top: str | None = None  # a module, an entity or an Amaranth component
     libraries: Mapping[Path, str] = field(default_factory=dict, hash=False)  # by VHDL file; the rest are inferred
     includes: tuple[Path, ...] = ()
     defines: Mapping[str, str] = field(default_factory=dict, hash=False)  # "" defines the bare name
     parameters: Mapping[str, str] = field(default_factory=dict, hash=False)  # a number, an HDL literal or text
     clocks: Mapping[str, float] = field(default_factory=dict, hash=False)  # hertz, by input
+    constraints: tuple[Path, ...] = ()  # files that give the other clocks
     resets: tuple[str, ...] = ()  # inputs; `not:NAME` is active low
     constants: Mapping[str, str] = field(default_factory=dict, hash=False)  # by input: `5`, `0xff` or `8'hff`
     time: int | None = None  # picoseconds
     pins: Mapping[str, str] = field(default_factory=dict, hash=False)  # signals by pin, as `--pin` takes them
     tests: tuple[Path, ...] = ()  # cocotb test modules that attach a `Chain`, for regression
+
+    # What `sources.gathered` finds out.
+    consulted: tuple[Path, ...] = ()  # projects and their files, compiled or not: no output may replace one
+    unusable: Mapping[Path, str] = field(default_factory=dict, hash=False)  # why, for a file that is absent or is IP
+    notes: tuple[str, ...] = ()
 
     def library_of(self, file: Path) -> str | None:
         """As given for the file, or for the nearest folder that holds it."""

@@ -1,6 +1,5 @@
 """Finds a compiler and a dialect that take the design, and gets its ports from them."""
 
-import re
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -11,8 +10,9 @@ from tlctwin.models.errors import InputError
 from tlctwin.support.files import scratch_folder
 from tlctwin.tools.process import TimeLimitError
 
-from ..launch.build import Build, BuildFolder, digest
+from ..launch.build import Build, BuildFolder, CompileError, digest
 from . import icarus, verilator
+from .compile_errors import explained, first_complaint, is_users_mistake, nearest
 from .design import Design
 from .from_amaranth import to_verilog
 from .ports import DesignPorts
@@ -22,14 +22,6 @@ from .vendor_cells import CELLS, hide_cells, with_cells
 LEAST_SECONDS = 10  # for a compiler to read the design, however short the timeout is
 
 _COMPILERS = {"icarus": icarus, "verilator": verilator}
-_BEYOND_ICARUS = re.compile(r".*(?:sorry|syntax error|declaration after use|Superfluous comma).*")
-_FIXES = {
-    r"Unknown module type|Cannot find file containing module|not found in library|cannot find resource library": (
-        "Add the source that has it. For a vendor's primitive, such as a PLL, add a model of it, "
-        "or give --top the part of the design below it."
-    ),
-    r"Include file .* not found|Cannot find include file": "Give its folder with --include.",
-}
 
 
 class Elaboration(NamedTuple):
@@ -47,18 +39,18 @@ def elaborate(design: Design, simulator: str | None, cwd: Path, timeout: float) 
     first, *_ = simulators_for(language, simulator)
     try:
         return _elaborate(design, first, cwd, timeout)
-    except InputError as error:
-        reason = _BEYOND_ICARUS.search(str(error))
-        if simulator or not reason:
-            raise
-        if "syntax error" in reason[0] and not tools.locate("verilator"):  # too likely a typo to fetch it for
-            raise InputError(f"{error}\nIf the code is right, try --sim verilator, which takes more of it.") from None
-        try:
-            found = _elaborate(design, "verilator", cwd, timeout)
-        except InputError:
-            raise error from None
-        found.notes.append(f"Verilator runs this, since Icarus Verilog said: {' '.join(reason[0].split())}")
-        return found
+    except CompileError as error:
+        refusal = error
+    if first == "verilator":
+        raise explained(design, None, refusal)
+    if simulator or (not tools.locate("verilator") and is_users_mistake(refusal, design)):  # not worth fetching it for
+        raise explained(design, refusal, None)
+    try:
+        found = _elaborate(design, "verilator", cwd, timeout)
+    except CompileError as error:
+        raise explained(design, refusal, error) from None
+    found.notes.append(f"Verilator runs this, since Icarus Verilog said: {first_complaint(refusal)}")
+    return found
 
 
 def _elaborate(design: Design, simulator: str, cwd: Path, timeout: float) -> Elaboration:
@@ -81,7 +73,7 @@ def _elaborate(design: Design, simulator: str, cwd: Path, timeout: float) -> Ela
         except TimeLimitError:  # which another dialect would only repeat
             raise
         except InputError as error:
-            errors.append(str(error))
+            errors.append(error)
             continue
         build, notes = replace(build, top=ports.top), [] if design.top else [f"The top is {ports.top}."]
         if design.parameters:
@@ -93,8 +85,7 @@ def _elaborate(design: Design, simulator: str, cwd: Path, timeout: float) -> Ela
             build = replace(build, flags=[*flags, f"-DTLCTWIN_FOUND_{digest(*map(text_of, ports.found))}"])
         hide_cells(ports, cells)
         return Elaboration(build, ports, [*notes, *cells.notes])
-    nearest = min(errors[-len(dialects) :], key=lambda error: error.count("\n"))
-    raise InputError("\n".join([nearest, *(fix for sign, fix in _FIXES.items() if re.search(sign, nearest))]))
+    raise nearest(errors[-len(dialects) :])
 
 
 def _selections(design: Design) -> list[tuple[Path, ...]]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pyslang import Bag, DiagnosticEngine, LanguageVersion, SourceManager, ast, parsing, syntax
+from pyslang import Bag, DiagnosticEngine, Diags, LanguageVersion, SourceManager, ast, parsing, syntax
 
 from tlctwin.support.text import decoded
 
@@ -23,6 +24,7 @@ _UNITS = {
     _Kind.PackageDeclaration: "package",
     _Kind.UdpDeclaration: "primitive",
 }
+_NAMED_MACROS = _Kind.IfDefDirective, _Kind.IfNDefDirective, _Kind.ElsIfDirective
 _PORTS = (_Kind.PortReference, _Kind.ExplicitNonAnsiPort, _Kind.ExplicitAnsiPort)
 
 
@@ -39,10 +41,35 @@ class Unit:
     name: str
     kind: str  # module, interface, program, package or primitive
     place: Place
-    words: tuple[str, ...] = field(repr=False)  # its tokens, to tell a copy from another definition
+    node: Any = field(repr=False)
     ports: list[str] = field(default_factory=list)
     instances: dict[str, Place] = field(default_factory=dict)  # by module, in every generate branch
     imports: set[str] = field(default_factory=set)  # names that may be of a package or an interface
+
+    @cached_property
+    def words(self) -> tuple[str, ...]:
+        """Its tokens, to tell a copy from another definition."""
+        return _words(self.node)
+
+    @property
+    def outputs(self) -> list[str]:
+        """The ports that are no inputs."""
+        inputs, direction = set(), ""
+        for port in nodes(self.node, [_Kind.ImplicitAnsiPort, _Kind.PortDeclaration]):
+            direction = (getattr(port.header, "direction", None) and port.header.direction.rawText) or direction
+            inputs |= {it.name.valueText for it in nodes(port, [_Kind.Declarator]) if direction == "input"}
+        return [name for name in self.ports if name not in inputs]
+
+    @property
+    def parameters(self) -> list[str]:
+        declared = [it for it in nodes(self.node, [_Kind.ParameterDeclaration]) if it.keyword.rawText != "localparam"]
+        return [name.name.valueText for it in declared for name in nodes(it, [_Kind.Declarator])]
+
+    @property
+    def is_stub(self) -> bool:
+        """A module with ports and no behaviour, as is written for a netlist."""
+        idle = _Kind.PortDeclaration, _Kind.ParameterDeclarationStatement, _Kind.EmptyMember
+        return self.kind == "module" and bool(self.ports) and all(it.kind in idle for it in self.node.members)
 
 
 @dataclass
@@ -51,9 +78,18 @@ class Parsed:
     tree: Any = field(repr=False)
     units: dict[str, Unit] = field(default_factory=dict)  # also those of the files that it includes
     imports: set[str] = field(default_factory=set)  # outside any unit
+    declares: set[str] = field(default_factory=set)  # types, constants and functions outside any unit
+    binds: set[str] = field(default_factory=set)  # the modules that its `bind` statements instantiate
     includes: list[Path] = field(default_factory=list)
+    lost_includes: list[str] = field(default_factory=list)
     macros: dict[str, Any] = field(default_factory=dict, repr=False)  # that it defines
+    tested_macros: set[str] = field(default_factory=set)  # by `ifdef and its like
+    unknown_macros: set[str] = field(default_factory=set)
     errors: list[str] = field(default_factory=list)  # each as `file:line: words`
+
+    @cached_property
+    def words(self) -> set[str]:
+        return set(_words(self.tree.root))
 
 
 def parse(design: Design) -> list[Parsed]:
@@ -130,17 +166,46 @@ def _parse(file: Path, design: Design, manager: SourceManager, macros: Sequence[
     parsed, engine = Parsed(file, tree), DiagnosticEngine(manager)
     parsed.errors = [f"{_place(manager, it.location)}: {engine.formatMessage(it)}" for it in _errors(tree)]
     parsed.includes = [Path(manager.getFullPath(it.buffer.id)) for it in tree.getIncludeDirectives() if it.buffer]
+    parsed.lost_includes = [it.path for it in tree.getIncludeDirectives() if not it.buffer]
+    parsed.unknown_macros = {str(it.args[0]).lstrip("`") for it in _errors(tree) if it.code == Diags.UnknownDirective}
     for member in tree.root.members:
         if member.kind in _UNITS:
             unit = _unit(member, manager)
             parsed.units.setdefault(unit.name, unit)
         else:
             parsed.imports |= _imports(member)
-    for token in _tokens(tree.root):
-        for trivia in token.trivia:
-            if trivia.kind == parsing.TriviaKind.Directive and (it := trivia.syntax()).kind == _Kind.DefineDirective:
-                parsed.macros[it.name.valueText] = it
+            parsed.declares |= _declared(member)
+            parsed.binds |= {it.instantiation.type.valueText for it in nodes(member, [_Kind.BindDirective])}
+    if parsed.includes or "`define" in text or "`if" in text:  # else it is spared a walk through every token
+        _note_macros(parsed)
     return parsed
+
+
+def _note_macros(parsed: Parsed) -> None:
+    trivia = (it for token in _tokens(parsed.tree.root) for it in token.trivia)
+    for directive in (it.syntax() for it in trivia if it.kind == parsing.TriviaKind.Directive):
+        if directive.kind == _Kind.DefineDirective:
+            parsed.macros[directive.name.valueText] = directive
+        elif directive.kind in _NAMED_MACROS:
+            parsed.tested_macros.update(_words(directive.expr))
+
+
+def _declared(node: Any) -> set[str]:
+    if node.kind == _Kind.ClassDeclaration:
+        return {node.name.valueText}
+    if node.kind in (_Kind.FunctionDeclaration, _Kind.TaskDeclaration):
+        return {node.prototype.name.getLastToken().valueText}
+    return {it.name.valueText for it in nodes(node, [_Kind.Declarator, _Kind.TypedefDeclaration])}
+
+
+def _words(node: Any) -> tuple[str, ...]:
+    def text(token: Any) -> str:
+        try:
+            return str(token.rawText)
+        except UnicodeDecodeError as error:  # slang reads a header itself, whatever its encoding
+            return decoded(error.object)
+
+    return tuple(map(text, _tokens(node)))
 
 
 def _errors(tree: Any) -> list[Any]:
@@ -149,13 +214,12 @@ def _errors(tree: Any) -> list[Any]:
 
 def _unit(node: Any, manager: SourceManager) -> Unit:
     name = node.name if node.kind == _Kind.UdpDeclaration else node.header.name
-    words = tuple(token.rawText for token in _tokens(node))
-    unit = Unit(name.valueText, _UNITS[node.kind], _place(manager, name.location), words, imports=_imports(node))
+    unit = Unit(name.valueText, _UNITS[node.kind], _place(manager, name.location), node, imports=_imports(node))
     if unit.kind != "primitive" and node.header.ports:
         unit.ports = [it.name.valueText for it in nodes(node.header.ports, [_Kind.Declarator, *_PORTS])]
     nested = {it.header.name.valueText for it in nodes(node, [_Kind.ModuleDeclaration])} - {unit.name}
-    for it in nodes(node, [_Kind.HierarchyInstantiation]):
-        if it.type.valueText not in nested:
+    for it in nodes(node, [_Kind.HierarchyInstantiation, _Kind.PrimitiveInstantiation]):
+        if it.type.kind == parsing.TokenKind.Identifier and it.type.valueText not in nested:
             unit.instances.setdefault(it.type.valueText, _place(manager, it.type.location))
     return unit
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from tlctwin.support.text import decoded
 
 from .design import Design
+from .project.listing import DATA
 from .sources import first_file, included
 
-_DATA = {".hex", ".mem", ".memh", ".memb", ".mif", ".coe", ".dat", ".data", ".txt", ".bin", ".rom", ".list", ".init"}
 _DUMPS = {".vcd", ".fst", ".lxt", ".ghw"}
 _GUESSES = 64 << 20  # bytes of data files that no source names in full
 _DEEPEST = 8  # folders that a relative path may climb
@@ -48,8 +48,14 @@ def sandbox(design: Design, folder: Path) -> Sandbox:
 
 
 def inputs(design: Design) -> list[Path]:
-    """The sources, and every file that they name."""
-    return [*design.sources, *included(design).values(), *_named(design).values()]
+    """The sources, their projects, and every file that they name."""
+    return [
+        *design.sources,
+        *design.constraints,
+        *design.consulted,
+        *included(design).values(),
+        *_named(design).values(),
+    ]
 
 
 def _legible(paths: Sequence[Path], folder: Path, every: bool = False) -> tuple[Path, ...]:
@@ -93,7 +99,7 @@ def _named(design: Design) -> dict[Path, Path]:
     return {
         name: file
         for name in _names(design)
-        if (file := first_file(name, bases) or (name.suffix.lower() in _DATA and first_file(Path(name.name), bases)))
+        if (file := first_file(name, bases) or (name.suffix.lower() in DATA and first_file(Path(name.name), bases)))
     }
 
 
@@ -107,7 +113,7 @@ def nearby(design: Design) -> Iterator[tuple[Path, Path]]:
     for place in dict.fromkeys([Path(), *names, *(name.parent for name in names)]):
         for base in dict.fromkeys([Path.cwd(), *design.includes]):
             for file in _listed(base / place):
-                if file.suffix.lower() in _DATA and (size := file.stat().st_size) <= room:
+                if file.suffix.lower() in DATA and (size := file.stat().st_size) <= room:
                     room -= size
                     yield place / file.name, file
 

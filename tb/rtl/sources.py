@@ -11,35 +11,47 @@ from tlctwin.support.text import decoded
 
 from ..launch.build import read_source
 from .design import Design
+from .project.formats import listing_of
+from .project.paths import whole
+from .project.selection import Selection
 
 VHDL, VERILOG, PYTHON = "VHDL", "Verilog", "Python"
 
 _LANGUAGES = {".vhd": VHDL, ".vhdl": VHDL, ".py": PYTHON, ".v": VERILOG, ".sv": VERILOG}
-_HEADERS = {".vh", ".svh"}
 _INCLUDE = re.compile(r'`include\s*"([^"\n\0]{1,200})"')
 
 
 def gathered(design: Design) -> Design:
-    """With absolute paths, each folder's sources listed, packages first, and the sources' folders to include from."""
-    sources = list(dict.fromkeys(file.absolute() for path in design.sources for file in _files(path)))
-    if not sources:
-        raise InputError("There are no sources. Give Verilog, SystemVerilog or VHDL files, or one Python file.")
+    """With its projects and folders read: only the files to compile, in order, and all the folders to include from."""
     for folder in design.includes:
         if not folder.is_dir():
             raise InputError(f"There is no include folder {folder}.")
-    sources.sort(key=lambda file: file.suffix not in _HEADERS and not re.search(r"(?m)^\s*package\s", text_of(file)))
-    folders = [*(folder.absolute() for folder in design.includes), *(file.parent for file in sources), Path.cwd()]
-    return replace(design, sources=tuple(sources), includes=tuple(dict.fromkeys(folders)))
-
-
-def _files(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    return sorted(file for file in path.glob("[!.]*") if _LANGUAGES.get(file.suffix.lower()) in (VHDL, VERILOG))
+    listing = listing_of(design)
+    for file in listing.given:
+        text_of(file)
+    design = replace(
+        design,
+        libraries={file: it for file, it in listing.libraries.items() if not design.library_of(file)}
+        | {**design.libraries},
+        includes=(*map(whole, design.includes), *listing.includes),
+        defines=listing.defines | {**design.defines},
+    )
+    selection = Selection(design, listing)
+    design = selection.design()
+    for file in design.sources:
+        text_of(file)
+    return replace(
+        design,
+        file_lists=(),
+        constraints=tuple(dict.fromkeys(listing.given_constraints or listing.constraints or listing.found_constraints)),
+        consulted=tuple(listing.files),
+        unusable=listing.unusable,
+        notes=tuple(dict.fromkeys([*listing.notes, *selection.notes])),
+    )
 
 
 def included(design: Design) -> dict[Path, Path]:
-    """The file behind each name that an `include may ask for, however deep."""
+    """The file behind each name that an `include may ask for, however deep, and whichever macros are defined."""
     found: dict[Path, Path] = {}
     for file in (pending := list(design.sources)):
         for name in map(Path, _INCLUDE.findall(decoded(file.read_bytes()))):

@@ -19,7 +19,9 @@ def test_the_stored_rig_has_every_key():
     missing = [(table, key) for table, key in KEYS if key not in tables[table]]
     assert missing == [
         ("chain", "eeprom"),
+        ("design", "file_lists"),
         ("design", "libraries"),
+        ("design", "constraints"),
         ("regress", "steps"),
     ]  # it has `moves`, and a rig may give only one of the two
 

@@ -230,7 +230,7 @@ def test_a_fatal_testbench_is_no_pass(tlctwin, simulator):
 )
 def test_bad_input_is_refused(tlctwin, folder, line, message):
     Path("broken.v").write_text("module broken;\n  wire a = 1 2;\nendmodule\n")
-    Path("pll.v").write_text("module top; SB_PLL40_CORE pll (); endmodule")
+    Path("pll.v").write_text("module top; other_pll pll (); endmodule")
     Path("empty.v").touch()
     Path("wide.v").write_text("module wide; endmodule", encoding="utf-16")
     before = contents(folder)

@@ -96,7 +96,8 @@ def command(
     from tlctwin.regress import regress, reports
     from tlctwin.regress.job_inputs import JobInputs
 
-    claim_outputs([json, junit, html, options["vcd"]], [*rig.inputs, *JobInputs.of(rig).files])
+    inputs = JobInputs.of(rig)
+    claim_outputs([json, junit, html, options["vcd"]], [*rig.inputs, *inputs.files, *inputs.consulted])
     rig = waiving(rig, waive)
     first, alone = seed or 0, seed is not None and seeds is None
     chosen = range(first, first + (1 if alone else SEEDS if seeds is None else seeds))

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("sources", metavar="SOURCE...", nargs=-1, type=INPUT)
+@click.option(
+    "-f", "--file-list", "file_lists", multiple=True, type=INPUT, metavar="FILE", help="A simulator's file list."
+)
 @rig_flag("--top", "design.top", metavar="NAME", help="The top module, entity or component, if there are several.")
 @rig_options
 @pin_option
@@ -46,6 +49,7 @@ if TYPE_CHECKING:
 @judging_options
 def command(
     sources: tuple[Path, ...],
+    file_lists: tuple[Path, ...],
     defines: tuple[str, ...],
     includes: tuple[Path, ...],
     rig: Rig,
@@ -57,13 +61,15 @@ def command(
     """Run your own controller against the models.
 
     Each SOURCE is Verilog, SystemVerilog or VHDL, a folder of these, or a Python file with an Amaranth component.
+    It may also be a project (.f, .core, .xpr, .xise, .qpf, .qsf), or constraints that give the clocks.
     """
     from tlctwin.tb.rtl.sandbox import inputs
     from tlctwin.tb.rtl.sources import gathered
     from tlctwin.verify import verify
 
     macros = {name: value for name, _, value in (define.partition("=") for define in defines)}
-    paths = {"sources": sources or rig.design.sources, "includes": (*includes, *rig.design.includes)}
+    paths = {"sources": sources, "file_lists": file_lists} if sources or file_lists else {}
+    paths["includes"] = (*includes, *rig.design.includes)
     rig = rig.override(design={"defines": macros, **{key: list(map(str, value)) for key, value in paths.items()}})
     reports.prepare(rig, inputs=[frames, *inputs(gathered(rig.design_settings()))], outputs=[vcd])
     with progress("Verifying", total=None) as advance:

@@ -16,7 +16,7 @@ from tlctwin.tb.rtl.sandbox import inputs, nearby
 from tlctwin.tb.rtl.sources import gathered
 
 _OURS = {".py", ".v", ".cpp", ".h"}
-_PLACES = ("sources", "includes", "tests")
+_PLACES = ("sources", "includes", "constraints", "tests")
 
 
 @dataclass(frozen=True)
@@ -25,13 +25,20 @@ class JobInputs:
     files: Mapping[Path, bytes]
     guesses: Mapping[Path, bytes]  # data that lies nearby, and that no source names in full
     version: str  # of tlctwin's own sources
+    consulted: tuple[Path, ...] = ()  # projects and their other files, which a worker does not need
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, rig: Rig) -> "JobInputs":
         files = [rig.display.map.resolve()] if rig.display.map else []
+        notes: tuple[str, ...] = ()
+        consulted: tuple[Path, ...] = ()
         rig, guesses = rig.changed("display", map=files[0] if files else None), []
-        if rig.design.sources or rig.design.tests:
+        if rig.design.sources or rig.design.file_lists or rig.design.tests:
             design = gathered(rig.design_settings())
+            notes, consulted = design.notes, design.consulted
+            settled = {name: getattr(design, name) for name in ("file_lists", "top", "defines", "parameters")}
+            rig = rig.changed("design", **settled)
             rig = rig.changed("design", **{name: tuple(map(_whole, getattr(design, name))) for name in _PLACES})
             names = {_whole(file): name for file in design.sources if (name := design.library_of(file))}
             libraries = {name: tuple(file for file in names if names[file] == name) for name in names.values()}
@@ -39,7 +46,7 @@ class JobInputs:
             readers = _with_tests(rig.design_settings())
             files += [*inputs(readers), *_modules_beside(readers.sources)]
             guesses = [file for _, file in nearby(readers)]
-        return cls(rig, _contents(files), _contents(guesses), our_version())
+        return cls(rig, _contents(files), _contents(guesses), our_version(), consulted, notes)
 
     def fingerprints(self) -> dict[str, str]:
         return {str(path): digest(data) for path, data in self.files.items()}

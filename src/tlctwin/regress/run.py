@@ -61,7 +61,9 @@ def regress(
     if vcd:
         if len(planned) > 1 or scheduler:
             raise InputError("--vcd replays one job on this machine. Give --seed N, and no --scheduler.")
-        check_outputs(waves_of(vcd, simulators).values(), [*rig.inputs, *inputs.files])
+        check_outputs(waves_of(vcd, simulators).values(), [*rig.inputs, *inputs.files, *inputs.consulted])
+    for note in inputs.notes:
+        tell(note)
     for simulator in () if scheduler else simulators:
         tools.require(simulator)
     if scheduler and (guessed := [str(file) for file in inputs.guesses if file not in inputs.files]):
@@ -89,7 +91,7 @@ def regress(
 
     is_ours = not isinstance(planned[0], DesignJob)
     summary = Summary(
-        subject="our core" if is_ours else rig.design.top or rig.design.sources[-1].name,
+        subject="our core" if is_ours else inputs.rig.design.top or inputs.rig.design.sources[-1].name,
         simulators=simulators,
         records=[saved.records[job.name] for job in planned],
         folder=saved.folder,

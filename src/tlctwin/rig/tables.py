@@ -90,12 +90,14 @@ class SimulationTable(Table, frozen=True):
 
 class DesignTable(Table, frozen=True):
     sources: Many[Path] = Many()
+    file_lists: Many[Path] = Many()
     top: str | None = None
     libraries: dict[str, Many[Path]] = {}
     includes: Many[Path] = Many()
     defines: dict[str, Text] = {}
     parameters: dict[str, Parameter] = {}
     clocks: dict[str, Hertz] = {}
+    constraints: Many[Path] = Many()
     resets: Many[str] = Many()
     constants: dict[str, Text] = {}
     time: Picoseconds | None = None

@@ -1,0 +1,1 @@
+"""Readers of file lists, vendors' projects and constraints, a file a format."""
