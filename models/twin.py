@@ -21,6 +21,7 @@ from .circuit import Circuit, Fault
 from .errors import InputError
 from .light.heat import SteadyPower
 from .light.integrator import Integrator, PeriodTotals
+from .light.live import Showing
 from .light.liveness import Liveness
 from .light.pictures import Pictures
 from .light.scoreboard import Scoreboard
@@ -32,7 +33,7 @@ from .rules.coverage import points
 from .rules.findings import Findings, by_severity
 from .rules.framing import Framing, SerialFrame
 from .rules.timing import TimingChecks
-from .trace import HIGH, ROW, SYNC, Trace
+from .trace import HIGH, LOW, ROW, SYNC, Trace
 from .trace.chunking import Splicer
 
 Start = Literal["power-on", "running"]
@@ -102,6 +103,7 @@ class Twin:
         self._power = SteadyPower(circuit)
         self._latches = LatchLog(circuit.chains)
         self._pictures = Pictures(circuit)
+        self._last_period: PeriodTotals | None = None
         self._result: Result | None = None
 
     @property
@@ -131,6 +133,20 @@ class Twin:
             self.circuit = replace(self.circuit, faults=(*self.circuit.faults, fault))
             self._loads.schedule(fault)
 
+    def attach(self, scoreboard: Scoreboard) -> None:
+        """Compare the light with frames from now on."""
+        self._scoreboard, self._integrator.most_planes = scoreboard, scoreboard.depth
+
+    def showing(self, depth: int) -> Showing | None:
+        """The latest whole picture, which may be known before its period has ended."""
+        stage = self._chip.stage
+        if depth == self.circuit.part.level_bits == self.circuit.scan.rows == 1 and stage.blank == LOW:
+            return Showing(self.now, 0, stage.levels.ravel().astype(np.intp))
+        for totals in filter(None, (self._integrator.open_period(), self._last_period)):
+            if totals.is_whole(1 if totals.ramps else depth):
+                return Showing.of(totals)
+        return None
+
     def note(self, rule: str, time: int, what: str) -> None:
         """A finding of the feed's own, such as `cut-off`."""
         self._findings.report(rule, time, what.removesuffix("."))
@@ -153,6 +169,7 @@ class Twin:
     def _period_ended(self, totals: PeriodTotals) -> None:
         self._pictures.count(totals, self._context.running or self._chip.registers.has_picture)
         self._liveness.shown(totals)
+        self._last_period = totals
         shows, frame, cut_off = True, None, self._loads.cut_off
         if self._trim:
             self._trim.shown(totals, cut_off)

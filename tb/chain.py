@@ -11,12 +11,13 @@ from typing import Any, Literal, Self
 
 from cocotb import regression
 from cocotb.triggers import Event, First, ReadOnly, SimTimeoutError, current_gpi_trigger
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from tlctwin.models.circuit import Circuit, Fault, FaultKind, Scan, find_part
 from tlctwin.models.errors import InputError
+from tlctwin.models.light.live import LiveScoreboard
 from tlctwin.models.parts import Pins
-from tlctwin.models.parts.units import format_time
+from tlctwin.models.parts.units import format_time, us
 from tlctwin.models.result import PICTURE_REGISTERS, Latch, Period, Register, Result
 from tlctwin.models.rules import check_waivable
 from tlctwin.models.twin import Twin
@@ -33,6 +34,7 @@ from .watcher import Watcher
 
 RESULTS = "TLCTWIN_RESULTS"  # internal: in this variable, regression names a folder for each chain's pickled Result
 PATIENCE = "50ms"
+_SHORTEST_LIGHT = 2 * us  # that can be judged on every chip
 
 Values = tuple[int | None, ...]
 
@@ -75,6 +77,9 @@ class Chain:
         start: Literal["power-on", "running"] | None = None,
         strict: bool = False,
         waive: Iterable[str] = (),
+        frames: Iterable[ArrayLike] = (),
+        depth: int | None = None,
+        lossy: bool = False,
         **board: Any,
     ) -> None:
         require_precision()
@@ -87,7 +92,10 @@ class Chain:
         self._waivers = dict.fromkeys([waive] if isinstance(waive, str) else waive, "by the test")
         for rule in self._waivers:
             check_waivable(rule)
+        self._scoreboard = LiveScoreboard(self.circuit, depth or part.level_bits, may_mix=lossy, may_skip=lossy)
         self._watcher: Watcher | None = None
+        for levels in frames:
+            self.expect(levels)
         self._listeners: list[Callable[[Registers | Period], None]] = []
         if chosen := [f"{pin}={path}" for pin, path in binding.chosen.items() if pin in self._pins]:
             log.info("Found by name: %s", ", ".join(chosen))
@@ -99,6 +107,8 @@ class Chain:
         self._twin = Twin(
             self.circuit, start=start, on_latch=self._latched, on_period=self._announce, tied=tied_pins(self._pins)
         )
+        if self._scoreboard.expected:
+            self._twin.attach(self._scoreboard)
         self._held = self._read_registers()
         closed = self._pins.keys() & self._names.outputs
         feedback = Feedback(self._twin, self._names, self._pins) if closed else None
@@ -151,6 +161,24 @@ class Chain:
         """Wait for a display period to end, which is known when the next begins, and give its light."""
         period: Period = await self._next("display period ended", timeout, lambda event: isinstance(event, Period))
         return period
+
+    def expect(self, levels: ArrayLike) -> None:
+        """The next frame that must show, a level for each LED. Say so before the design can show it."""
+        if self._watcher:
+            self._watcher.drain()
+            self._twin.attach(self._scoreboard)
+        self._scoreboard.expect(levels)
+
+    async def all_shown(self, timeout: str = PATIENCE) -> None:
+        """Wait until every expected frame has shown, or a wrong one has."""
+        __tracebackhide__ = True
+        board, start = self._scoreboard, now()
+        while not (board.has_failed or board.has_caught_up(self._twin.showing(board.depth))):
+            if now() - start > parse_time(timeout):
+                raise SimTimeoutError(f"Frame {board.matched} of {board.expected} had not shown within {timeout}.")
+            await delay(max((now() - start) // 8, _SHORTEST_LIGHT))
+            self._attached.drain()
+        await delay(_SHORTEST_LIGHT)
 
     def inject(
         self, kind: FaultKind, *, chip: int = 0, channel: int | None = None, chain: int = 0, duration: str | None = None

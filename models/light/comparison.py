@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..board.loads import CHARGE_SET, ON_TIME, Mask
 from ..parts.units import format_time
@@ -35,6 +36,15 @@ def wrong_leds(totals: PeriodTotals, frame: ExpectedFrame, slack: float) -> Mask
         due = on_time * frame.current
         right &= np.abs(charge - due) <= _CURRENT_ROUNDING * due
     return ~right
+
+
+def shown_levels(totals: PeriodTotals) -> NDArray[np.intp]:
+    """The level nearest to each LED's light; 0 where that is unknown."""
+    levels = []
+    for row, on_time in enumerate(np.nan_to_num(totals.light[:, ON_TIME])):
+        curve = totals.curve(row)
+        levels.append(curve.searchsorted(on_time - totals.step(row) / 4).clip(0, len(curve) - 1))
+    return np.stack(levels)
 
 
 def unevenness(totals: PeriodTotals) -> str | None:

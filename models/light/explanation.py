@@ -7,9 +7,8 @@ import numpy as np
 from ..board.loads import CHARGE_SET, ON_TIME, Mask
 from ..circuit import Circuit
 from ..parts.units import mA
-from ..result import Floats
-from .comparison import ExpectedFrame, wrong_leds
-from .hints import Frame, likely_cause
+from .comparison import ExpectedFrame, shown_levels, wrong_leds
+from .hints import likely_cause
 from .integrator import PeriodTotals
 
 
@@ -34,7 +33,7 @@ def explain(
     if frame.current is not None and not wrong_leds(totals, ExpectedFrame(frame.levels), slack)[first]:
         return what + f"sinks {sunk / mA:.2f} mA, not {frame.current[chain, channel] / mA:.2f} mA"
 
-    shown = np.stack([_nearest_level(totals, row, light) for row, light in enumerate(on_time)])
+    shown = shown_levels(totals)
     what += f"shows level {shown[first]}, not {frame.levels[first]:g}"
     curve = totals.curve(row)
     if len(curve) <= frame.levels.max():
@@ -42,9 +41,3 @@ def explain(
     expected = [np.rint(frame.levels).astype(int) for frame in frames.values()]
     hint = likely_cause(shown, expected, circuit.part, depth, dark_below=int((curve == 0).sum()))
     return f"{what}. It looks as if {hint}" if hint else what
-
-
-def _nearest_level(totals: PeriodTotals, row: int, on_time: Floats) -> Frame:
-    curve = totals.curve(row)
-    nearest: Frame = curve.searchsorted(np.nan_to_num(on_time) - totals.step(row) / 4).clip(0, len(curve) - 1)
-    return nearest

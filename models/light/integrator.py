@@ -91,7 +91,7 @@ class Integrator:
     ) -> None:
         self.rows = Rows(circuit)
         self.total = np.zeros_like(loads.rates)
-        self._loads, self._findings, self._most_planes, self._on_period = loads, findings, most_planes, on_period
+        self._loads, self._findings, self.most_planes, self._on_period = loads, findings, most_planes, on_period
         # The ends of the latest exposures: any, one that GSCLK started where there is one, and one with a row too.
         self.last_enabled = self.last_clocked = self.last_in_a_row = 0
         self._totals: PeriodTotals | None = None
@@ -182,6 +182,12 @@ class Integrator:
         self._on_time[:] = 0
         totals.rates = self._rates
 
+    def open_period(self) -> PeriodTotals | None:
+        """As far as its exposures have ended."""
+        if self._totals:
+            self._fold(self._totals)
+        return self._totals
+
     def end_period(self) -> None:
         if self._totals:
             self._close(self._totals.end)
@@ -205,7 +211,7 @@ class Integrator:
         for plane in planes:
             if 0.8 * plane < most < 1.25 * plane:
                 return True
-        return len(planes) >= self._most_planes
+        return len(planes) >= self.most_planes
 
     def _close(self, end: int) -> None:
         if totals := self._totals:

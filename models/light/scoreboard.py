@@ -88,7 +88,7 @@ class Scoreboard:
             return False, None
 
         what = "" if self._failed else self._explain(totals, skip)
-        if not self._failed and (self._is_start_up(totals) or self._changes_frame(totals, skip, findings)):
+        if not self._failed and self._is_let_off(totals, skip, findings):
             self._last_difference = what
             return False, None
         findings.report("frame-mismatch", totals.start, what)
@@ -133,6 +133,10 @@ class Scoreboard:
             findings.report("frame-mismatch", totals.start, f"Frame {number} showed, and frame {following} had not")
             self._failed = True
         self._sequence.advance(number)
+
+    def _is_let_off(self, totals: PeriodTotals, skip: Mask, findings: Findings) -> bool:
+        """For a period that shows no expected frame."""
+        return self._is_start_up(totals) or self._changes_frame(totals, skip, findings)
 
     def _changes_frame(self, totals: PeriodTotals, skip: Mask, findings: Findings) -> bool:
         """Whether one frame ends inside this period, and the next begins. That one counts when its rest has shown."""

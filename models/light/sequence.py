@@ -31,6 +31,10 @@ class FrameSequence:
         self.unseen.add(self.count)
         self.count += 1
 
+    def withdraw_unseen(self) -> None:
+        self.count -= len(self.unseen)
+        self.unseen.clear()
+
     def candidates(self, may_stay: bool) -> list[int]:
         """What could show next, the likeliest first."""
         staying = [self.showing] if may_stay else []

@@ -26,6 +26,7 @@ def tlctwin_verify(request: pytest.FixtureRequest) -> Callable[..., Result]:
         pins: Mapping[str, str] | None = None,
         sim: str | None = None,
         frames: str | Path | None = None,
+        feed: str | None = None,
         includes: Iterable[str | Path] = (),
         file_lists: Iterable[str | Path] = (),
         strict: bool = False,
@@ -45,6 +46,7 @@ def tlctwin_verify(request: pytest.FixtureRequest) -> Callable[..., Result]:
             chain=_given(chip=chip, chips=chips, chains=chains),
             simulation=_given(simulator=sim),
             design=design | _given(**{key: [str(folder / it) for it in value] or None for key, value in paths.items()}),
+            feed={} if feed is None else {"function": str(folder / feed)} if feed.endswith(".py") else {"prefix": feed},
             pins=dict(pins or {}),
             waivers=dict.fromkeys([waive] if isinstance(waive, str) else waive, "by the test"),
         )

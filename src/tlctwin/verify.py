@@ -1,16 +1,25 @@
 """Run somebody's RTL against the models."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any, TextIO
 
+from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
+from tlctwin.models.light.scoreboard import Scoreboard
+from tlctwin.models.parts.units import second
 from tlctwin.models.result import Result
-from tlctwin.rig import Rig
+from tlctwin.report.wording import injected
+from tlctwin.rig import Rig, feeding
 from tlctwin.rig.expected import expecting, length_note
 from tlctwin.rig.values import plain
 from tlctwin.support.files import atomic_if_given, check_outputs, scratch_folder
 from tlctwin.support.progress import Progress, quietly
-from tlctwin.tb.rtl import sandbox, sources
+from tlctwin.tb.feed.plan import FeedPlan
+from tlctwin.tb.feed.ports import FeedPorts
+from tlctwin.tb.feed.trials import best_encoding, observed_order
+from tlctwin.tb.rtl import duration, sandbox, sources
 from tlctwin.tb.rtl.bench import DesignBench
 
 TIMEOUT = 30.0  # seconds
@@ -21,6 +30,8 @@ class Verified:
     result: Result
     notes: tuple[str, ...]  # what was found by name, inferred or assumed
     top: str
+    rig: Rig  # with all that was found
+    suggested_map: str | None = None  # as CSV, if only the order was wrong
 
 
 def verify(
@@ -30,12 +41,15 @@ def verify(
     vcd: str | Path | None = None,
     coverage: Path | None = None,
     timeout: float = TIMEOUT,
+    log: TextIO | None = None,
+    seconds: float | None = None,
     progress: Progress = quietly,
 ) -> Verified:
-    """Run the rig's design. With `frames`, its light is compared with them too.
+    """Run the rig's design. With `frames`, its light is compared with them too. A `[feed]` sends them into it.
 
     The run is given up when simulated time has hardly moved for `timeout` seconds.
-    Verilator writes its line and toggle counts to `coverage`.
+    Verilator writes its line and toggle counts to `coverage`. What the design prints goes to `log`.
+    A run with no set time may spend `seconds` on more frames; with 0, its length is the same on any machine.
     """
     design = sources.gathered(rig.design_settings())
     if vcd:
@@ -46,19 +60,69 @@ def verify(
         # Until the chips are counted, there are just enough of them to carry the rig's faults.
         least = [max((getattr(fault, it) + 1 for fault in rig.faults), default=1) for it in ("chip", "chain")]
         bench = DesignBench(design, rig.circuit(*least), rig.chain.chains, rig.simulation.simulator, scratch, timeout)
-        notes, chips = bench.notes, rig.chain.chips
+        notes, chips, fed = bench.notes, rig.chain.chips, bench.bindings.feed
         if chips is None:
-            chips = bench.count_chips(progress)
+            plan = feeding.plan_for_one_chip(rig, bench.chains, bench.feed, fed) if fed else None
+            chips = bench.count_chips(progress, plan)
             notes.append(length_note(chips or least[0], known=bool(chips)))
         circuit = rig.circuit(chips or least[0], bench.chains)
-        scoreboard = expecting(frames, rig, circuit) if frames else None
+        notes += injected(circuit)
+        expected: FeedPlan | Scoreboard | None = None
+        suggested_map = None
+        if fed:
+            expected, suggested_map = _planned(rig, circuit, bench, fed, frames, progress)
+        elif frames:
+            expected = expecting(frames, rig, circuit)
         with atomic_if_given(vcd) as dump:
             judgement = bench.judge(
                 circuit,
-                scoreboard,
+                expected,
                 plain(rig.core.trim),
                 dump and dump.absolute(),
                 progress,
                 coverage and coverage.absolute(),
+                duration.FEW_SECONDS if seconds is None else seconds,
+                log,
             )
-    return Verified(judgement.result.judged(waivers=rig.waivers), (*notes, *judgement.notes), bench.top)
+    found = _with_what_was_found(rig, circuit, bench, expected)
+    result = judgement.result.judged(waivers=rig.waivers)
+    return Verified(result, (*notes, *judgement.notes), bench.top, found, suggested_map)
+
+
+def _planned(
+    rig: Rig, circuit: Circuit, bench: DesignBench, ports: FeedPorts, frames: str | Path | None, progress: Progress
+) -> tuple[FeedPlan, str | None]:
+    """How to send frames, and a pixel map if another than the rig's would fit. It adds to the bench's notes."""
+    observe, pixel_map = partial(bench.observe, circuit, progress), None
+    plan = best_encoding(*feeding.first_plan(rig, circuit, bench.feed, ports), len(bench.bindings.feed_clocks), observe)
+    bench.notes.append(bench.way_in(plan) + f": {plan.encoding}.")
+    if plan.fits is False and (order := observed_order(plan, observe)) is not None:
+        note, pixel_map = feeding.suggested_map(rig, circuit, order)
+        bench.notes.append(note)
+    elif not plan.fits:
+        bench.notes.append("No usual encoding gave the right picture. The rig's [feed] keys can describe another.")
+    return feeding.with_frames(plan, frames, rig, circuit) if frames else plan, pixel_map
+
+
+def _with_what_was_found(rig: Rig, circuit: Circuit, bench: DesignBench, expected: object) -> Rig:
+    bindings = bench.bindings
+    tables: dict[str, dict[str, Any]] = {
+        "chain": {"chip": circuit.part.name, "chips": circuit.chips, "chains": circuit.chains},
+        "design": {
+            "clocks": {
+                name: rig.design.clocks.get(name, float(f"{second / period:.5g}"))
+                for name, period in bindings.clocks.items()
+            },
+            "resets": ["not:" * (not level) + name for name, level in bindings.resets.items()],
+        },
+        "pins": {pin: path.split(".", 1)[1] for pin, path in bindings.chosen.items()},
+    }
+    if not any(source.suffix == ".py" for source in rig.design.sources):  # whose top has another name in Verilog
+        tables["design"]["top"] = bench.top
+    if isinstance(expected, FeedPlan) and expected.fits:
+        keys = {key: value for key, value in vars(expected.encoding).items() if value is not None}
+        tables |= {
+            "core": {"depth": keys.pop("depth")},
+            "feed": keys | {"baud": bench.feed.baud, "clock": bench.feed_clock(expected)},
+        }
+    return rig.changed("design", clocks={}).override(**tables)

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 from tlctwin.models.result import Result
 from tlctwin.models.rules.findings import by_severity, finding
@@ -19,6 +19,10 @@ _VHDL = re.compile(r"(?P<place>.*?:\d+):\d+:@(?P<time>\d+)(?P<unit>[fpnum]?s):\(
 _VHDL_EXPONENTS = {"fs": -15, "ps": -12, "ns": -9, "us": -6, "ms": -3, "s": 0}
 _STOCK_WORDS = ("'assert' failed.", "Assertion violation.", "Assertion violation")
 _COMPLAINT = re.compile(r"\$readmem|^ERROR:|%Error|is not bound|\((?:psl )?(?:assertion|report) (?:error|failure)\)")
+_NOT_THE_DESIGNS = re.compile(
+    r" *(?:[\d.]+|-\.--)ns (?:INFO|WARNING|ERROR) | {56}"  # cocotb's
+    r"|tlctwin: |VCD info|.*(?:Verilog \$finish|\$finish called at)|loading VPI|VPI module|simulation stopped"
+)
 _NO_MEMORY_FILE = re.compile(r"Unable to open .* for reading|\$readmem file not found")
 
 
@@ -36,6 +40,8 @@ class Messages:
     failures: int = 0  # of the design's own $error and assertions
     first: Assertion | None = None
     complaints: list[str] = field(default_factory=list)  # the first few lines that tell of trouble
+    output: TextIO | None = None  # gets what the design printed
+    printed: int = 0  # lines
     missing_file: str | None = None  # the line that tells of a memory file that is not there
 
     def read(self, log: Path, precision: int) -> None:
@@ -43,6 +49,10 @@ class Messages:
         place, words = "", ""
         with log.open(encoding="utf-8", errors="replace") as lines:
             for line in lines:
+                if not _NOT_THE_DESIGNS.match(line):
+                    self.printed += 1
+                    if self.output:
+                        self.output.write(line)
                 if found := _VERILOG_TIME.match(line):
                     self._failed(int(found[1]), precision, place, words)
                 elif "ERROR" in line or "%Error" in line:

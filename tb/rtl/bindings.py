@@ -1,15 +1,17 @@
 """What is on each input and pin of a design: as the user said, or else as its name suggests."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
 from tlctwin.models.parts.units import format_time, second
 from tlctwin.pins import Binding, Wire
+from tlctwin.pins.signals import gather, select
 from tlctwin.support.units import format_quantity
 
+from ..feed.ports import FeedPorts, find_feed
 from .design import Design
 from .ports import DesignPorts
 from .project.constraints import frequencies
@@ -35,6 +37,9 @@ class PortBindings:
     pins: Mapping[str, tuple[Wire, ...]]
     chains: int
     least_reset: int = field(default=0, kw_only=True)  # for a PLL's clock to see it
+    chosen: Mapping[str, str]  # the pins that were found by name
+    feed: FeedPorts | None = None
+    feed_clocks: tuple[Wire, ...] = ()  # each that may be the feed's, the likeliest first
 
     @property
     def reset_time(self) -> int:
@@ -87,7 +92,13 @@ def bind_ports(
     inferred = {} if resets else {name: _active(name) for name in single if _RESET.fullmatch(name)}
     low = {name: 0 for name in free if name not in clocks and name not in inferred}
     periods = {name: round(second / hertz) for name, hertz in clocks.items()}
-    bindings = PortBindings(periods, resets | inferred, low | at_rest | constants, binding.pins, binding.chains)
+    feed = _feed(design, ports, low, binding)
+    constants = low | (feed.idle if feed else {}) | at_rest | constants
+    feed_clocks = _feed_clocks(design, ports, clocks, binding) if feed and feed.is_clocked else ()
+    bindings = PortBindings(
+        periods, resets | inferred, constants, binding.pins, binding.chains, binding.chosen, feed, feed_clocks
+    )
+    low = {name: 0 for name in low if not (feed and name in feed.widths)}
 
     for name, level in inferred.items():
         active, length = "high" if level else "low", format_time(bindings.reset_time)
@@ -105,6 +116,35 @@ def bind_ports(
             f"Not driven, since they are no plain vectors: {', '.join(loose)}. Set them from a top of your own."
         )
     return bindings, notes
+
+
+def _feed(design: Design, ports: DesignPorts, free: Collection[str], binding: Binding) -> FeedPorts | None:
+    widths = {name: port.width for name, port in ports.vectors.items()}
+    if design.feed.function:
+        return FeedPorts("function", widths=widths)
+    if design.feed.prefix is None:
+        return None
+    taken = {ports.port_of(wire.signal) for wires in binding.pins.values() for wire in wires}
+    outputs = [name for name, port in ports.vectors.items() if port.direction == "output" and name not in taken]
+    return find_feed(design.feed.prefix, {name: widths[name] for name in free}, {it: widths[it] for it in outputs})
+
+
+def _feed_clocks(design: Design, ports: DesignPorts, clocks: Collection[str], binding: Binding) -> tuple[Wire, ...]:
+    """The port with the feed's prefix; or else the top's own clocks, if a cell makes any, and its clock inputs."""
+    signals = gather(ports.signals)
+    if design.feed.clock:
+        try:
+            return (select(signals, design.feed.clock)[0],)
+        except InputError as error:
+            raise InputError(f"--feed-clock {design.feed.clock}: {error}") from None
+    prefix, pins = (design.feed.prefix or "").lower(), {wire.signal for each in binding.pins.values() for wire in each}
+    on_top = [path[1] for it, path in ports.signals.items() if len(path) == 2 and it.width == 1 and it not in pins]
+    named = [name for name in on_top if _CLOCK.match(name)]
+    own = [name for name in named if name in ports.vectors and prefix and name.lower().startswith(prefix)]
+    names = own or [*(name for name in named if ports.makes_clocks and name not in ports.vectors), *clocks]
+    if not names:
+        raise InputError("The clock of --feed is none of the inputs. Name it with --feed-clock; it may be inside.")
+    return tuple(select(signals, f"{ports.top}.{name}")[0] for name in names)
 
 
 def _at_rest(binding: Binding, ports: DesignPorts, circuit: Circuit, given: list[str]) -> dict[str, int]:

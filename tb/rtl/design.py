@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..feed.settings import Feed
+
 _BOOLEANS = {"false": "0", "true": "1"}
 _NUMBER = re.compile(r"-?\d[\d_]*(\.\d+)?([eE][-+]?\d+)?|\d*'[sS]?[bodhBODH][\da-fA-FxzXZ_]+")
 
@@ -27,6 +29,7 @@ class Design:
     time: int | None = None  # picoseconds
     pins: Mapping[str, str] = field(default_factory=dict, hash=False)  # signals by pin, as `--pin` takes them
     tests: tuple[Path, ...] = ()  # cocotb test modules that attach a `Chain`, for regression
+    feed: Feed = field(default_factory=Feed)
 
     # What `sources.gathered` finds out.
     consulted: tuple[Path, ...] = ()  # projects and their files, compiled or not: no output may replace one

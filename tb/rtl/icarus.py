@@ -10,7 +10,7 @@ from .ports import DesignPorts, only_top
 _NAME = r'"((?:[^"\\]|\\.)*)"'
 _SCOPE = re.compile(rf"(S_\w+) \.scope ([\w.]+), {_NAME} .*?(?:, (S_\w+))?;")
 _PORT = re.compile(rf"\s+\.port_info \d+ /(\w+) (\d+) {_NAME};")
-_PARAMETER = re.compile(rf"P_\w+ \.param/\w+ {_NAME} 0 ")
+_PARAMETER = re.compile(rf"P_\w+ \.param/\w+ {_NAME} 0 (?:.*C4<([01]+)>)?")
 _SIGNAL = re.compile(rf"v\w+ \.(?:net8?|var)(?:/(?:s|i|2s|2u))? {_NAME}, (-?\d+) (-?\d+)(?:, (\w+))?")
 _ARRAY = re.compile(rf"v\w+ \.array(?:/\w+)? {_NAME}, (-?\d+) (-?\d+)")
 
@@ -58,6 +58,7 @@ def _read(lines: Iterable[str]) -> DesignPorts:
                 ports.all_inputs.append(_unquoted(found[3]))
         elif (found := _PARAMETER.match(line)) and len(scope) == 1:
             ports.parameters.append(_unquoted(found[1]))
+            ports.numbers |= {ports.parameters[-1]: int(found[2], 2)} if found[2] else {}
         elif found := _SIGNAL.match(line) or _ARRAY.match(line):
             names, (left, right) = (*scope, _unquoted(found[1])), (int(found[2]), int(found[3]))
             direction, width = declared.get(found[1], (None, 0))

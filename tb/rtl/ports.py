@@ -26,9 +26,11 @@ class DesignPorts:
     all_inputs: list[str] = field(default_factory=list)  # also arrays, records and the like
     signals: dict[Signal, tuple[str, ...]] = field(default_factory=dict)  # each with its names from the top down
     parameters: list[str] = field(default_factory=list)
+    numbers: dict[str, int] = field(default_factory=dict)  # the values of those that are whole numbers
     found: list[Path] = field(default_factory=list)  # files that the compiler read without being given them
     ends_itself: bool = False  # as a testbench may
     has_oscillator: bool = False
+    makes_clocks: bool = False  # with a vendor's cell
 
     def add(
         self,

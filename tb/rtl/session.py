@@ -1,7 +1,7 @@
 """One run of a user's design, inside the simulator."""
 
 from asyncio import CancelledError
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -12,23 +12,31 @@ from cocotb.clock import Clock
 from tlctwin.models.chip_count import guess_chips
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
+from tlctwin.models.light.live import LiveScoreboard, Showing
 from tlctwin.models.light.scoreboard import Scoreboard
-from tlctwin.models.result import Result
+from tlctwin.models.result import Floats, Result
 from tlctwin.models.trace import SYNC, Sink, Trace
 from tlctwin.models.twin import Twin
 from tlctwin.pins import Wire, tied_pins
 from tlctwin.report.vcd import dumping
 
+from ..feed.function import Function
+from ..feed.plan import FeedPlan
+from ..feed.senders import CLOCKED, Sender, Uart
+from ..feed.settings import USUAL_BAUD
 from ..feedback import Feedback
+from ..handles import handle_of
 from ..launch import job
 from ..picoseconds import delay, now
 from ..taps.tap import Tap
 from ..watcher import Watcher
 from .bindings import PortBindings
 from .duration import Duration
+from .feeder import Feeder, Observer, Player, Waker
 from .hints import Activity
 from .ports import DesignPorts
 from .undriven import Settled, Undriven
+from .wrapper import COCOTB_CLOCKS, FEED_CLOCK, feed_net
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,9 @@ class Request:
     scoreboard: Scoreboard | None = None
     trim: tuple[int, ...] | None = None  # that the design must write
     vcd: Path | None = None
+    ready: int = 0  # when all clocks run, and the reset is over
+    plan: FeedPlan | None = None
+    likely: Sequence[Floats] = ()  # pictures, of which any ends the wait of `observe`
 
 
 @dataclass
@@ -59,43 +70,83 @@ async def count_chips(dut: Any, request: Request) -> int:
     def keep(trace: Trace) -> None:
         traces.append(Trace({pin: waves for pin, waves in trace.pins.items() if pin != pins.pwm_clock}, trace.end))
 
-    await _run(_attach(dut, request, [twin.feed, keep, Activity(pins, duration).feed], None), duration)
+    tap = _attach(dut, request, [twin.feed, keep, Activity(pins, duration).feed], None)
+    await _run(dut, request, tap, duration, Waker(request.plan, twin, duration) if request.plan else None)
     return guess_chips(request.circuit.part, traces) or 0
 
 
+async def observe(dut: Any, request: Request) -> list[Showing | None]:
+    """The picture that each frame of the plan leads to."""
+    assert request.plan
+    duration, twin = request.duration, Twin(request.circuit, on_latch=request.duration.latched)
+    twin.attach(LiveScoreboard(request.circuit, request.plan.encoding.depth))
+    observer = Observer(request.plan, twin, duration, request.likely)
+    await _run(
+        dut, request, _attach(dut, request, [twin.feed], twin if _answers(request) else None), duration, observer
+    )
+    return observer.pictures
+
+
 async def judge(dut: Any, request: Request) -> Judgement:
-    circuit, duration, pins = request.circuit, request.duration, request.circuit.part.pins
-    on_period = duration.shown if request.scoreboard else None
+    circuit, duration, plan = request.circuit, request.duration, request.plan
+    live = plan and LiveScoreboard(circuit, plan.encoding.depth, may_mix=plan.may_mix)
     twin = Twin(
         circuit,
-        scoreboard=request.scoreboard,
+        scoreboard=live or request.scoreboard,
         on_latch=duration.latched,
-        on_period=on_period,
+        on_period=None if plan else duration.shown,
         trim=request.trim,
         tied=tied_pins(request.bindings.pins),
     )
-    answers = [pin for pin in pins.outputs if pin in request.bindings.pins]
-    activity = Activity(pins, duration)
+    player = Player(plan, twin, duration, live) if plan and live else None
+    answers, activity = _answers(request), Activity(circuit.part.pins, duration)
 
     with dumping(request.vcd, circuit, [*answers, *request.bindings.pins.keys() & {SYNC}]) as dumps:
-        sinks = [twin.feed, activity.feed, *dumps]
-        finished = await _run(_attach(dut, request, sinks, twin if answers else None), duration)
+        tap = _attach(dut, request, [twin.feed, activity.feed, *dumps], twin if answers else None)
+        finished = await _run(dut, request, tap, duration, player)
 
+    if player:
+        player.expect_the_rest()
     result = twin.result()  # which may bring the last latch
-    return Judgement(result, [*duration.explained(now(), finished), *activity.hints(verilog=request.tapped)])
+    notes = duration.explained(now(), finished) if finished or not player else []
+    notes += player.explained(now(), result) if player else []
+    return Judgement(result, [*notes, *activity.hints(verilog=request.tapped)])
 
 
-async def _run(feed: Tap | Watcher, duration: Duration) -> bool:
+def _answers(request: Request) -> list[str]:
+    """The chips' outputs that the design listens to."""
+    return [pin for pin in request.circuit.part.pins.outputs if pin in request.bindings.pins]
+
+
+async def _run(dut: Any, request: Request, tap: Tap | Watcher, duration: Duration, feeder: Feeder | None) -> bool:
     """Says whether the design ended the simulation."""
+    duration.start()
+    if feeder:
+        feeder.start(_sender(dut, request, feeder.plan), tap.drain, request.ready)
     try:
-        while (until := duration.next_stop(now())) is not None:
+        while (until := (feeder or duration).next_stop(now())) is not None:
             job.heartbeat(*duration.heartbeat(now()))
-            await feed.run(until)
-            feed.drain()
+            await tap.run(until)
+            tap.drain()
     except CancelledError:
-        feed.drain()
+        tap.drain()
         return True
     return False
+
+
+def _sender(dut: Any, request: Request, plan: FeedPlan) -> Sender:
+    ports, bindings, feed = request.ports, request.bindings, plan.feed
+    handles = {name: dut[feed_net(ports, name) if request.tapped else name] for name in plan.ports.widths}
+    if feed.function:
+        if request.tapped and hasattr(dut, COCOTB_CLOCKS):
+            dut[COCOTB_CLOCKS].value = 1
+            _start_clocks(handles, bindings)
+        return Function(handles, list(bindings.clocks), feed.function)
+    if not bindings.feed_clocks:
+        return Uart(*handles.values(), encoding=plan.encoding, baud=feed.baud or USUAL_BAUD, seed=feed.seed)
+    wire = bindings.feed_clocks[plan.clock]
+    clock = dut[f"{FEED_CLOCK}{plan.clock}"] if request.tapped else handle_of(_with_handle(dut, ports, wire))
+    return CLOCKED[plan.ports.kind](handles, clock, plan.ports, plan.encoding, plan.lines, feed.seed)
 
 
 def _attach(dut: Any, request: Request, sinks: list[Sink], twin: Twin | None) -> Tap | Watcher:
@@ -103,19 +154,22 @@ def _attach(dut: Any, request: Request, sinks: list[Sink], twin: Twin | None) ->
         sinks = [Undriven(request.settled, sinks).feed]
         return Tap(dut.tlctwin_tap, request.circuit, sync=SYNC in request.bindings.pins, sinks=sinks, twin=twin)
 
-    def found(wire: Wire) -> Wire:
-        if wire.signal is None:
-            return wire
-        handle = dut
-        for name in request.ports.signals[wire.signal][1:]:
-            handle = dict(handle._items()).get(name)  # by name alone, GHDL finds nothing within a `generate`
-            if handle is None:
-                raise InputError(f"GHDL does not show {wire} to cocotb. Name a signal further out.")
-        return replace(wire, signal=replace(wire.signal, net=handle))
-
     _drive(dut, request.bindings)
-    pins = {pin: tuple(map(found, wires)) for pin, wires in request.bindings.pins.items()}
+    pins = {
+        pin: tuple(_with_handle(dut, request.ports, it) for it in wires) for pin, wires in request.bindings.pins.items()
+    }
     return Watcher(pins, sinks, Feedback(twin, request.circuit.part.pins, pins) if twin else None)
+
+
+def _with_handle(dut: Any, ports: DesignPorts, wire: Wire) -> Wire:
+    if wire.signal is None:
+        return wire
+    handle = dut
+    for name in ports.signals[wire.signal][1:]:
+        handle = dict(handle._items()).get(name)  # by name alone, GHDL finds nothing within a `generate`
+        if handle is None:
+            raise InputError(f"GHDL does not show {wire} to cocotb. Name a signal further out.")
+    return replace(wire, signal=replace(wire.signal, net=handle))
 
 
 def _drive(dut: Any, bindings: PortBindings) -> None:
@@ -131,5 +185,9 @@ def _drive(dut: Any, bindings: PortBindings) -> None:
 
     apply({**bindings.constants, **bindings.resets})
     cocotb.start_soon(release())
+    _start_clocks(dut, bindings)
+
+
+def _start_clocks(handles: Any, bindings: PortBindings) -> None:
     for name, period in bindings.clocks.items():
-        Clock(dut[name], period, "ps", impl="gpi", period_high=period // 2).start(start_high=False)
+        Clock(handles[name], period, "ps", impl="gpi", period_high=period // 2).start(start_high=False)

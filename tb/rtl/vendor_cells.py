@@ -29,6 +29,7 @@ def with_cells(design: Design, cwd: Path) -> tuple[Design, Supply]:
 def hide_cells(ports: DesignPorts, supplied: Supply) -> None:
     """A PLL has ports named SCLK and SDI too, and they are no pins."""
     ports.has_oscillator = supplied.has_oscillator
+    ports.makes_clocks = any(re.search("PLL|DCM|MMCM|OSC|CLKDIV|BUFR", cell.upper()) for cell in supplied.cells)
     cells = {names[:-1] for names in ports.signals.values() if names[-1] == MARK}
     ports.signals = {
         signal: names

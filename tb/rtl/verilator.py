@@ -1,6 +1,7 @@
 """A design's ports, from Verilator's syntax tree."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ Node = dict[str, Any]
 
 _TOLERANT = ["-Wno-BLKANDNBLK", "-Wno-PROCASSWIRE", "-Wno-CONTASSREG", "-Wno-ENUMVALUE"]  # other tools allow these
 _TOLERANT += ["-Wno-ASSIGNIN"]  # an input on an I/O cell's pad, which is an inout
+_HEXADECIMAL = re.compile(r"\d+'s?h([\da-f]+)")
 _NO_BITS = ("real", "string", "event", "chandle")
 
 
@@ -61,6 +63,8 @@ class _Tree:
                     self.ports.all_inputs.append(node["name"])
             elif node.get("isGParam") and len(names) == 1:
                 self.ports.parameters.append(node["name"])
+                if number := _HEXADECIMAL.fullmatch("".join(value["name"] for value in node.get("valuep", ()))):
+                    self.ports.numbers[node["name"]] = int(number[1], 16)
 
     def _add(self, names: tuple[str, ...], kind: Node, direction: str | None) -> None:
         if kind["type"] == "UNPACKARRAYDTYPE" and self._width(self._element(kind)) == 1:

@@ -13,6 +13,7 @@ from .ports import DesignPorts, Port
 from .sources import text_of
 
 TOP = "tlctwin_bench"
+FEED_CLOCK, COCOTB_CLOCKS = "tlctwin_feed_clock_", "tlctwin_cocotb_clocks"
 
 _TRISTATE = re.compile(r"'[bh]?\s*z|bufif|notif", re.IGNORECASE)
 _PULLABLE = (Port("output", 1), Port("inout", 1))  # Verilator pulls all the bits of a vector alike
@@ -25,11 +26,17 @@ def wrapped(build: Build, ports: DesignPorts, bindings: PortBindings, circuit: C
     return replace(build, top=TOP, parameters={}, generated=generated)
 
 
+def feed_net(ports: DesignPorts, name: str) -> str:
+    """The name by which cocotb reaches a port of the design."""
+    return f"tlctwin_feed_{list(ports.vectors).index(name)}"
+
+
 class _Wrapper:
     def __init__(self, ports: DesignPorts, bindings: PortBindings, circuit: Circuit) -> None:
         self.ports, self.bindings, self.circuit = ports, bindings, circuit
         self.nets = {name: f"tlctwin_port_{index}" for index, name in enumerate(ports.vectors)}
         self.probes: dict[Signal, str] = {}
+        self.writable: set[str] = set()  # the ports that cocotb drives
         pins = circuit.part.pins
         self.answers = {  # what the chips drive on each wire
             wire: "~" * wire.inverted + (f"tlctwin_sout[{chain}]" if pin == pins.data_out else "tlctwin_xerr")
@@ -46,6 +53,7 @@ class _Wrapper:
         parameters = ", ".join(f".{_escaped(name)}({value})" for name, value in build.parameters.items())
         connections = ", ".join(f".{_escaped(name)}({net})" for name, net in self.nets.items())
         top = _escaped(self.ports.top)
+        feed = self._feed(build)
         lines = [
             "`timescale 1ps / 1ps",
             f"module {TOP};",
@@ -54,6 +62,7 @@ class _Wrapper:
             f"{_escaped(build.top)} {f'#({parameters})' if parameters else ''} {top} ({connections});",
             *(f"wire [{signal.width - 1}:0] {net} = {self._path(signal)};" for signal, net in self.probes.items()),
             tap_instance(self.circuit, tapped, loop=bool(self.answers)),
+            *feed,
             *filter(None, map(self._driven, self.nets)),
             *self._forced(),
             *(self._pulled_up() if build.simulator == "verilator" and _has_tristates(build) else ()),
@@ -61,10 +70,33 @@ class _Wrapper:
         ]
         return "\n".join(lines)
 
+    def _feed(self, build: Build) -> list[str]:
+        """What cocotb may read and write. On Verilator it must drive a clock itself, to see what an edge samples."""
+        bindings, lines = self.bindings, []
+        for index, clock in enumerate(bindings.feed_clocks):
+            lines.append(f"wire {FEED_CLOCK}{index} /*verilator public_flat_rd*/ = {self._read(clock)};")
+        if bindings.feed and bindings.feed.kind == "function" and build.simulator == "verilator":
+            lines.append(f"reg {COCOTB_CLOCKS} /*verilator public_flat_rw*/ = 0;")
+            self.writable.update(bindings.clocks)
+        for name, width in bindings.feed.widths.items() if bindings.feed else ():
+            declared = f"[{width - 1}:0] " * (width > 1) + feed_net(self.ports, name)
+            if name in bindings.constants and all(self.ports.port_of(it.signal) != name for it in self.answers):
+                self.writable.add(name)
+            if name in self.writable:
+                value = bindings.constants.get(name, 0)
+                lines.append(f"reg {declared} /*verilator public_flat_rw*/ = {width}'h{value:x};")
+            else:
+                lines.append(f"wire {declared} /*verilator public_flat_rd*/ = {self.nets[name]};")
+        return lines
+
     def _driven(self, name: str) -> str | None:
         bindings, net, width = self.bindings, self.nets[name], self.ports.vectors[name].width
         level = f"{net}_level"
         follower = f"assign {net} = {{{width}{{{level}}}}};"
+        if name in self.writable:
+            if name not in bindings.clocks:
+                return f"assign {net} = {feed_net(self.ports, name)};"
+            follower = f"assign {net} = {COCOTB_CLOCKS} ? {feed_net(self.ports, name)} : {level};"
         if period := bindings.clocks.get(name):
             cycle = f"{level} = 0; #(64'd{period - period // 2}) {level} = 1; #(64'd{period // 2});"
             return f"reg {level}; {follower} always begin {cycle} end"

@@ -15,15 +15,10 @@ PART = find_part("tlc5924")
 
 def test_the_stored_rig_has_every_key():
     """A new key is promised too: add a line for it."""
-    tables = tomllib.loads(RIG.read_text(encoding="utf-8"))
-    missing = [(table, key) for table, key in KEYS if key not in tables[table]]
-    assert missing == [
-        ("chain", "eeprom"),
-        ("design", "file_lists"),
-        ("design", "libraries"),
-        ("design", "constraints"),
-        ("regress", "steps"),
-    ]  # it has `moves`, and a rig may give only one of the two
+    files = RIG, RIG.with_name("later.toml")
+    stored = [tomllib.loads(file.read_text(encoding="utf-8")) for file in files]
+    assert [(table, key) for table, key in KEYS if not any(key in tables.get(table, {}) for tables in stored)] == []
+    assert Rig.load(files[1]).circuit().eeprom == (21,)
 
 
 def test_it_gives_the_same_circuit():

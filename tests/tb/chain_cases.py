@@ -1,5 +1,7 @@
 """The cocotb tests behind test_chain.py. The pin driver and the models were written apart, so each checks the other."""
 
+from contextlib import nullcontext
+
 import cocotb
 import numpy as np
 import pytest
@@ -164,3 +166,31 @@ async def mistakes_are_named(dut):
         await driver.send_frame(range(15))
     with pytest.raises(InputError, match="0 to 4095"):
         await driver.send_frame(4096)
+
+
+@cocotb.test()
+@cocotb.parametrize(chip=["tlc5926", "tlc5941"], wrong=[0, 1])
+async def expected_frames_are_compared_with_the_light(dut, chip, wrong):
+    frames = [[(n + step) % 2 for n in range(32)] for step in (0, 1)]
+    driver, chain = await pair(dut, chip, frames=frames[:1], depth=1)
+    with pytest.raises(AssertionError, match="1 of 32 LEDs differ from frame 1") if wrong else nullcontext():
+        async with chain:
+            await driver.send_trim(63)
+            for levels in (frames[0], [frames[1][0] ^ wrong, *frames[1][1:]], frames[1]):
+                await driver.send_frame(levels)
+                await driver.show(64)
+                if levels is frames[0]:
+                    await chain.all_shown("1ms")
+                    chain.expect(frames[1])
+    assert chain.result.frames_matched == 2
+
+
+@cocotb.test()
+async def a_frame_that_never_shows_times_out_and_fails(dut):
+    driver, chain = await pair(dut, "tlc5926")
+    with pytest.raises(AssertionError, match="1 of 1 frames had not shown"):
+        async with chain:
+            await driver.send_frame(0)
+            chain.expect([1] * 32)
+            with pytest.raises(SimTimeoutError, match="Frame 0 of 1 had not shown within 50us"):
+                await chain.all_shown("50us")

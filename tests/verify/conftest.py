@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from tlctwin.cli import main
+from tlctwin.tb.rtl import duration
 
 DESIGNS = Path(__file__).parent / "designs"
 
@@ -22,6 +23,12 @@ class Run(NamedTuple):
 
     def latched(self, register):
         return [latch["values"] for latch in self.report["latches"] if latch["register"] == register]
+
+
+@pytest.fixture(autouse=True)
+def no_time_to_spare(monkeypatch):
+    """So that the length of a run does not depend on the machine."""
+    monkeypatch.setattr(duration, "FEW_SECONDS", 0)
 
 
 @pytest.fixture

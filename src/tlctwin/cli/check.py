@@ -33,8 +33,9 @@ def command(file: Path, rig: Rig, frames: Path | None, reports: Reports) -> None
     FILE is a VCD, FST or GHW file, a sigrok session, or a logic analyser's CSV export.
     """
     from tlctwin.check import check
+    from tlctwin.rig.ignored import ignored_keys
 
     reports.prepare(rig, inputs=[file, frames])
     with stages("Checking") as show:
         checked = check(rig, file, frames=frames, progress=show)
-    reports.finish(checked.result, rig, subject=file.name, notes=checked.notes)
+    reports.finish(checked.result, rig, subject=file.name, notes=[*checked.notes, *ignored_keys(rig, "check")])

@@ -85,6 +85,8 @@ def _load_rig(command: Command) -> Command:
     def with_rig(*, rig: Path | None, **arguments: Any) -> Any:
         from tlctwin.rig import Rig
 
+        if not rig and [source.suffix for source in arguments.get("sources", ())] == [".toml"]:
+            (rig,), arguments["sources"] = arguments["sources"], ()
         return command(rig=Rig.load(rig, **click.get_current_context().meta.get(_OVERRIDES, {})), **arguments)
 
     return with_rig
@@ -96,6 +98,12 @@ rig_options = stacked(
     rig_flag("--chips", "chain.chips", type=int, metavar="N", help="Chips in a chain."),
     rig_flag("--chains", "chain.chains", type=int, metavar="N", help="Parallel chains."),
     rig_flag("--rows", "scan.rows", type=int, metavar="N", help="Scanned rows."),
+    rig_flag(
+        "--row-encoding",
+        "scan.encoding",
+        type=click.Choice(["one-hot", "binary"], case_sensitive=False),
+        help="How the row pins select a row; one-hot by default.",
+    ),
     rig_flag("--r-ref", "chain.r_ref", type=RESISTANCE, help="The reference resistor, such as 2k."),
     _load_rig,
 )
@@ -120,6 +128,26 @@ frames_options = stacked(
     rig_flag(
         "--depth", "core.depth", type=int, metavar="BITS", help="Bits of brightness in --frames; the chip's by default."
     ),
+)
+
+
+def _note_feed(ctx: click.Context, param: click.Parameter, value: str | None) -> None:
+    if value is not None:
+        keys = {"prefix": None, "function": value} if value.endswith(".py") else {"prefix": value, "function": None}
+        ctx.meta.setdefault(_OVERRIDES, {}).setdefault("feed", {}).update(keys)
+
+
+feed_options = stacked(
+    click.option(
+        "--feed",
+        metavar="PREFIX",
+        callback=_note_feed,
+        expose_value=False,
+        help="Send frames into the ports whose names start so, or through `async def send(dut, frame)` in a .py file.",
+    ),
+    rig_flag("--feed-clock", "feed.clock", metavar="SIGNAL", help="The clock of those ports, if it is not found."),
+    rig_flag("--baud", "feed.baud", type=int, metavar="N", help="The rate of a UART that is fed."),
+    rig_flag("--lossy", "feed.lossy", is_flag=True, help="The design may drop frames, or mix two as they change."),
 )
 
 pin_option = rig_flag(

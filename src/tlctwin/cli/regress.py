@@ -12,7 +12,7 @@ import click
 from tlctwin.report.console import say
 
 from .judging import waiving
-from .options import OUTPUT, core_options, rig_options, sim_options
+from .options import OUTPUT, core_options, feed_options, rig_options, sim_options
 from .progress import progress
 from .stale import claim_outputs
 
@@ -30,6 +30,10 @@ _REPLAYED = (
     "--chips",
     "--chains",
     "--rows",
+    "--row-encoding",
+    "--feed",
+    "--feed-clock",
+    "--baud",
     "--r-ref",
     "--clock",
     "--depth",
@@ -58,6 +62,7 @@ class _ReplayableCommand(click.Command):
 @click.option("--seed", type=click.IntRange(0), metavar="N", help="The first seed. Without --seeds, the only one.")
 @rig_options
 @core_options
+@feed_options
 @sim_options
 @click.option("--coverage", is_flag=True, help="Measure line and toggle coverage too, with Verilator.")
 @click.option("--jobs", type=click.IntRange(1, 1024), metavar="N", help="Local processes; one a core by default.")
@@ -92,7 +97,7 @@ def command(
     waive: tuple[str, ...],
     **options: Any,
 ) -> None:
-    """Run random rigs and scenarios on our core, or the rig's own design and cocotb tests."""
+    """Run random rigs and scenarios on our core, or the rig's own design with a feed or cocotb tests."""
     from tlctwin.regress import regress, reports
     from tlctwin.regress.job_inputs import JobInputs
 
@@ -101,7 +106,7 @@ def command(
     rig = waiving(rig, waive)
     first, alone = seed or 0, seed is not None and seeds is None
     chosen = range(first, first + (1 if alone else SEEDS if seeds is None else seeds))
-    words = click.get_current_context().meta[_WORDS] + ["--strict"] * options["strict"]
+    words = click.get_current_context().meta[_WORDS] + ["--strict"] * options["strict"] + ["--lossy"] * rig.feed.lossy
 
     has_bar = sys.stderr.isatty()
     with _interrupted_once(), progress("Regression") as advance:

@@ -22,10 +22,12 @@ if TYPE_CHECKING:
 @judging_options
 def command(frames: Path, rig: Rig, vcd: Path | None, batch: bool, reports: Reports) -> None:
     """Stream frames through our core into the chips, and judge the light."""
+    from tlctwin.rig.ignored import ignored_keys
     from tlctwin.sim import sim
 
     reports.prepare(rig, inputs=[frames], outputs=[vcd])
     with stages("Simulating") as show:
         simulated = sim(rig, frames, batch=batch, vcd=vcd, progress=show)
     extra = {"simulator": simulated.simulator, "diagnostics": simulated.diagnostics}
-    reports.finish(simulated.result, rig, frames.name, simulated.notes, extra, simulated.durations)
+    notes = [*simulated.notes, *ignored_keys(rig, "sim")]
+    reports.finish(simulated.result, rig, frames.name, notes, extra, simulated.durations)

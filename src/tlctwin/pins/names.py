@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -31,7 +31,7 @@ TRIM_SELECT = Role(("dcprg dcprog",))
 PWM_CLOCK = Role(("gsclk gsck gclk gsclock pwmclk",))
 DATA_OUT = Role(("sout sdo", "miso cipo"), driven_by_design=False, crossed="sin sdi")
 ERROR = Role(("xerr",), driven_by_design=False)
-ROWS = Role(("row rows rowsel rowselect rowaddr rowen",))
+ROWS = Role(("row rows rowsel rowselect rowaddr rowen",), vague="addr address line")
 
 _KNOWN = {
     name
@@ -60,12 +60,13 @@ def search(
     buses: Sequence[SignalGroup], roles: Mapping[str, Role], widths: Mapping[str, int | None], prefix: str
 ) -> dict[str, list[SignalGroup]]:
     """The best candidates for each pin: those named like most other pins, and of these the most telling."""
-    matches: dict[str, list[_Match]] = {pin: [] for pin in roles}
-    for bus in buses:
-        if bus.steps[-1].startswith(prefix):
-            for pin, role in roles.items():
-                if match := _match(bus, bus.steps[-1].removeprefix(prefix), pin, role, widths[pin]):
-                    matches[pin].append(match)
+    named = [(bus, bus.steps[-1].removeprefix(prefix)) for bus in buses if bus.steps[-1].startswith(prefix)]
+
+    def matching(pin: str, latches: Collection[tuple[str, ...]] = ()) -> list[_Match]:
+        return [match for bus, name in named if (match := _match(bus, name, pin, roles[pin], widths[pin], latches))]
+
+    latches = {match.group for pin, role in roles.items() if role is LATCH for match in matching(pin)}
+    matches = {pin: matching(pin, latches) for pin in roles}
     inputs = (found for pin, found in matches.items() if roles[pin].driven_by_design)
     pins_in = Counter(group for found in inputs for group in {match.group for match in found})
     return {pin: _best(found, pins_in) for pin, found in matches.items()}
@@ -82,12 +83,16 @@ def _best(matches: list[_Match], pins_in: Counter[tuple[str, ...]]) -> list[Sign
     return distinct(match.bus for match in best)
 
 
-def _match(bus: SignalGroup, name: str, pin: str, role: Role, width: int | None) -> _Match | None:
+def _match(
+    bus: SignalGroup, name: str, pin: str, role: Role, width: int | None, latches: Collection[tuple[str, ...]]
+) -> _Match | None:
     if not (split := _split(name)):
         return None
     prefix, core, negated = split
-    output = bus.parts[0].output
-    tiers = [*role.names, role.crossed * (output is not None), role.vague * (bus.width == (width or 1))]
+    output, group = bus.parts[0].output, (*bus.steps[:-1], "_".join(prefix))
+    is_among_pins = bool(prefix) and group in latches  # as `hub75_data` is, beside `hub75_le`
+    fits = bus.width == (width or 1) or (width is None and is_among_pins)
+    tiers = [*role.names, role.crossed * (output is not None), role.vague * fits]
     tier = next((tier for tier, names in enumerate(tiers) if core in names.split()), None)
     if tier is None or output not in (None, role.driven_by_design) or (width == 1 and bus.width > 1):
         return None

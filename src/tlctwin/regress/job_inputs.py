@@ -43,6 +43,7 @@ class JobInputs:
             names = {_whole(file): name for file in design.sources if (name := design.library_of(file))}
             libraries = {name: tuple(file for file in names if names[file] == name) for name in names.values()}
             rig = rig.changed("design", libraries=libraries)
+            rig = rig.changed("feed", function=rig.feed.function and _whole(rig.feed.function))
             readers = _with_tests(rig.design_settings())
             files += [*inputs(readers), *_modules_beside(readers.sources)]
             guesses = [file for _, file in nearby(readers)]
@@ -71,6 +72,7 @@ class JobInputs:
         root = tools.cached(f"builds/sources-{digest(files, self.rig.design.includes)}", fill)
         places = {name: tuple(moved(path, root) for path in getattr(self.rig.design, name)) for name in _PLACES}
         rig = self.rig.changed("display", map=self.rig.display.map and moved(self.rig.display.map, root))
+        rig = rig.changed("feed", function=rig.feed.function and moved(rig.feed.function, root))
         libraries = {name: tuple(moved(it, root) for it in each) for name, each in rig.design.libraries.items()}
         return rig.changed("design", **places, libraries=libraries), str(root)
 
@@ -85,6 +87,7 @@ def our_version() -> str:
 
 def _with_tests(design: Design) -> Design:
     """As if the tests were sources, since they name files too."""
+    design = replace(design, tests=(*design.tests, *filter(None, [design.feed.function])))
     modules: dict[str, Path] = {}
     for test in design.tests:
         if test.suffix != ".py" or not test.is_file():

@@ -14,6 +14,7 @@ from tlctwin.hdl.errors import SettingsError
 from tlctwin.hdl.options import ControllerSettings
 from tlctwin.models.errors import InputError
 from tlctwin.models.parts import PARTS
+from tlctwin.models.result import Result
 from tlctwin.report import wording
 from tlctwin.rig import Rig
 from tlctwin.support.crashes import crash_report
@@ -29,7 +30,7 @@ from tlctwin.tb.regression.timing_diagram import run_diagram
 
 from .job_inputs import JobInputs, our_version
 from .records import Problem, Record
-from .rigs import controller_of, rig_of
+from .rigs import controller_of, led_faults, rig_of
 from .shrink import rig_text, shrink
 
 ERROR, DISAGREEMENT = "error", "disagreement"
@@ -179,21 +180,40 @@ class DesignJob(Job):
         return "design" if self.seed is None else super().name
 
     def _run(self, rig: Rig, options: RunOptions) -> SimulatorRun:
-        from tlctwin.tb.regression.suite import latched, run_suite
-        from tlctwin.verify import verify
-
         with options.counts() as counts:
-            if self.seed is None:
-                rig = rig.override(simulation={"simulator": options.simulator})
-                results = [verify(rig, vcd=options.vcd, coverage=counts, timeout=options.timeout).result]
-                run = SimulatorRun(results, facts={"latch": latched(results)})
-            else:
-                run = run_suite(rig.design_settings(), self.seed, options, counts)
+            run = self._simulate(rig, options, counts)
             names = {
                 str(copy): str(path)
                 for copy, path in zip(rig.design.sources, self.inputs.rig.design.sources, strict=True)
             }
             return replace(run, code=code.of_sources(counts, names) if counts else {})
+
+    def _simulate(self, rig: Rig, options: RunOptions, counts: Path | None) -> SimulatorRun:
+        from tlctwin.tb.regression.suite import latched, run_suite
+
+        if self.seed is not None:
+            return run_suite(rig.design_settings(), self.seed, options, counts)
+        results = [_verified(rig, options, counts)]
+        return SimulatorRun(results, facts={"latch": latched(results)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class FedJob(DesignJob):
+    """A user's design, fed with the seed's frames and pauses while some of its LEDs fail."""
+
+    seed: int
+
+    def _simulate(self, rig: Rig, options: RunOptions, counts: Path | None) -> SimulatorRun:
+        faults = rig.faults or (tuple(led_faults(self.seed, rig)) if rig.regress.vary else ())
+        rig = msgspec.structs.replace(rig.changed("feed", seed=self.seed), faults=faults)
+        return SimulatorRun([_verified(rig, options, counts)])
+
+
+def _verified(rig: Rig, options: RunOptions, counts: Path | None) -> Result:
+    from tlctwin.verify import verify
+
+    rig = rig.override(simulation={"simulator": options.simulator})
+    return verify(rig, vcd=options.vcd, coverage=counts, timeout=options.timeout, seconds=0).result
 
 
 def _verilog(settings: ControllerSettings) -> str:

@@ -1,6 +1,7 @@
 """The rig of a seed. What the user's rig or flags give stays as it is."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from random import Random
@@ -10,7 +11,10 @@ from tlctwin.hdl.errors import SettingsError
 from tlctwin.hdl.options import ControllerSettings, Uart
 from tlctwin.models.errors import InputError
 from tlctwin.models.parts import PARTS
+from tlctwin.models.parts.units import ms, us
 from tlctwin.rig import Rig
+from tlctwin.rig.tables import FaultTable
+from tlctwin.rig.values import Picoseconds
 from tlctwin.tb.regression.random_steps import frame_clocks
 
 SCENARIOS = 5  # seeds that share a rig, and so a build
@@ -146,3 +150,13 @@ class _Draw:
             dither=self._maybe(0.3),
             current_budget=self._maybe(0.5, f"{milliamperes}mA"),
         )
+
+
+def led_faults(seed: int, rig: Rig) -> Iterator[FaultTable]:
+    """Up to three, which come and go in the first milliseconds. They are on the chips that the rig is sure of."""
+    dice, circuit = Random(f"faults {seed}"), rig.circuit()
+    for _ in range(dice.randrange(4)):
+        start = dice.randrange(1 * ms)
+        end = dice.choice([None, Picoseconds(start + dice.randrange(10 * us, 1 * ms))])
+        chip, channel, chain = map(dice.randrange, (circuit.chips, circuit.part.outputs, circuit.chains))
+        yield FaultTable("open" if dice.random() < 0.7 else "short", chip, channel, chain, Picoseconds(start), end)

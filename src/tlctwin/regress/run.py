@@ -19,7 +19,7 @@ from tlctwin.tb.rtl.sources import simulators_for
 
 from . import executors, journal
 from .job_inputs import JobInputs
-from .jobs import DesignJob, FiguresJob, Job, SeedJob, waves_of
+from .jobs import DesignJob, FedJob, FiguresJob, Job, SeedJob, waves_of
 from .records import Record
 from .rigs import BLOCK, controller_of, rig_of
 from .summary import Summary
@@ -119,6 +119,12 @@ def _simulators(rig: Rig, coverage: bool) -> tuple[str, ...]:
 def _jobs(rig: Rig, seeds: range, figures: bool, common: dict[str, Any]) -> Iterator[Job]:
     if rig.design.tests:
         yield from (DesignJob(seed=seed, **common) for seed in seeds)
+    elif rig.feed.is_given:
+        if not rig.design.sources:
+            raise InputError(
+                "There is no design to feed. Give a rig with [design] sources; `verify --save-rig` writes one."
+            )
+        yield from (FedJob(seed=seed, **common) for seed in seeds)
     elif rig.design.sources:
         yield DesignJob(**common)
     else:

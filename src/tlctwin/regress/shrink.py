@@ -1,15 +1,12 @@
 """Makes a failing rig and scenario as small as it can, and writes it as a rig file."""
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
-import tomlkit
 from msgspec.structs import asdict, replace
 
 from tlctwin.rig import Rig
-from tlctwin.rig.reader import FORMAT
-from tlctwin.rig.values import Picoseconds, plain
+from tlctwin.rig.writer import toml_of
 
 MOST_RUNS = 30
 
@@ -58,19 +55,12 @@ def _smaller(rig: Rig) -> Iterator[Rig]:
 
 def rig_text(rig: Rig) -> str:
     """What our core's regression reads of a rig, as TOML."""
-    tables: dict[str, Any] = {table: _written(_changes(rig, table)) for table in (*reversed(_TABLES), "regress")}
+    tables: dict[str, Any] = {table: _changes(rig, table) for table in (*reversed(_TABLES), "regress")}
     tables["chain"]["chip"] = rig.part.name
-    tables |= {"faults": [_written(asdict(fault)) for fault in rig.faults], "waivers": dict(rig.waivers)}
-    return tomlkit.dumps({"format": FORMAT} | {name: table for name, table in tables.items() if table})
+    tables |= {"faults": [asdict(fault) for fault in rig.faults], "waivers": dict(rig.waivers)}
+    return toml_of(tables)
 
 
 def _changes(rig: Rig, table: str) -> dict[str, Any]:
     defaults = asdict(getattr(_PLAIN, table))
     return {key: value for key, value in asdict(getattr(rig, table)).items() if value != defaults[key]}
-
-
-def _written(keys: dict[str, Any]) -> dict[str, Any]:
-    """In the types that TOML has."""
-    times = {key: f"{value} ps" for key, value in keys.items() if isinstance(value, Picoseconds)}
-    paths = {key: str(value) for key, value in keys.items() if isinstance(value, Path)}
-    return {key: plain(value) for key, value in keys.items() if value is not None} | times | paths

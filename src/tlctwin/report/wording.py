@@ -81,3 +81,13 @@ def register_values(latch: Latch, most: int) -> str:
     if latch.values.size > 1 and np.all(latch.values == values[0]):
         return f"all {words[0]}"
     return " ".join(words) + (" …" if latch.values.size > len(words) else "")
+
+
+def injected(circuit: Circuit) -> list[str]:
+    """A sentence for each fault."""
+    sentences = []
+    for fault in circuit.faults:
+        place = circuit.chip_name(fault.chain, fault.chip) + f", OUT{fault.channel}" * (fault.channel is not None)
+        until = "the end" if fault.end is None else format_time(fault.end)
+        sentences.append(f"Injected: {fault.kind} at {place}, from {format_time(fault.start)} to {until}.")
+    return sentences

@@ -38,6 +38,7 @@ class Tables(tables.Table, frozen=True):
     board: BoardTable = BoardTable()
     simulation: tables.SimulationTable = tables.SimulationTable()
     design: tables.DesignTable = tables.DesignTable()
+    feed: tables.FeedTable = tables.FeedTable()
     capture: tables.CaptureTable = tables.CaptureTable()
     regress: tables.RegressTable = tables.RegressTable()
     pins: dict[str, str] = field(default_factory=dict)
@@ -105,12 +106,13 @@ class Rig(Tables, frozen=True):
             return Layout.of(circuit, self.display)
 
     def design_settings(self) -> "Design":
+        from tlctwin.tb.feed.settings import Feed
         from tlctwin.tb.rtl.design import Design
 
         settings = plain(self.design)
         libraries = {path: name for name, paths in settings["libraries"].items() for path in paths}
         settings |= {"sources": (*settings["sources"], *libraries), "libraries": libraries}
-        return Design(**settings, pins=self.pins)
+        return Design(**settings, pins=self.pins, feed=Feed(**plain(self.feed)))
 
     def core_settings(self) -> "CoreSettings":
         from .controller import core_settings

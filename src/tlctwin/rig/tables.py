@@ -104,6 +104,33 @@ class DesignTable(Table, frozen=True):
     tests: Many[Path] = Many()
 
 
+class FeedTable(Table, frozen=True):
+    prefix: str | None = None
+    function: Path | None = None
+    seed: int = 0
+    clock: str | None = None
+    lossy: bool = False
+    bits: int | None = None
+    stride: int | None = None
+    word: int | None = None
+    big_endian: bool | None = None
+    scale: Literal["top", "repeat", "low"] | None = None
+    gamma: Gamma | None = None
+    latency: int | None = None
+    framing: Literal["raw", "adalight", "tpm2"] | None = None
+    baud: int | None = None
+
+    @property
+    def is_given(self) -> bool:
+        return self.prefix is not None or self.function is not None
+
+    def __post_init__(self) -> None:
+        ranges = {"seed": (0, 1 << 63), "bits": (1, 16), "stride": (1, 1 << 16), "word": (1, 1 << 24)}
+        for key, (least, most) in (ranges | {"latency": (0, 64), "baud": (50, 10**9)}).items():
+            if (value := getattr(self, key)) is not None and not least <= value <= most:
+                raise InputError(f"{key} is {value}; give {least} to {most:,}.")
+
+
 class CaptureTable(Table, frozen=True):
     start: Literal["power-on", "running"] | None = None
     sample_rate: Hertz | None = None

@@ -1,0 +1,1 @@
+"""Sends frames into a user's design, and expects them as light."""
