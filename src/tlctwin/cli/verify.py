@@ -82,10 +82,10 @@ def command(
 ) -> None:
     """Run your own controller against the models.
 
-        Each SOURCE is Verilog, SystemVerilog or VHDL, a folder of these, or a Python file with an Amaranth component.
-            It may also be a project (.f, .core, .xpr, .xise, .qpf, .qsf), or constraints that give the clocks.
-            A rig file alone is the same as --rig.
-        """
+    Each SOURCE is Verilog, SystemVerilog or VHDL, a folder of these, or a Python file with an Amaranth component.
+        It may also be a project (.f, .core, .xpr, .xise, .qpf, .qsf), or constraints that give the clocks.
+        A rig file alone is the same as --rig.
+    """
     from tlctwin.rig.ignored import ignored_keys
     from tlctwin.rig.saved import check_replaceable, save
     from tlctwin.tb.rtl.sandbox import inputs
