@@ -1,5 +1,6 @@
 """Gives a design the models of the vendor primitives that it lacks."""
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
