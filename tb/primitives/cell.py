@@ -1,6 +1,7 @@
 """A module taken apart, so that it can be written again with another body or more ports."""
 
-from collections.abc import Collection, Iterator
+import re
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -31,6 +32,7 @@ class Cell:
     body: str = ""
     needs: list[str] = field(default_factory=list)  # the modules that it instantiates
     empty: bool = True
+    partial: bool = False  # of the many ports and parameters that a wizard gives it, it has those that matter
 
     @classmethod
     def of(cls, module: Any) -> "Cell":
@@ -56,6 +58,12 @@ class Cell:
                     cell.body = cell.body.replace(str(block), "")
         cell.needs = list(dict.fromkeys(it.type.valueText for it in nodes(module, Kind.HierarchyInstantiation)))
         return cell
+
+    def lacking(self, ports: Iterable[str]) -> list[str]:
+        """Those that it does not have, or would leave floating."""
+        words = set(re.findall(r"\w+", self.body))
+        modelled = {name for name, port in self.ports.items() if port.direction == "input" or name in words}
+        return sorted(set(ports) - modelled)
 
     def verilog(self, left_open: Collection[str]) -> str:
         """Only the inputs that are `left_open` are pulled down, since a pull also hides Z on the net outside."""

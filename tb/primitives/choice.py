@@ -1,5 +1,6 @@
 """Which vendor's cell a name means. Names such as ODDR, LUT4 and IBUF belong to several."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -10,13 +11,12 @@ from .stand_ins import stand_in
 from .uses import Use
 
 # Cells whose name a design may well give to a module of its own, that is only missing from the sources.
-_EVERYDAY = {"alu", "dff", "dp", "gnd", "inv", "mux2", "osc", "pll", "rom", "sdp", "sp", "vcc", "emac", "fifo16"}
+_EVERYDAY = re.compile(r"alu|dff.?|[sd]d?p|gnd|vcc|inv|(mux|and|x?or|fifo)\d+|osc|pll|rom|emac|fd|buf", re.IGNORECASE)
 
 
 class Choice(NamedTuple):
     vendor: str
     cell: Cell  # as its vendor spells it
-    generated: bool  # a model for a wizard's wrapper, of whose many ports and parameters only some matter
 
 
 def choose(wanted: Mapping[str, Use]) -> dict[str, Choice]:
@@ -25,7 +25,7 @@ def choose(wanted: Mapping[str, Use]) -> dict[str, Choice]:
     votes = Counter(found[0].vendor for name, found in fits.items() if len(found) == 1 and wanted[name].ports)
     chosen = {}
     for name, found in fits.items():
-        if not wanted[name].ports and (name.lower() in _EVERYDAY or len(found) > 1) and "buf" not in name.lower():
+        if not wanted[name].ports and (_EVERYDAY.fullmatch(name) or (len(found) > 1 and "BUF" not in name)):
             found = [it for it in found if votes[it.vendor]]
         if found:
             chosen[name] = min(found, key=lambda it: (_misfit(wanted[name], it.cell), -votes[it.vendor]))
@@ -40,14 +40,12 @@ def spelled(names: set[str], cell: Cell) -> set[str]:
 
 def _fits(name: str, use: Use) -> Iterator[Choice]:
     for vendor in library.FILES:
-        spellings = [name] if name.lower() in _EVERYDAY else [name, name.upper(), name.lower()]
-        spellings += [it for it in library.names(vendor) if it.lower() == name.lower() not in _EVERYDAY]
-        for spelling in dict.fromkeys(spellings):
+        others = [name.upper(), name.lower(), *(it for it in library.names(vendor) if it.lower() == name.lower())]
+        for spelling in dict.fromkeys([name] if _EVERYDAY.fullmatch(name) else [name, *others]):
             known = library.cell(vendor, spelling)
             if cell := stand_in(vendor, spelling, known, ()) or known:
-                generated = not known or cell.ports.keys() != known.ports.keys()
-                if generated or spelled(use.live, cell) <= cell.ports.keys():
-                    yield Choice(vendor, cell, generated)
+                if cell.partial or spelled(use.live, cell) <= cell.ports.keys():
+                    yield Choice(vendor, cell)
                 break
 
 

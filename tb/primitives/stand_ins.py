@@ -14,7 +14,8 @@ from .cell import Cell, modules
 
 FOLDER = Path(__file__).with_name("verilog")
 
-_SECTION = re.compile(r"^cell ([^\n]*)\n(.*?)^endcell$", re.MULTILINE | re.DOTALL)
+_SECTION = re.compile(r"^(cell|wizard) ([^\n]*)\n(.*?)^end\1$", re.MULTILINE | re.DOTALL)
+_PORT = re.compile(r"^  (input|output) ", re.MULTILINE)
 _INERT = re.compile(r"^inert (.*)", re.MULTILINE)
 _CORE = re.compile(r"^module (\w+).*?^endmodule\n", re.MULTILINE | re.DOTALL)
 _JINJA = jinja2.Environment(
@@ -25,8 +26,9 @@ _JINJA = jinja2.Environment(
 def stand_in(vendor: str, name: str, known: Cell | None, used: Collection[str] | None) -> Cell | None:
     """With the ports and parameters of the `known` cell, unless it declares its own. `used` is None for all ports."""
     sections = _SECTION.findall(_source(vendor))
-    template = next((body for names, body in sections if any(fnmatchcase(name, it) for it in names.split())), None)
-    if template is None or not (known or declares_ports(template)):
+    fitting = (it for it in sections if any(fnmatchcase(name, pattern) for pattern in it[1].split()))
+    kind, _, template = next(fitting, ("", "", ""))
+    if not (template and (known or _PORT.search(template))):
         return None
     names = [*known.ports, *known.parameters] if known else []
     high: list[str] = []
@@ -54,11 +56,7 @@ def stand_in(vendor: str, name: str, known: Cell | None, used: Collection[str] |
     if known and not cell.ports:
         cell = replace(cell, ports=dict(known.ports), parameters=known.parameters | cell.parameters)
     cell.ports |= {port: cell.ports[port]._replace(start="1") for port in high}
-    return replace(cell, empty=False)
-
-
-def declares_ports(template: str) -> bool:
-    return bool(re.search(r"^  (input|output) ", template, re.MULTILINE))
+    return replace(cell, empty=False, partial=kind == "wizard")
 
 
 def is_inert(vendor: str, name: str) -> bool:

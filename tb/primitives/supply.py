@@ -9,7 +9,7 @@ from typing import Any
 from tlctwin.models.errors import InputError
 
 from . import library
-from .cell import Cell, Parameter, Port, is_empty
+from .cell import Cell, Parameter, Port, is_empty, tokens
 from .choice import Choice, choose, spelled
 from .stand_ins import cores, is_inert, stand_in
 from .uses import Use, uses
@@ -35,8 +35,11 @@ def supply(modules: Mapping[str, Any]) -> Supply:
     """`modules` is the syntax of the design's own, by name. An empty one is no model."""
     empty = {name for name, module in modules.items() if is_empty(module)}
     wanted = {name: use for name, use in uses(modules.values()).items() if name not in modules or name in empty}
-    if not (chosen := choose(wanted)):
-        return Supply()
+    chosen = choose(wanted)
+    stubs = [name for name in sorted(empty & wanted.keys() - chosen.keys()) if _has_outputs(modules[name])]
+    floating = [f"{name} is an empty module, so its outputs float. Add a model of it." for name in stubs]
+    if not chosen:
+        return Supply(notes=floating)
     writer = _Writer(modules.keys() - empty | chosen.keys())
     for name, choice in chosen.items():
         writer.add(name, choice, wanted[name])
@@ -45,7 +48,7 @@ def supply(modules: Mapping[str, Any]) -> Supply:
         by_vendor[chosen[name].vendor].append(name)
     notes = [f"Models stand in for these {vendor} cells: {', '.join(names)}." for vendor, names in by_vendor.items()]
     verilog = "\n".join(["`resetall", "`timescale 1ps / 1ps", *writer.texts.values(), "`resetall\n"])
-    return Supply(verilog, [*writer.texts], [*notes, *writer.notes])
+    return Supply(verilog, [*writer.texts], [*notes, *writer.notes, *floating])
 
 
 def refusal(log: str) -> InputError | None:
@@ -75,7 +78,7 @@ class _Writer:
             cell = self._without_behaviour(name, vendor, cell, live)
         elif ours and use.ordered and len(cell.ports) > MOST_ORDERED_PORTS:
             cell = _refusing(cell, f"{name} with ports or parameters given by position; name them")
-        elif lacking := sorted(live - cell.ports.keys()):
+        elif lacking := cell.lacking(live):
             cell = _refusing(cell, f"{name} with a signal on {', '.join(lacking)}")
         spelling = {spelled({it}, cell).pop(): it for it in sorted(use.ports | use.parameters)}
         if name != own_name or any(own != theirs for own, theirs in spelling.items()):
@@ -83,7 +86,7 @@ class _Writer:
             self._write(vendor, inner, ())
             cell = _respelled(name, inner, spelling)
         ignored = sorted(use.parameters - cell.parameters.keys())
-        if ignored and not choice.generated and name not in self.unmodelled:
+        if ignored and not choice.cell.partial and name not in self.unmodelled:
             self.notes.append(f"The model of {name} ignores the parameter {', '.join(ignored)}.")
         cell = replace(
             cell,
@@ -113,6 +116,10 @@ class _Writer:
         self.texts[name] = cores()[name]
         for part in re.findall(r"^ +(tlctwin_\w+) ", cores()[name], re.MULTILINE):
             self._write_core(part)
+
+
+def _has_outputs(module: Any) -> bool:
+    return any(it.rawText == "output" for it in tokens(module))
 
 
 def _refusing(cell: Cell, what: str) -> Cell:

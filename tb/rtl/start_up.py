@@ -94,16 +94,20 @@ def _seen_by(clocks: Clocks) -> int:
 
 
 def _until_locked(runs: ShortRuns, reset_time: int, cycle: int) -> tuple[Clocks, Trace | None]:
+    clocks: Clocks = defaultdict(dict)
+    trace = None
     for cycles in WAITS:
         run = runs.run(reset_time + cycles * cycle, reset_argument(reset_time))
         if error := refusal(run.log):
             raise error
-        clocks: Clocks = defaultdict(dict)
+        if not run.trace:
+            break
+        trace = run.trace
         for kind, numbers, instance, output in _EVENT.findall(run.log):
             clocks[instance][output] = None if kind == "waiting" else Clock(*map(float, numbers.split()))
-        if not run.trace or all(it for outputs in clocks.values() for it in outputs.values()):
+        if all(it for outputs in clocks.values() for it in outputs.values()):
             break
-    return clocks, run.trace
+    return clocks, trace
 
 
 def _running(clocks: Clocks) -> list[Clock]:
@@ -116,7 +120,8 @@ def _described(instance: str, outputs: dict[str, Clock | None]) -> Iterator[str]
         yield f"{instance} gives no clock at the start. If it should, look at its input, its reset and its enable."
         return
     first, *_ = running.values()
-    gives = ", ".join(f"{_hertz(second / it.period)} on {name}" for name, it in running.items() if name) or "no clock"
+    shown = {name: it for name, it in running.items() if name and "FB" not in name}  # not the feedback
+    gives = ", ".join(f"{_hertz(second / it.period)} on {name}" for name, it in shown.items()) or "nothing that is used"
     if not first.reference:
         yield f"{instance} gives {gives}."
         return

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from ..primitives.cell import Kind, modules, nodes
+from ..primitives.cell import Kind, is_empty, modules, nodes
 from ..primitives.memory_files import convert
 from ..primitives.supply import MARK, Supply, supply
 from .design import Design
@@ -20,7 +20,8 @@ CELLS = "tlctwin_cells.sv"
 def with_cells(design: Design, cwd: Path) -> tuple[Design, Supply]:
     """The design comes back without its empty stubs of those cells, and with each port declared once."""
     parsed = parse(design)
-    own = {name: module for file in parsed for name, module in modules(file.tree).items()}
+    defined = (it for file in parsed for it in modules(file.tree).items())
+    own = dict(sorted(defined, key=lambda it: not is_empty(it[1])))  # a model counts before a stub of it
     supplied = supply(own)
     if any(cell.lower() == "altsyncram" for cell in supplied.cells):
         _convert_memory_files(own.values(), design, cwd)

@@ -146,7 +146,7 @@ class _Wrapper:
 
 
 def _has_tristates(build: Build) -> bool:
-    return any(_TRISTATE.search(text_of(source)) for source in build.sources)
+    return any(map(_TRISTATE.search, [*map(text_of, build.sources), *build.generated.values()]))
 
 
 def _escaped(name: str) -> str:

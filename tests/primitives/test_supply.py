@@ -40,6 +40,11 @@ def test_a_parameter_that_the_cell_lacks_is_named():
     assert notes[1:] == ["The model of SB_PLL40_CORE ignores the parameter DIVFF."]
 
 
+def test_an_empty_module_that_is_no_primitive_is_named():
+    tree = syntax.SyntaxTree.fromText("module wiz (output c); endmodule module top (output y); wiz it (y); endmodule")
+    assert supply(modules(tree)).notes == ["wiz is an empty module, so its outputs float. Add a model of it."]
+
+
 def test_a_clock_that_nothing_reads_is_not_made():
     verilog = supplied("wire unused; DCM it (.CLKIN(a), .CLK2X(unused), .CLKFX(y));").verilog
     assert ("tlctwin_CLKFX " in verilog, "tlctwin_CLK2X " in verilog) == (True, False)

@@ -17,7 +17,7 @@ PADS = """
     always @(posedge clock) late <= levels;
     SB_IO #(.PIN_TYPE(6'b010001)) pads[3:0] (
         .PACKAGE_PIN(pins), .OUTPUT_CLK(clock), .D_OUT_0(levels & 4'b1011 ^ `FAULT), .D_OUT_1(late));"""
-ICE40 = "SB_PLL40_CORE #(.DIVF(63), .DIVQ(6)) pll (.REFERENCECLK(clk), .PLLOUTCORE(clock), .LOCK(locked));"
+ICE40 = "SB_PLL40_CORE #(.DIVF(63), .DIVQ(6)) pll (.REFERENCECLK(clk), .PLLOUTCORE(clock), .LOCK(locked), .RESETB(1));"
 DCM = "DCM #(.CLKDV_DIVIDE(16)) pll (.CLKIN(clk), .CLKDV(clock), .LOCKED(locked), .RST(%s));"
 
 
@@ -82,7 +82,7 @@ def test_a_design_on_its_own_oscillator_is_no_testbench_and_counts_its_cycles(ve
 
 def test_the_designs_own_model_wins_and_its_empty_stub_does_not(verify):
     Path("cells.vh").write_text("""
-        module SB_PLL40_CORE #(parameter DIVF = 0, DIVQ = 0) (input REFERENCECLK, output PLLOUTCORE,
+        module SB_PLL40_CORE #(parameter DIVF = 0, DIVQ = 0) (input REFERENCECLK, RESETB, output PLLOUTCORE,
         output reg LOCK = 0);
           assign PLLOUTCORE = REFERENCECLK;
           initial #500 LOCK = 1;
