@@ -1,6 +1,7 @@
 """What to compile, and a cache of what has been compiled."""
 
 import hashlib
+import re
 import shutil
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,6 +13,7 @@ from tlctwin.support.files import scratch_folder
 from tlctwin.support.progress import Progress, quietly
 from tlctwin.tools.process import SHOWN_LINES, STEP_SECONDS, ending, supervise
 
+_OWN_WARNING = re.compile(r"tlctwin_\w+\.s?v:\d+: +(warning)?:|.*: warning: input port \w+ is coerced")
 FORMAT = 1  # raise it when a change to the compilers' commands makes the cached builds wrong
 
 
@@ -65,6 +67,7 @@ class BuildFolder:
             raise CompileError(f"{title}'s compiler {ending(status)}.")
         if status:
             lines = log.read_text(errors="replace").replace(f"{self.path}/", "").splitlines()
+            lines = [line for line in lines if not _OWN_WARNING.match(line)]
             first_error = next((n for n, line in enumerate(lines) if "error" in line.lower()), 0)
             shown = lines if len(lines) <= SHOWN_LINES else lines[first_error : first_error + SHOWN_LINES]
             raise CompileError("\n".join([f"{title} could not compile the design:", *shown]))

@@ -41,6 +41,15 @@ def test_verilog_bug_and_fix(example, tlctwin):
     assert Path("ramp.gif").exists()
 
 
+def test_a_file_list_with_a_pll(example, tlctwin):
+    good, fast = (tlctwin(f"{line} --time 200us") for line in example("pll"))
+    assert (good.status, good.rules(), fast.status, fast.rules("error")) == (0, set(), 1, {"tw_clk"})
+    assert good.latched("on_off")[:16] == [[[int(n == lit) for n in range(16)]] for lit in range(16)]
+    shown = re.search(r"```\n([^`]*)", (ROOT / "docs" / "primitives.md").read_text())[1]
+    assert all(line.strip() in good.output for line in shown.splitlines())
+    assert "30 MHz on PLLOUTGLOBAL" in fast.output
+
+
 def test_the_tutorial(example, tlctwin):
     example("verilog")
     page = (ROOT / "docs" / "verify.md").read_text()
