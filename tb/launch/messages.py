@@ -26,6 +26,10 @@ _NOT_THE_DESIGNS = re.compile(
 _NO_MEMORY_FILE = re.compile(r"Unable to open .* for reading|\$readmem file not found")
 
 
+def lacks_a_memory_file(log: Path) -> bool:
+    return _NO_MEMORY_FILE.search(log.read_text(errors="replace")) is not None
+
+
 class Assertion(NamedTuple):
     time: int
     place: str

@@ -27,6 +27,7 @@ from ..feed.settings import USUAL_BAUD
 from ..feedback import Feedback
 from ..handles import handle_of
 from ..launch import job
+from ..launch.messages import lacks_a_memory_file
 from ..picoseconds import delay, now
 from ..taps.tap import Tap
 from ..watcher import Watcher
@@ -123,11 +124,15 @@ async def _run(dut: Any, request: Request, tap: Tap | Watcher, duration: Duratio
     duration.start()
     if feeder:
         feeder.start(_sender(dut, request, feeder.plan), tap.drain, request.ready)
+    is_first = True
     try:
         while (until := (feeder or duration).next_stop(now())) is not None:
             job.heartbeat(*duration.heartbeat(now()))
             await tap.run(until)
             tap.drain()
+            if is_first and lacks_a_memory_file(job.folder() / job.LOG):  # and then the rest is of no use
+                break
+            is_first = False
     except CancelledError:
         tap.drain()
         return True
