@@ -8,18 +8,21 @@ from typing import NamedTuple
 
 from tlctwin.models.errors import InputError
 from tlctwin.support.files import scratch_folder
+from tlctwin.tools.process import SHOWN_LINES, TimeLimitError
 
 from ...launch import analyse
 from ...launch.build import Build, BuildFolder
 from ..endings import is_good_news
 from ..ghdl import Analysed, edited
 from .components import STUB, Finder, Parameter
+from .edits import synthesisable, synthesised
 from .netlist import Cell, Module, read_netlist
-from .text import Text, joined
+from .text import Text
 from .to_verilog import Instance, Writer, escaped
 from .tree import Node
 
 _ASSERTIONS = ("assertion_statement", "report_statement")
+_ERROR = re.compile(r"\S.*?:\d+:\d+:(?! ?(warning|note):)")
 _FAILED = re.compile(r".*\((?:assertion|report) (?:error|failure)\).*")
 _INSTANCE = re.compile(r"^module (\S+)|^ +\S+ +#\(\n((?: +\..*\n)+) +(\S+) +\(", re.MULTILINE)
 
@@ -39,9 +42,9 @@ def convert(
 ) -> Converted:
     """The top becomes the module `name`. `header` finds a Verilog module, and `ranges` are of the top's signals."""
     texts = {source.file: source.text for source, _ in design.needs.files}
-    nodes = _Nodes(design.units, texts)
-    notes = list(_delays(nodes))
-    build = edited(build, lambda file: _synthesisable(texts[file], nodes) if file in texts else None)
+
+    notes = list(_delays([it for text in texts.values() for it in synthesised(design.units, text, "waveform_element")]))
+    build = edited(build, lambda file: synthesisable(texts[file], design.units) if file in texts else None)
     with scratch_folder() as scratch:
         analyse.analyse(folder := BuildFolder(build, scratch, design.folder.timeout))
         flags: list[str] = []
@@ -57,7 +60,11 @@ def convert(
         values = _generic_values(_synthesise(folder, "--out=verilog", *flags)) if with_generics else {}
 
     by_name = {module.name: module for module in modules}
-    assertions = {(it.file.name, it.line, it.column): it for it in nodes.of(*_ASSERTIONS)}
+    assertions = {
+        (it.file.name, it.line, it.column): it
+        for text in texts.values()
+        for it in synthesised(design.units, text, *_ASSERTIONS)
+    }
     by_line = {place[:2]: it for place, it in assertions.items()}
 
     def action(cell: Cell) -> str | None:
@@ -81,34 +88,28 @@ def convert(
     return Converted("".join(it.text() for it in writers), writers[0].ports(), notes)
 
 
-class _Nodes(NamedTuple):
-    units: list[Node]
-    texts: Mapping[Path, Text]
-
-    def of(self, *kinds: str) -> Iterator[Node]:
-        """Those that synthesis reads."""
-        by_name = {str(file.absolute()).encode().decode("latin-1"): text for file, text in self.texts.items()}
-        for node in (node for unit in self.units for node in unit.below(*kinds)):
-            if (text := by_name.get(node.element.get("file", ""))) and node.line not in text.simulation_only:
-                yield node
-
-
 def _synthesise(folder: BuildFolder, *flags: str) -> str:
     generics = [f"-g{name}={value}" for name, value in folder.build.parameters.items()]
     try:
         log = folder.call(analyse.command(folder, "--synth", "-Wno-binding", *flags, *generics, folder.build.top))
+    except TimeLimitError:
+        raise
     except InputError as error:
-        if "GHDL Bug" in (folder.path / "compiler.log").read_text("latin-1"):
+        lines = (folder.path / "compiler.log").read_text("latin-1").splitlines()
+        if any("GHDL Bug" in line for line in lines):
             raise InputError("GHDL's synthesis crashed on it. A newer GHDL may take it.") from None
-        raise error from None
+        errors = [re.sub(r"^.*/tlctwin-\w+/(?=[^/:]*:\d)", "", line) for line in lines if _ERROR.match(line)][
+            :SHOWN_LINES
+        ]
+        raise InputError("\n".join(errors) or str(error)) from None
     output = log.read_text("latin-1")
     if failed := _FAILED.search(output):
         raise InputError(failed[0])
     return output
 
 
-def _delays(nodes: _Nodes) -> Iterator[str]:
-    delayed = [it for it in nodes.of("waveform_element") if it.get("time")]
+def _delays(elements: list[Node]) -> Iterator[str]:
+    delayed = [it for it in elements if it.get("time")]
     for element in delayed:
         chain, statement, *_ = element.above()
         process = element.within("sensitized_process_statement")
@@ -128,67 +129,6 @@ def _hides_logic(text: Text) -> bool:
 def _starts(text: Text, end: int) -> bool:
     start = next((at + 1 for at in reversed(range(end)) if text.words[at] == ";"), 0)
     return text.words[start] not in ("library", "use")
-
-
-def _synthesisable(text: Text, nodes: _Nodes) -> str | None:
-    """Synthesis forgets the reports, and that an integer, a state or a boolean starts at its first value."""
-    ours, words = _Nodes(nodes.units, {text.file: text}), text.words
-    insertions: dict[int, str] = {}
-    for report in ours.of("report_statement"):
-        for at in text.on_line(report.line, "report"):
-            if report.severity in ("error", "failure") and words[at - 1] in (
-                ";",
-                ":",
-                "then",
-                "else",
-                "=>",
-                "begin",
-                "loop",
-            ):
-                insertions[at] = "assert false"
-    for it in ours.of("signal_declaration", "variable_declaration", "interface_signal_declaration"):
-        owner = next(above for above in it.above() if above.kind)
-        if (
-            it.get("default_value")
-            or not _has_a_start(it["type"])
-            or owner.kind.endswith(("function_body", "procedure_body"))
-        ):
-            continue
-        for at in text.on_line(it.line, it.name):
-            while words[at + 1] == ",":
-                at += 2
-            start, end = at + 2, text.until(at, ";")
-            while words[at - 1] == ",":
-                at -= 2
-            if words[start - 1] != ":" or ":=" in words[start:end]:
-                continue
-            if words[at - 1] in ("signal", "variable") and it.kind != "interface_signal_declaration":
-                kind, maker = f"tlctwin_subtype_{at}", f"tlctwin_start_{at}"
-                insertions[at - 1 - (words[at - 2] == "shared")] = (
-                    f"subtype {kind} is {joined(text.between(start, end))}; function {maker} return {kind} is "
-                    f"variable tlctwin_value : {kind}; begin return tlctwin_value; end;"
-                )
-                insertions[end] = f":= {maker}"
-            elif owner.kind == "entity_declaration" and words[start] in ("out", "buffer") and _is_scalar(it["type"]):
-                limits = text.until(start, "range", ";")
-                left = text.between(limits + 1, text.until(limits, "to", "downto", ";"))
-                plain = f"{joined(text.between(start + 1, end))}'left"
-                if limits == end or words[limits + 1 + len(left)] in ("to", "downto"):
-                    insertions[end] = f":= {plain if limits == end else joined(left)}"
-    return text.with_inserted(insertions.items()) if insertions else None
-
-
-def _is_scalar(kind: Node) -> bool:
-    return kind.base_type.kind in ("integer_type_definition", "enumeration_type_definition")
-
-
-def _has_a_start(kind: Node) -> bool:
-    base = kind.base_type
-    if base.kind == "array_type_definition":
-        return _has_a_start(base["element_subtype"])
-    if base.kind == "record_type_definition":
-        return any(_has_a_start(element["type"]) for element in base.chain("elements_declaration_list"))
-    return _is_scalar(kind) and not kind.type_name.endswith(".std_ulogic")
 
 
 def _action(assertion: Node) -> str | None:

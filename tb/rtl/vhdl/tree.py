@@ -1,5 +1,6 @@
 """GHDL's tree of analysed VHDL, from `--file-to-xml`."""
 
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -45,7 +46,7 @@ class Node:
 
     @property
     def file(self) -> Path:
-        return Path(self.element.get("file", ""))
+        return Path(os.fsdecode(self.element.get("file", "").encode("latin-1", "replace")))
 
     @property
     def place(self) -> str:

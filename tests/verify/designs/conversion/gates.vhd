@@ -2,6 +2,7 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
+use ieee.std_logic_misc.all;
 
 entity gates is
   port (
@@ -11,6 +12,9 @@ entity gates is
     bit_by_bit, port_by_bit, nibbles, stored, written_first, counters, falling, in_a_loop : out unsigned(7 downto 0);
     ascending : out std_logic_vector(1 to 8);
     orders : out std_logic_vector(9 downto 0);
+    reduced : out std_logic_vector(4 downto 0);
+    at_most, at_least : out std_logic;
+    distance : out natural range 0 to 7;
     wide : out std_logic_vector(39 downto 0);
     wire, floating : out std_logic;
     count : buffer integer range 2 to 9
@@ -45,7 +49,7 @@ begin
   modulo <= sa mod divisor xor signed(unsigned(a) mod unsigned(divisor));
   remainder <= sa rem divisor;
   shifted <= shift_right(sa, low) xor shift_left(sa, high) xor signed(shift_right(unsigned(a), high));
-  rotated <= signed(rotate_left(unsigned(a), low) xor rotate_right(unsigned(b), 3));
+  rotated <= rotate_left(sa, low) xor rotate_right(sb, 3);
   product <= resize(shift_right(sa * sb, 8), 8) + abs sa - (-sb);
   extremes <= minimum(sa, sb) + maximum(sa, x"03") xor signed(maximum(unsigned(a), unsigned(b)));
   logic <= (sa nand sb) + (sa nor x"0f") + (sa xnor sb);
@@ -56,6 +60,11 @@ begin
   orders <= (sa ?< sb) & (sa ?<= sb) & (sa ?> sb) & (sa ?>= sb) & (unsigned(a) ?< unsigned(b))
     & (unsigned(a) ?<= unsigned(b)) & (unsigned(a) ?> unsigned(b)) & (unsigned(a) ?>= unsigned(b))
     & (unsigned(a(1 downto 0)) ?= 1) & (unsigned(a(1 downto 0)) ?/= 1);
+  reduced <= and_reduce(a(1 downto 0)) & nand_reduce(b(1 downto 0)) & nor_reduce(a(1 downto 0)) & xor_reduce(a)
+    & xnor_reduce(b);
+  at_most <= '1' when a(1 downto 0) <= b(1 downto 0) else '0';
+  at_least <= '1' when a(1 downto 0) >= b(1 downto 0) else '0';
+  distance <= abs (low - high);
   floating <= a(0) when b(0) = '1' else 'Z';
   bit_by_bit <= flags;
   nibbles <= halves;
