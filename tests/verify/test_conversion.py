@@ -61,9 +61,11 @@ def differences(design, folder, simulator, cycles):
 
 
 @pytest.mark.system
+@pytest.mark.parametrize("crash", ["false", "true"])
 @pytest.mark.parametrize("simulator", ["icarus", pytest.param("verilator", marks=pytest.mark.full)])
-def test_every_gate(tmp_path, simulator):
-    different, expected = differences(Design(sources=(GATES,), top="gates"), tmp_path, simulator, 300)
+def test_every_gate(tmp_path, simulator, crash):
+    design = Design(sources=(GATES,), top="gates", parameters={"crash": crash})
+    different, expected = differences(design, tmp_path, simulator, 300)
     assert different == {}
     assert not any("X" in bits for bits in expected[-1].values())
     assert all(len({step[name] for step in expected}) > 1 for name in expected[0])

@@ -2,7 +2,7 @@
 
 import re
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +23,9 @@ from .tree import Node
 
 _ASSERTIONS = ("assertion_statement", "report_statement")
 _ERROR = re.compile(r"\S.*?:\d+:\d+:(?! ?(warning|note):)")
+_NO_MEMORIES = ("-dm", "-de")  # an array stays one long register, which spares the passes that GHDL 2.0 crashes in
+_CRASH = "GHDL's synthesis crashed on it. A newer GHDL may take it."
+_LATCH = re.compile(r'latch infer+ed for net "(.*?)"')
 _FAILED = re.compile(r".*\((?:assertion|report) (?:error|failure)\).*")
 _INSTANCE = re.compile(r"^module (\S+)|^ +\S+ +#\(\n((?: +\..*\n)+) +(\S+) +\(", re.MULTILINE)
 
@@ -47,14 +50,7 @@ def convert(
     build = edited(build, lambda file: synthesisable(texts[file], design.units) if file in texts else None)
     with scratch_folder() as scratch:
         analyse.analyse(folder := BuildFolder(build, scratch, design.folder.timeout))
-        flags: list[str] = []
-        try:
-            dump = _synthesise(folder, "--out=dump")
-        except InputError as error:
-            if not (latch := re.search(r'latch infer+ed for net "(.*?)"', str(error))):
-                raise
-            dump = _synthesise(folder, "--out=dump", *(flags := ["--latches"]))
-            notes.append(f"The VHDL has a latch, {latch[1]}, whose races may go another way in Verilog.")
+        dump, flags = _netlist(folder, notes)
         modules = read_netlist(dump)
         with_generics = any(module.generics and not module.cells for module in modules)
         values = _generic_values(_synthesise(folder, "--out=verilog", *flags)) if with_generics else {}
@@ -88,6 +84,23 @@ def convert(
     return Converted("".join(it.text() for it in writers), writers[0].ports(), notes)
 
 
+def _netlist(folder: BuildFolder, notes: list[str]) -> tuple[str, Sequence[str]]:
+    """With the flags that it took."""
+    errors = []
+    for flags in ((), _NO_MEMORIES, ("--latches",), (*_NO_MEMORIES, "--latches")):
+        try:
+            dump = _synthesise(folder, "--out=dump", *flags)
+        except InputError as error:
+            if not (str(error) == _CRASH or _LATCH.search(str(error))):
+                raise
+            errors.append(str(error))
+            continue
+        if "--latches" in flags and (latch := _LATCH.search("".join(reversed(errors)))):
+            notes.append(f"The VHDL has a latch, {latch[1]}, whose races may go another way in Verilog.")
+        return dump, flags
+    raise InputError(errors[-1])
+
+
 def _synthesise(folder: BuildFolder, *flags: str) -> str:
     generics = [f"-g{name}={value}" for name, value in folder.build.parameters.items()]
     try:
@@ -97,7 +110,7 @@ def _synthesise(folder: BuildFolder, *flags: str) -> str:
     except InputError as error:
         lines = (folder.path / "compiler.log").read_text("latin-1").splitlines()
         if any("GHDL Bug" in line for line in lines):
-            raise InputError("GHDL's synthesis crashed on it. A newer GHDL may take it.") from None
+            raise InputError(_CRASH) from None
         errors = [re.sub(r"^.*/tlctwin-\w+/(?=[^/:]*:\d)", "", line) for line in lines if _ERROR.match(line)][
             :SHOWN_LINES
         ]

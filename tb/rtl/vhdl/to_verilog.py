@@ -176,7 +176,8 @@ class Writer:
         if kind in ("dyn_insert", "dyn_insert_en") and (part := cell.inputs[1]):
             shift, ones = f"({inputs[2]} + {parameter})", f"{{{part.width}{{1'b1}}}}"
             inserted = f"{inputs[0]} & ~({ones} << {shift}) | {inputs[1]} << {shift}"
-            return f"{inputs[3]} === 1'b1 ? {inserted} : {inputs[0]}" if inputs[3:] else inserted
+            enabled = "".join(f" && {enable} === 1'b1" for enable in inputs[3:])
+            return f"^{inputs[2]} !== 1'bx{enabled} ? {inserted} : {inputs[0]}"
         if kind in ("isignal", "ioutput") and not cell.inputs[0]:
             return inputs[1]
         if kind not in _GATES:
@@ -192,7 +193,7 @@ class Writer:
             return
         held, active, value = f"tlctwin_held_{output.number}", f"tlctwin_reset_{output.number}", self._net(rest[1])
         self._lines += [
-            f"reg [{output.width - 1}:0] {held}{f' = {_literal(start)}' * bool(start)};",
+            f"reg [{output.width - 1}:0] {held}{f' = {_literal(start)}' if start else ''};",
             f"wire {active} = {self._net(rest[0])} === 1'b1;",
             f"always @({event} or posedge {active})",
             f"if ({active}) {held} <= {value}; else if ({_STARTED}) {held} <= {self._net(data)};",

@@ -5,18 +5,20 @@ use ieee.numeric_std.all;
 use ieee.std_logic_misc.all;
 
 entity gates is
+  generic (CRASH : boolean := false);  -- adds what GHDL 2.0 can synthesise only with no memories
   port (
     clk, rst : in std_logic;
     a, b : in std_logic_vector(7 downto 0);
     quotient, modulo, remainder, shifted, rotated, product, extremes, logic, chosen, looked_up : out signed(7 downto 0);
     bit_by_bit, port_by_bit, nibbles, stored, written_first, counters, falling, in_a_loop : out unsigned(7 downto 0);
+    kept : out unsigned(7 downto 0);
     ascending : out std_logic_vector(1 to 8);
     orders : out std_logic_vector(9 downto 0);
     reduced : out std_logic_vector(4 downto 0);
     at_most, at_least : out std_logic;
     distance : out natural range 0 to 7;
     wide : out std_logic_vector(39 downto 0);
-    wire, floating : out std_logic;
+    wire, was, floating : out std_logic;
     count : buffer integer range 2 to 9
   );
 end;
@@ -101,6 +103,23 @@ begin
     end if;
   end process;
 
+  crashing : if CRASH generate
+    signal words : words_t := TABLE;
+  begin
+    process (clk, rst)
+    begin
+      if rst = '1' then
+        kept <= x"00";
+      elsif rising_edge(clk) then
+        words(high) <= unsigned(a);
+        kept <= words(low) + unsigned(a(low mod 4 + 3 downto low mod 4));
+      end if;
+    end process;
+  else generate
+    kept <= unsigned(a);
+  end generate;
+
   process (clk) begin if falling_edge(clk) then reg <= reg + 1; end if; end process;
   process (clk, rst) begin if rst = '1' then toggle <= '0'; elsif rising_edge(clk) then toggle <= not toggle; end if; end process;
+  process (clk, rst) begin if rst = '1' then was <= '1'; elsif rising_edge(clk) then was <= a(0); end if; end process;
 end;
