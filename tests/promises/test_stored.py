@@ -49,15 +49,10 @@ def test_it_gives_the_same_controller():
 def test_it_gives_the_same_design_and_capture():
     rig = Rig.load(RIG)
     design = rig.design_settings()
+    assert design.libraries == {HERE / "rtl/top.v": "leds"}
     assert (design.sources, design.includes) == ((HERE / "rtl/top.v",), (HERE / "rtl/include",))
     assert (design.defines, design.parameters, design.constants) == ({"SIM": "1"}, {"CHIPS": "3"}, {"enable": "8'hff"})
     assert (design.clocks, design.resets, design.time) == ({"clk": 12e6}, ("not:rst_n",), 2_000_000_000)
     assert design.pins == {"SIN": "a,b", "BLANK": "not:enable"}
     assert (rig.capture.start, rig.capture.sample_rate, rig.capture.glitch) == ("running", 100e6, 15_000)
     assert rig.regress.chosen == (0, 3)
-
-
-def test_a_library_is_among_the_sources(tmp_path):
-    (tmp_path / "rig.toml").write_text('[design]\nlibraries = { leds = "lib" }')
-    design = Rig.load(tmp_path / "rig.toml").design_settings()
-    assert (design.sources, design.libraries) == ((tmp_path / "lib",), {tmp_path / "lib": "leds"})

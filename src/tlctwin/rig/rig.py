@@ -111,7 +111,7 @@ class Rig(Tables, frozen=True):
 
         settings = plain(self.design)
         libraries = {path: name for name, paths in settings["libraries"].items() for path in paths}
-        settings |= {"sources": (*settings["sources"], *libraries), "libraries": libraries}
+        settings |= {"sources": tuple(dict.fromkeys([*settings["sources"], *libraries])), "libraries": libraries}
         return Design(**settings, pins=self.pins, feed=Feed(**plain(self.feed)))
 
     def core_settings(self) -> "CoreSettings":
