@@ -52,10 +52,10 @@ def test_the_default_resistor_gives_about_20_ma(chip, ohms):
 
 @for_every_part(
     "milliamperes",
-    (X23, {600: 65, 1300: 32}),
-    (X40 + X41, {640: 60, 1300: 25}),
-    (X16, {180: 24, 360: 18, 720: 14}),
-    (X26, {180: 25, 360: 18, 720: 17}),
+    (X23, {600: 65, 950: 48.5, 1300: 32}),
+    (X40 + X41, {640: 60, 970: 42.5, 1300: 25}),
+    (X16, {180: 24, 270: 21, 360: 18, 720: 14}),
+    (X26, {180: 25, 270: 21.5, 360: 18, 720: 17}),
 )
 def test_the_supply_current_is_the_maximum_with_all_outputs_on(chip, milliamperes):
     assert {ohms: 1000 * power.logic_current(board(chip, r_ref=ohms)) for ohms in milliamperes} == pytest.approx(
@@ -67,20 +67,20 @@ def test_the_supply_current_is_the_maximum_with_all_outputs_on(chip, milliampere
     "volts",
     (X23, {5: 0.4, 42.5: 0.7, 80: 1.0}),
     (X41, {5: 0.4, 32.5: 0.7, 60: 1.0}),
-    (X40, {5: 0.4, 60: 1.0, 90: 1.1, 120: 1.2}),
+    (X40, {5: 0.4, 32.5: 0.7, 60: 1.0, 90: 1.1, 120: 1.2}),
     (X16 + X26, {26: 0.6, 39: 0.7, 52: 0.8, 86: 0.9, 120: 1.0}),
 )
 def test_headroom_is_the_voltage_at_which_the_current_is_specified(chip, volts):
     for milliamperes, needed in volts.items():
-        assert_limit(chip, ("headroom", "warning"), "v_led", 3 + needed, -0.001, r_ref=resistor(chip, milliamperes))
+        assert_limit(chip, ("headroom", "warning"), "v_led", 3 + needed, -0.00001, r_ref=resistor(chip, milliamperes))
 
 
 @for_every_part(
     "knees",
-    (X23 + X41, {5: 0.1, 20: 0.25, 40: 0.45, 50: 0.525, 60: 0.6, 80: 0.8}),
-    (X40, {5: 0.1, 20: 0.25, 40: 0.45, 60: 0.6, 80: 0.85, 90: 0.925, 100: 1.0, 120: 1.2}),
-    (X16, {5: 0.25, 20: 0.4, 40: 0.475, 60: 0.55, 120: 0.7}),
-    (X26, {5: 0.15, 20: 0.3, 40: 0.375, 60: 0.45, 120: 0.6}),
+    (X23 + X41, {5: 0.1, 10: 0.15, 20: 0.25, 40: 0.45, 50: 0.525, 60: 0.6, 80: 0.8}),
+    (X40, {5: 0.1, 10: 0.15, 20: 0.25, 40: 0.45, 60: 0.6, 80: 0.85, 90: 0.925, 100: 1.0, 120: 1.2}),
+    (X16, {5: 0.25, 10: 0.3, 20: 0.4, 40: 0.475, 60: 0.55, 120: 0.7}),
+    (X26, {5: 0.15, 10: 0.2, 20: 0.3, 40: 0.375, 60: 0.45, 120: 0.6}),
 )
 def test_half_way_to_the_knee_flows_half_the_current(chip, knees):
     for milliamperes, knee in knees.items():
@@ -175,6 +175,13 @@ def test_the_thresholds_for_a_short(chip, least, most):
 @pytest.mark.parametrize(("volts", "reads_open"), [(0.301, 0), (0.299, 1)])
 def test_an_output_below_0_3_v_reads_as_open(chip, volts, reads_open):
     script = Script(chip, v_led=3 + volts).ready().picture(1).shift([0] * 16).set(2000, BLANK=0).latch()
+    assert script.data_out(0) == [reads_open]
+
+
+@pytest.mark.parametrize("chip", X40 + X41)
+@pytest.mark.parametrize(("volts", "reads_open"), [(0.301, 0), (0.299, 1)])
+def test_a_pwm_output_below_0_3_v_reads_as_open(chip, volts, reads_open):
+    script = Script(chip, v_led=3 + volts).ready().picture(9).set(BLANK=0).pulse("GSCLK").wait(2000).picture(9)
     assert script.data_out(0) == [reads_open]
 
 
