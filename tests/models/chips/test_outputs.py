@@ -68,3 +68,13 @@ def test_a_row_pin_may_start_unknown():
 def test_a_tlc5926_that_is_left_with_le_high_passes_each_bit_as_it_comes():
     script = Script("tlc5926").picture(0).set(1000, OE=0).set(LE=1).shift([1, 1, 1]).wait(1000).set(OE=1)
     assert script.result().on_time[0, :4].tolist() == [1_065_000, 965_000, 865_000, 0]
+
+
+def test_by_default_a_row_line_leaves_no_ghost():
+    (picture,) = scanned().light(2235).wait(100).set(ROW=[0, 1]).picture(1).light(2235).result().pictures
+    assert picture.brightness[0, 0] == pytest.approx([1] * 16)
+
+
+def test_a_latch_in_mid_cycle_is_reported_though_it_only_raises_levels_of_0():
+    script = Script("tlc5941").ready().picture(0).set(BLANK=0).pulse("GSCLK").picture(1)
+    assert ("latch-while-lit", "warning") in found(script.result())

@@ -10,6 +10,7 @@ from tlctwin.models.light.heat import SteadyPower
 from tlctwin.models.light.integrator import PeriodTotals
 from tlctwin.models.light.pictures import Pictures
 from tlctwin.models.light.scoreboard import Scoreboard
+from tlctwin.models.light.sequence import FrameSequence
 from tlctwin.models.parts import TLC5926
 
 from ..script import Script, X, finding, found
@@ -215,3 +216,23 @@ def test_a_mismatch_is_held_against_the_nearer_of_this_frame_and_the_next():
 def test_a_frame_must_have_a_level_for_each_led():
     with pytest.raises(InputError, match="A frame has 15 levels, and the display has 16 LEDs"):
         Scoreboard(ONE_CHIP).expect([0] * 15)
+
+
+def test_a_first_frame_that_is_black_counts_as_shown():
+    result = scored(shown(0, 1), 0, 1)
+    assert (found(result), [picture.frame for picture in result.pictures]) == (set(), [0, 1])
+
+
+def test_frames_that_have_passed_are_let_go():
+    sequence = FrameSequence(may_loop=False)
+    for frame in "abc":
+        sequence.append(frame)
+    sequence.advance(2)
+    assert sequence.frames == {2: "c"}
+
+
+def test_a_lamp_that_blinks_is_no_flicker_though_its_picture_is_judged():
+    script = shown(1)
+    for _ in range(3):
+        script.wait(300_000_000 - 1050).light(1000)
+    assert found(scored(script, 1)) == set()

@@ -101,3 +101,11 @@ def test_each_chain_has_its_own_trim():
         Script("tlc5926", 3, chains=2).result(trim=[1] * 3)
     result = Script("tlc5926", 3, chains=2).picture(1).light(2000).result(trim=[255] * 5 + [0])
     assert "The gain code of chain 1, chip 2 is 255" in finding(result, "frame-mismatch").what
+
+
+def test_a_capture_checks_a_trim_that_dcprg_selects_only_if_it_saw_it_written():
+    def result(script):
+        return script.set(DCPRG=0).set(DCPRG=1).picture(5).cycle(8).result(trim=40, start="running")
+
+    assert MISMATCH not in found(result(Script("tlc5940").dot_correction(40)))
+    assert MISMATCH not in found(Script("tlc5940").picture(5).cycle(8).result(trim=40, start="running"))
