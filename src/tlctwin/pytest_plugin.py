@@ -39,8 +39,9 @@ def tlctwin_verify(request: pytest.FixtureRequest) -> Callable[..., Result]:
         from tlctwin.rig import Rig
         from tlctwin.verify import verify
 
-        lists = [file_lists] if isinstance(file_lists, str | Path) else file_lists
-        paths = {"sources": sources, "includes": includes, "file_lists": lists}
+        paths = {"sources": sources, "includes": includes}
+        for key, value in ("file_lists", file_lists), ("constraints", design.pop("constraints", ())):
+            paths[key] = [value] if isinstance(value, str | Path) else value
         loaded = Rig.load(
             rig and folder / rig,
             chain=_given(chip=chip, chips=chips, chains=chains),

@@ -56,7 +56,10 @@ class Unit:
         """The ports that are no inputs."""
         inputs, direction = set(), ""
         for port in nodes(self.node, [_Kind.ImplicitAnsiPort, _Kind.PortDeclaration]):
-            direction = (getattr(port.header, "direction", None) and port.header.direction.rawText) or direction
+            if stated := getattr(port.header, "direction", None):
+                direction = stated.rawText
+            elif port.header.kind == _Kind.InterfacePortHeader or nodes(port.header, [_Kind.NamedType]):
+                direction = ""
             inputs |= {it.name.valueText for it in nodes(port, [_Kind.Declarator]) if direction == "input"}
         return [name for name in self.ports if name not in inputs]
 

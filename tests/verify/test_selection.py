@@ -113,7 +113,7 @@ def test_vhdl_takes_only_what_its_top_needs():
         "a/leds.vhd": f"entity leds is {ports}; end; architecture a of leds is begin p : entity work.part; end;",
         "b/part.vhd": "entity part is end; architecture a of part is begin end;",
         "b/other.vhd": "entity other is port (a : in bit); end;",
-        "c/junk.v": "module junk(input a); wire b; endmodule",
+        "c/junk.v": "module junk(output a); wire b; endmodule",
     }
     assert compiled(files) == ["a/leds.vhd", "b/part.vhd"]
     with pytest.raises(InputError, match="part is defined differently"):
@@ -125,8 +125,10 @@ def test_vhdl_takes_only_what_its_top_needs():
     [
         ({"bench.v": BENCH}, {}, "bench"),
         ({"sim/bench.v": BENCH}, {}, "leds"),
-        ({"bench.v": BENCH, "uart.v": "module uart(input a); wire b; endmodule"}, {}, "leds"),
-        ({"a.v": "module io(output [7:0] p); leds l(); endmodule module z(input a); wire b; endmodule"}, {}, "io"),
+        ({"formal/proof.v": "module proof(input clk); leds l(); endmodule"}, {}, "leds"),
+        ({"old.v": f"module old({PINS}); wire; endmodule"}, {}, "leds"),
+        ({"bench.v": BENCH, "uart.v": "module uart(output a); wire b; endmodule"}, {}, "leds"),
+        ({"a.v": "module io(output [7:0] p); leds l(); endmodule module z(output a); wire b; endmodule"}, {}, "io"),
         ({"a.v": "module old(a, sdi, sck, le, oe); input a, sdi, sck, le, oe; wire b; endmodule"}, {}, "leds"),
         ({"rtl/top.v": "module a(output p, q, r); wire x; endmodule module b(output s); wire x; endmodule"},
          {"SIN": "p", "SCLK": "q", "XLAT": "not:r"}, "a"),
@@ -138,8 +140,9 @@ def test_the_likely_top(files, pins, top):
 
 
 def test_two_likely_tops_are_listed():
-    write(TOP | {"b.v": f"module more({PINS}); wire a; endmodule", "c.v": "module uart(input a); wire b; endmodule"})
-    with pytest.raises(InputError, match="The top could be leds, more"):
+    write(TOP | {"b.v": f"module more({PINS}); wire a; endmodule", "c.v": "module uart(output a); wire b; endmodule"})
+    write({"fpga/leds.qpf": ""})
+    with pytest.raises(InputError, match=r"The top could be leds, more\..* a project, such as fpga/leds\.qpf"):
         read(".")
     with pytest.raises(InputError, match=r"No source defines the top, led\. Did you mean 'leds'"):
         read(".", top="led")

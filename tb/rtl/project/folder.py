@@ -1,7 +1,7 @@
 """A folder, searched in depth."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from tlctwin.models.errors import InputError
@@ -16,7 +16,7 @@ MOST_BYTES = 64 << 20  # of sources
 _OF_IP = ("_ooc", "_in_context", "_exdes")  # the ends of the names of constraints that a vendor's IP brings
 
 
-def read(folder: Path, listing: Listing) -> None:
+def read(folder: Path, listing: Listing, project_suffixes: Collection[str]) -> None:
     files = list(walk(folder))
     sources = [file for file in files if file.suffix.lower() in HDL]
     if len(sources) > MOST_SOURCES or sum(file.stat().st_size for file in sources) > MOST_BYTES:
@@ -28,6 +28,8 @@ def read(folder: Path, listing: Listing) -> None:
             listing.found_constraints.append(file)
         elif suffix in HEADERS | DATA:
             listing.others.append(file)
+        elif suffix in project_suffixes:
+            listing.found_projects.append(file)
         elif suffix in OPAQUE:
             listing.add_opaque(file)
 

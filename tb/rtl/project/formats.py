@@ -31,7 +31,7 @@ def listing_of(design: Design) -> Listing:
     for path in dict.fromkeys(map(whole, design.sources)):
         suffix = path.suffix.lower()
         if path.is_dir():
-            folder.read(path, listing)
+            folder.read(path, listing, READERS.keys() - {".qip"})
         elif suffix in READERS:
             READERS[suffix](path, listing)
         elif suffix in CONSTRAINTS:

@@ -34,6 +34,12 @@ class Definition(NamedTuple):
         return bool(self.parsed and self.parsed.units[self.name].is_stub)
 
     @property
+    def syntax_error(self) -> str | None:
+        """One that no macro or header from elsewhere would cure."""
+        it = self.parsed
+        return it.errors[0] if it and it.errors and not (it.unknown_macros or it.lost_includes) else None
+
+    @property
     def words(self) -> list[str]:
         return list(self.parsed.units[self.name].words) if self.parsed else self.vhdl.text.words if self.vhdl else []
 
@@ -114,7 +120,7 @@ class Index:
         places = " and ".join(files) if len(files) < 5 else f"{', '.join(files[:3])} and {len(files) - 3} more files"
         raise InputError(
             f"{rivals[0].name} is defined differently in {places}. Add the file that you mean as a source, "
-            "or give a folder that holds only one."
+            f"or give a folder that holds only one.{self._listing.project_hint}"
         )
 
 

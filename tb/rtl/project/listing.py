@@ -35,6 +35,7 @@ class Listing:
     named: dict[str, Path] = field(default_factory=dict)  # likewise, by the module that the file is named after
     found: list[Path] = field(default_factory=list)  # in folders
     folders: list[Path] = field(default_factory=list)
+    found_projects: list[Path] = field(default_factory=list)
     others: list[Path] = field(default_factory=list)  # headers and data, for a source that asks for one by name
 
     top: str | None = None
@@ -57,7 +58,19 @@ class Listing:
         sources = [*self.given, *self.listed, *self.spare, *self.named.values(), *self.found]
         constraints = [*self.given_constraints, *self.constraints, *self.found_constraints]
         others = [it for it in self.others if it.suffix.lower() in HEADERS or not self.folders]
-        return [*self.projects, *sources, *constraints, *others, *filter(os.path.isfile, self.unusable)]
+        return [
+            *self.projects,
+            *self.found_projects,
+            *sources,
+            *constraints,
+            *others,
+            *filter(os.path.isfile, self.unusable),
+        ]
+
+    @property
+    def project_hint(self) -> str:
+        """For an error that a folder's own project would avoid."""
+        return f" Or give a project, such as {shown(self.found_projects[0])}." if self.found_projects else ""
 
     def add(self, file: Path, library: str | None = None, *, spare: bool = False, is_source: bool = False) -> None:
         """A file that the project being read names. With `is_source`, an unknown suffix is Verilog's."""

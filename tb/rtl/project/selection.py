@@ -10,7 +10,7 @@ from ..design import Design
 from ..hierarchy import Parsed, Unit, parse, undefined
 from ..vhdl.libraries import Sources
 from .index import FOUND, GIVEN, LISTED, Definition, Index
-from .listing import HEADERS, VHDL, Listing
+from .listing import VHDL, Listing
 from .order import in_order
 from .paths import shown, whole
 from .top import find_top, is_testbench
@@ -47,13 +47,14 @@ class Selection:
             self._check_constraints(top)
         tried: list[Design] = []
         while True:
-            if self._take_macros() or self._take_units():
+            if self._take_units():
                 continue
             if (design := self._current()) not in tried:
                 tried.append(design)
                 self._parse_again(design)
-            elif not self._take_doubtful():
+            elif not (self._take_folders() or self._take_macros() or self._take_doubtful()):
                 self._check_twice_defined(design)
+                self.notes += [why for file, why in self._listing.unusable.items() if self._is_lacking(file.stem)]
                 return design
 
     def _current(self) -> Design:
@@ -109,6 +110,9 @@ class Selection:
         own = {name: it for name, it in listing.parameters.items() if name not in unused and name.lower() not in given}
         return own | {**self._design.parameters}
 
+    def _is_lacking(self, name: str) -> bool:
+        return name in self._reached and not self._index.definitions(name)
+
     def _check_twice_defined(self, design: Design) -> None:
         """Verilator would take the first."""
         first: dict[str, Unit] = {}
@@ -119,7 +123,10 @@ class Selection:
                 raise InputError(f"{unit.name} is defined differently in {places}. Leave one of them out.")
 
     def _check_constraints(self, top: Definition) -> None:
-        if (self._listing.constraints or self._listing.found_constraints) and not self._listing.given_constraints:
+        listing = self._listing
+        if (listing.constraints or listing.found_constraints) and not (
+            listing.given_constraints or self._design.clocks
+        ):
             users = (it for it in self._index.modules if not is_testbench(it) and it.name != top.name)
             if outer := next((it for it in users if top.name in it.uses), None):
                 self.notes.append(f"{top.name} is a part of {outer.name}, whose constraints may not give its clock.")
@@ -199,40 +206,44 @@ class Selection:
                 return True
         return False
 
+    def _take_folders(self) -> bool:
+        """Those of the headers and the data that the sources name."""
+        before = len(self._folders)
+        for user in self._verilog():
+            for name in user.lost_includes:
+                self._take_folder(name, user.file, [*self._listing.others, *self._index.ranks])
+            for word in sorted(user.words) if self._listing.others else ():
+                if word.startswith('"'):
+                    self._take_folder(word.strip('"'), user.file, self._listing.others)
+        return len(self._folders) > before
+
     def _take_macros(self) -> bool:
-        """The files that define the macros and types that are used, and the folders of what is named as a file."""
-        before, verilog = (len(self._taken), len(self._folders)), self._verilog()
-        if set(self._index.ranks.values()) == {GIVEN} and not self._listing.others:
-            return False
+        """A file that defines a macro or a type which is used without being included."""
+        verilog, ranks = self._verilog(), self._index.ranks
         defined = {*self._design.defines, *(name for it in verilog for name in (*it.macros, *it.declares))}
         included = {whole(file) for it in self._index.parsed.values() for file in it.includes}
         free = [it for file, it in self._index.parsed.items() if file not in self._taken]
+        plain = [it for it in free if not (it.units or it.errors or it.file in included)]
         for user in verilog:
-            for name in user.lost_includes:
-                self._take_folder(name, user.file, HEADERS)
-            for word in user.words if self._listing.others else ():
-                if word.startswith('"'):
-                    self._take_folder(word.strip('"'), user.file, None)
-            if user.lost_includes and before[1] < len(self._folders):
-                continue
-            for name in sorted(user.unknown_macros - defined):
-                self._take_definer(name, user, [it for it in free if name in it.macros])
-            for other in free:
-                rank, is_plain = self._index.ranks[other.file], not (other.units or other.errors)
-                beside = other.file.parent in (user.file.parent, *self._listing.folders) and other.file not in included
-                tested = user.tested_macros & other.macros.keys() - other.tested_macros
-                names = tested if rank == LISTED or (rank == FOUND and is_plain and beside) else set()
-                names |= (
-                    other.declares & user.words if other.declares and is_plain and other.file not in included else set()
-                )
-                for name in sorted(names - defined)[:1]:
-                    self._take_definer(name, user, [other])
-        return before != (len(self._taken), len(self._folders))
+            near = user.file.parent, *self._listing.folders
+            # An `ifdef may be meant to fail, so only a file that a simulator would be given counts for one.
+            settings = [it for it in free if ranks[it.file] == LISTED]
+            settings += [it for it in plain if ranks[it.file] == FOUND and it.file.parent in near]
+            wanted = {
+                name: [it for it in settings if name in it.macros and name not in it.tested_macros]
+                for name in user.tested_macros
+            }
+            wanted |= {
+                name: [it for it in free if name in it.macros] for name in user.unknown_macros if not user.lost_includes
+            }
+            wanted |= {name: [it] for it in plain if it.declares for name in it.declares & user.words}
+            if name := min((name for name in wanted if wanted[name] and name not in defined), default=None):
+                self._take_definer(name, user, wanted[name])
+                return True
+        return False
 
     def _take_definer(self, name: str, user: Parsed, definers: list[Parsed]) -> None:
         definers = [it for it in definers if not it.units] or definers
-        if any(it.file in self._taken for it in definers) or not definers:
-            return
         definers = [it for it in definers if it.file.parent == user.file.parent] or definers
         if len({str(it.macros[name].body) for it in definers if name in it.macros}) > 1:
             files = " and ".join(shown(it.file) for it in definers[:2])
@@ -242,10 +253,9 @@ class Selection:
         self._taken[definers[0].file] = None
         self.notes.append(f"{shown(definers[0].file)} is compiled too, since {shown(user.file)} uses its {name}.")
 
-    def _take_folder(self, name: str, user: Path, suffixes: set[str] | None) -> None:
+    def _take_folder(self, name: str, user: Path, files: list[Path]) -> None:
         """The folder from which `name` leads to a file of the project, if no usual one does."""
         parts = Path(name).parts
-        files = [*self._listing.others, *(self._index.ranks if suffixes else ())]
         matches = [file for file in files if parts and file.parts[-len(parts) :] == parts and file != Path(name)]
         folders = list(dict.fromkeys(file.parents[len(parts) - 1] for file in matches))
         if not folders or set(folders) & set(self._current().includes):

@@ -18,7 +18,7 @@ _TESTBENCH = re.compile(r"tb_.*|.*_tb|.*testbench.*", re.IGNORECASE)
 
 def find_top(index: Index, listing: Listing, pins: Mapping[str, str]) -> tuple[list[Definition], str]:
     """Its definitions, and a note. With only files given, a doubt is left for the compiler to report."""
-    modules = [it for it in index.modules if it.rank != SPARE and (it.rank == GIVEN or not it.is_stub)]
+    modules = [it for it in index.modules if it.name and it.rank != SPARE and (it.rank == GIVEN or not it.is_stub)]
     roots = _roots(modules)
     designs = _roots([it for it in modules if not is_testbench(it)])
     with_pins = [it for it in designs if _has_pins(it, pins)]
@@ -35,6 +35,9 @@ def find_top(index: Index, listing: Listing, pins: Mapping[str, str]) -> tuple[l
     if _is_one(fit):
         why = ", which has the chips' pins" if with_pins or above_pins else ""
         return fit, f"The top is {fit[0].name}{why}; change it with --top."
+    if _is_one(whole := [it for it in fit if not it.syntax_error]):
+        broken = next(it for it in fit if it.syntax_error)
+        return whole, f"The top is {whole[0].name}, and not {broken.name}, which has an error: {broken.syntax_error}"
     if not with_pins and (named := [it for it in fit if it.name == "top"]):
         return named, "The top is top, by its name; change it with --top."
     if all(rank == GIVEN for rank in index.ranks.values()):
@@ -44,11 +47,11 @@ def find_top(index: Index, listing: Listing, pins: Mapping[str, str]) -> tuple[l
         reasons = [*listing.unusable.values()][:5] or errors
         raise InputError("\n".join(["The sources hold no module or entity that could be the top.", *reasons]))
     choices = sorted({it.name for it in fit})
-    raise InputError(f"The top could be {', '.join(choices)}. Choose with --top {choices[0]}.")
+    raise InputError(f"The top could be {', '.join(choices)}. Choose with --top {choices[0]}.{listing.project_hint}")
 
 
 def is_testbench(module: Definition) -> bool:
-    return not module.ports or bool(_TESTBENCH.fullmatch(module.name))
+    return not any(module.ports.values()) or bool(_TESTBENCH.fullmatch(module.name))
 
 
 def below(module: Definition, index: Index) -> list[Definition]:
