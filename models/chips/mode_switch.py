@@ -22,20 +22,26 @@ class ModeSwitch:
         self._last_clock: int | None = None
         self._oe_changed: int | None = None  # since the last clock
         self._timed_until = 0  # the last clock of the latest switch
-        self._untimed: deque[tuple[int, str, int, int]] = deque(maxlen=8)  # a clock's number, and an interval by it
+        # Intervals that count only if a switch turns out to include their clock: its number, the rule, the two edges.
+        self._untimed: deque[tuple[int, str, int, int]] = deque(maxlen=8)
+
+    @property
+    def is_under_way(self) -> bool:
+        return self.rise != 0
 
     def is_idle(self, oe: int) -> bool:
         """Whether clocks with OE at this level would only shift."""
-        return not self.rise and not (self.special and oe != HIGH) and not self.begins(oe)
+        return not self.is_under_way and not (self.special and oe != HIGH) and not self.begins(oe)
 
     def begins(self, oe: int) -> bool:
-        return oe == HIGH and self._samples == (HIGH, LOW)
+        """Whether a clock with OE at this level is the third of a switch."""
+        return oe == HIGH and self.has_seen_high_low
 
     def loads_status(self, oe: int) -> bool:
         return self.special and oe == LOW and self.zeros >= 2
 
     @property
-    def may_begin(self) -> bool:
+    def has_seen_high_low(self) -> bool:
         return self._samples == (HIGH, LOW)
 
     def skip(self, first: int, last: int, count: int, oe: int) -> None:

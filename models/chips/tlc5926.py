@@ -1,5 +1,7 @@
 """The TLC5926/27 and TLC5916/17: on/off outputs in Normal mode; a current gain and a status in Special mode."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..parts.units import format_time
@@ -12,6 +14,14 @@ from .mode_switch import ModeSwitch
 from .output_stage import OnOffStage
 from .prediction import Prediction
 from .shift import unknown_bits, values
+
+_NEXT_CLOCK = 2  # picoseconds from asking for a prediction to the earliest clock that it can serve
+
+
+class _OePulse(NamedTuple):
+    start: int | None  # None if OE came from X
+    end: int
+    unknown_since: int | None  # when it began to light an unknown register
 
 
 class Tlc5926(Chip):
@@ -27,7 +37,7 @@ class Tlc5926(Chip):
         self._overheated = self.context.loads.hot  # sticks until a switch to Normal mode
         self._last_load: int | None = None  # of the status, in this OE pulse
         self._oe_fell: tuple[int, int] | None = None  # the time, and the number of clocks by then
-        self._pending_pulse: tuple[int | None, int, int | None] | None = None  # an OE pulse that may belong to a switch
+        self._pending_pulse: _OePulse | None = None  # which may belong to a switch
 
     def forget_shifted(self) -> None:
         self._register = unknown_bits(self.circuit.channels, self.circuit.chains)
@@ -40,10 +50,10 @@ class Tlc5926(Chip):
         switch, oe = self._switch, self.stage.blank
         if self._pending_pulse:
             if not switch.begins(oe):
-                self._judge_pulse(*self._pending_pulse)
+                self._judge_pulse(self._pending_pulse)
             self._pending_pulse = None
         while len(times) and not switch.is_idle(oe):
-            if switch.loads_status(oe) and not switch.rise:
+            if switch.loads_status(oe) and not switch.is_under_way:
                 switch.skip(int(times[0]), int(times[-1]), len(times), oe)
                 self._load_status(int(times[-1]))
                 return
@@ -58,7 +68,7 @@ class Tlc5926(Chip):
         switch, rise = self._switch, self._switch.rise
         switch.step(time, oe, self.latch)
         self._picks_mode |= rise == 3 and self.latch == HIGH
-        self.mode, self.closes_before_clock = HIGH if switch.special else LOW, not switch.rise
+        self.mode, self.closes_before_clock = HIGH if switch.special else LOW, not switch.is_under_way
         if rise == 4:
             self._spare = self._clocks.count + 1
             self.context.coverage["special-mode" if switch.special else "normal-mode"] += 1
@@ -67,13 +77,13 @@ class Tlc5926(Chip):
     def _shift(self, times: Times, data: Levels) -> None:
         self._register = self.shift(self._register, data)
         self._clocks.add(times, data)
-        if self.latch == HIGH and not self._switch.rise:
+        if self.latch == HIGH and not self._switch.is_under_way:
             self._pass_through(int(times[-1]))
 
     # The latch.
 
     def latch_changed(self, time: int, old: int) -> None:
-        switching, edge = self._switch.rise, UNKNOWN not in (old, self.latch)
+        switching, edge = self._switch.is_under_way, UNKNOWN not in (old, self.latch)
         if edge and (switching or self.latch == LOW):
             self.context.window.marks.setdefault(SWITCHING if switching else LATCHING, []).append(time)
         if self.latch == HIGH:
@@ -127,18 +137,18 @@ class Tlc5926(Chip):
         if self._last_load is not None:
             self._judge_load(self._last_load, fell[0] if fell else None)
         if old == LOW:
-            pulse = (fell[0] if fell and edge else None, time, lit_unknown)
-            if fell and switch.clocks == fell[1] + 1 and switch.may_begin:
+            pulse = _OePulse(fell[0] if fell and edge else None, time, lit_unknown)
+            if fell and switch.clocks == fell[1] + 1 and switch.has_seen_high_low:
                 self._pending_pulse = pulse
             else:
-                self._judge_pulse(*pulse)
+                self._judge_pulse(pulse)
         self._oe_fell = (time, switch.clocks) if edge and self.stage.blank == LOW else None
         self._last_load = None
 
-    def _judge_pulse(self, start: int | None, end: int, lit_unknown: int | None) -> None:
-        if start is not None:
-            self.context.timing.measure("tw_oe", start, end, self.context.loads.highest_current)
-        self.stage.report_lit_unknown(lit_unknown)
+    def _judge_pulse(self, pulse: _OePulse) -> None:
+        if pulse.start is not None:
+            self.context.timing.measure("tw_oe", pulse.start, pulse.end, self.context.loads.highest_current)
+        self.stage.report_lit_unknown(pulse.unknown_since)
 
     # The status.
 
@@ -183,8 +193,8 @@ class Tlc5926(Chip):
     def predict(self, now: int) -> Prediction:
         switch, upcoming, at = self._switch, self.shift(self._register, self.unsent_bit), None
         if switch.loads_status(self.stage.blank):
-            upcoming = self._status(now + 2)
-            if (valid := self.stage.enabled_at + self.circuit.timing.status_valid) > now + 2:
-                at = valid - 2  # in time for a clock that comes exactly at the limit
+            upcoming = self._status(now + _NEXT_CLOCK)
+            if (valid := self.stage.enabled_at + self.circuit.timing.status_valid) > now + _NEXT_CLOCK:
+                at = valid - _NEXT_CLOCK  # in time for a clock that comes exactly at the limit
         clocks = None if switch.is_idle(self.stage.blank) else 1
         return self.data_out.predict(self.serial, upcoming, {"OE"}, [], clocks=clocks, at=at)

@@ -7,6 +7,8 @@ import numpy as np
 from ..result import Floats
 from .integrator import PeriodTotals
 
+_ALL_BITS = -1  # a PWM cycle shows the whole level
+
 
 class Tearing:
     """Any exposure may be the first of a frame, as long as it is the same one every time. Else the picture tears."""
@@ -29,7 +31,8 @@ class Tearing:
     def _mixtures(self, totals: PeriodTotals, old: Floats, new: Floats) -> Iterator[tuple[int, Floats]]:
         """Each exposure that may be the first of the new frame, with the levels that the period would show then."""
         from_old = np.zeros((len(old), 1, 1), int)  # a mask of bits for each row
-        for first, (row, most) in enumerate(() if totals.synced else totals.order[:-1], 1):
-            from_old[row] |= -1 if totals.ramps else 1 << sorted(totals.planes[row]).index(most)
+        for first, (row, length) in enumerate(() if totals.synced else totals.order[:-1], 1):
+            plane = sorted(totals.planes[row]).index(length)
+            from_old[row] |= _ALL_BITS if totals.ramps else 1 << plane
             if first not in self._ruled_out:
                 yield first, (old.astype(int) & from_old | new.astype(int) & ~from_old).astype(float)

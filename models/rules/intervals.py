@@ -60,7 +60,7 @@ class Interval:
     effect: str
     fix: str
     severity: Severity = "error"
-    by_model: bool = False  # whether it counts shows only at a later clock, so the model pairs the edges
+    by_model: bool = False  # the chip model measures it, since only later clocks tell whether it applies
 
     @property
     def is_period(self) -> bool:

@@ -20,6 +20,7 @@ from .scenarios import complaints, essence, noise, scenario_for
 
 SMALL = CoreSettings(part=TLC5941, depth=4)
 OPEN_READS_AS = {
+    **dict.fromkeys(("tlc5923", "tlc5924", "tlc5940", "tlc5941"), FaultCode.OPEN),
     "tlc5916": FaultCode.OPEN_OR_HOT,
     "tlc5917": FaultCode.OPEN_SHORT_OR_HOT,
     "tlc5926": FaultCode.OPEN_OR_HOT,
@@ -67,7 +68,7 @@ def test_every_step_works_on_every_part(name):
     outcome = on_icarus(name)
     assert complaints(outcome.result) == set()
     assert outcome.result.frames_matched == 6  # four whole frames, and the picture after the trim and the diagnostics
-    assert outcome.diagnoses[0].faults == {Report(OPEN_READS_AS.get(name, FaultCode.OPEN), 1, 1, 5)}
+    assert outcome.diagnoses[0].faults == {Report(OPEN_READS_AS[name], 1, 1, 5)}
 
 
 def _runs():
