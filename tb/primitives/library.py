@@ -26,8 +26,12 @@ def names(vendor: str) -> list[str]:
 
 
 def cell(vendor: str, name: str) -> Cell | None:
-    module = _modules(vendor)[0].get(name)
-    return module and Cell.of(module)
+    if not (module := _modules(vendor)[0].get(name)):
+        return None
+    found = Cell.of(module)
+    if "CE" in found.ports:  # an enable that is left open is on
+        found.ports["CE"] = found.ports["CE"]._replace(start="1")
+    return found
 
 
 @cache

@@ -12,20 +12,20 @@ from .design import Design
 from .edits import Edit, edited, in_file
 from .hierarchy import Parsed, parse
 from .ports import DesignPorts
-from .redeclared import declared_once
+from .repairs import repairs
 
 CELLS = "tlctwin_cells.sv"
 
 
 def with_cells(design: Design, cwd: Path) -> tuple[Design, Supply]:
-    """The design comes back without its empty stubs of those cells, and with each port declared once."""
+    """The design comes back without its empty stubs of those cells, and repaired."""
     parsed = parse(design)
     defined = (it for file in parsed for it in modules(file.tree).items())
     own = dict(sorted(defined, key=lambda it: not is_empty(it[1])))  # a model counts before a stub of it
     supplied = supply(own)
     if any(cell.lower() == "altsyncram" for cell in supplied.cells):
         _convert_memory_files(own.values(), design, cwd)
-    return edited(design, [(file, _without(file, supplied.cells) + declared_once(file)) for file in parsed]), supplied
+    return edited(design, [(file, _without(file, supplied.cells) + repairs(file)) for file in parsed]), supplied
 
 
 def hide_cells(ports: DesignPorts, supplied: Supply) -> None:

@@ -90,11 +90,19 @@ PLLS = {
     "BUFGMUX": Clock("BUFGMUX it (.I0(1'b0), .I1(clk), .S(1'b1), .O(q));", 20),
     "BUFGCE": Clock("BUFGCE it (.I(clk), .CE(1'b1), .O(q));", 20),
     "DCCA": Clock("DCCA it (.CLKI(clk), .CLKO(q));", 20),
+    "BUFGCTRL": Clock("BUFGCTRL it (.I0(clk), .S0(1'b1), .CE0(1'b1), .O(q));", 20),
+    "DCSC": Clock("DCSC it (.CLK1(clk), .SEL1(1'b1), .DCSOUT(q));", 20),
+    "ECLKSYNCB": Clock("ECLKSYNCB it (.ECLKI(clk), .ECLKO(q));", 20),
+    "DCS": Clock("DCS it (.CLK2(clk), .CLKSEL(4'b0100), .CLKOUT(q));", 20),
+    "DQCE": Clock("DQCE it (.CLKIN(clk), .CE(1'b1), .CLKOUT(q));", 20),
+    "DHCEN": Clock("DHCEN it (.CLKIN(clk), .CE(1'b0), .CLKOUT(q));", 20),
+    "altclkctrl": Clock("altclkctrl it (.inclk({2'd0, clk, 1'b0}), .clkselect(2'd1), .outclk(q));", 20),
     "SB_GB": Clock("SB_GB it (clk, q);", 20),
 }
 
 OSCILLATORS = {  # in megahertz
     "SB_HFOSC": ("""SB_HFOSC #(.CLKHF_DIV("0b10")) it (.CLKHFPU(1'b1), .CLKHFEN(1'b1), .CLKHF(q));""", 12),
+    "HSOSC": ("HSOSC #(.CLKHF_DIV(2'b01)) it (.CLKHFPU(1'b1), .CLKHFEN(1'b1), .CLKHF(q));", 24),
     "SB_LFOSC": ("SB_LFOSC it (.CLKLFPU(1'b1), .CLKLFEN(1'b1), .CLKLF(q));", 0.01),
     "OSCG": ("OSCG #(.DIV(62)) it (.OSC(q));", 5),
     "OSC": ('OSC #(.FREQ_DIV(42), .DEVICE("GW1N-4")) it (.OSCOUT(q));', 5),
@@ -112,6 +120,9 @@ class Ddr(NamedTuple):
 
 _ODDR2 = ".C0(clk), .C1(!clk), .CE(1'b1), .D0(d[0]), .D1(d[1]), .R(1'b0), .S(1'b0), .Q(q)"
 _ODDR = ".C(clk), .CE(1'b1), .D1(d[0]), .D2(d[1]), .Q(q)"
+_LOOP = """reg pad = 0, second = 0; wire [1:0] both; %s
+    always @(negedge clk) {second, pad} <= d[1:0]; always @(posedge clk) pad <= second;
+    ODDR #(.DDR_CLK_EDGE("SAME_EDGE")) back (.C(clk), .D1(both[0]), .D2(both[1]), .Q(q));"""  # in, and out again
 
 DDRS = {
     "SB_IO": Ddr(
@@ -124,6 +135,8 @@ DDRS = {
     "ODDR2": Ddr(f"ODDR2 it ({_ODDR2});", 0, -1),
     "ODDR2 C0": Ddr(f'ODDR2 #(.DDR_ALIGNMENT("C0"), .SRTYPE("ASYNC")) it ({_ODDR2});'),
     "FDDRRSE": Ddr(f"FDDRRSE it ({_ODDR2});", 0, -1),
+    "IDDRX1F": Ddr(_LOOP % "IDDRX1F it (.SCLK(clk), .D(pad), .Q0(both[0]), .Q1(both[1]));", 2, 2),
+    "IDDR": Ddr(_LOOP % "IDDRC it (.CLK(clk), .D(pad), .Q0(both[0]), .Q1(both[1]));", 2, 2),
     "altddio_out": Ddr("altddio_out it (.outclock(clk), .datain_h(d[0]), .datain_l(d[1]), .dataout(q));"),
 }
 
@@ -219,6 +232,11 @@ RAMS = {
         .DIB(d[15:0]), .ADDRA({8'd0, ra}), .DOA(q[3:0]));""",
         16,
         parts=4,
+    ),
+    "RAMB16BWE_S18": Ram(
+        """RAMB16BWE_S18 it (.CLK(clk), .EN(1'b1), .WE({2{we}}), .ADDR({6'd0, wa}), .DI(d[15:0]), .DO(q[15:0]));""",
+        16,
+        mode="new",
     ),
     "RAMB16BWER": Ram(
         """RAMB16BWER #(.DATA_WIDTH_A(36), .DATA_WIDTH_B(36), .DOB_REG(1), .INITP_00(256'h9)) it (.CLKA(clk),

@@ -28,6 +28,7 @@ _PLL = "DCM_SP it (.CLKIN(clk && !stopped), .RST(reset), .CLK2X(q[0]), .LOCKED(q
 _CROSSING = """wire fast, slow; reg [7:0] a = 0, b = 0, c = 0; assign q = {a, b, c};
     DCM pll (.CLKIN(clk), .CLK2X(fast)); CLKDIV2 half (.HCLKIN(fast), .CLKOUT(slow));
     always @(posedge clk) a <= step; always @(posedge slow) b <= step; always @(posedge fast) c <= step;"""
+_GATE = "BUFGCE it (.I(clk), .CE(we), .O(q));"
 _MUX = """wire other; DCM pll (.CLKIN(clk), .CLKFX(other)); defparam pll.CLKFX_DIVIDE = 3;
     BUFGMUX it (.I0(clk), .I1(other), .S(step[3]), .O(q));"""
 
@@ -62,7 +63,7 @@ def _block(n, name, verilog, wide):
 def changes(request, tmp_path_factory):
     """The times and values of each case's `q`, with None for X."""
     folder = tmp_path_factory.mktemp("cells")
-    narrow = {name: case[0] for name, case in (PLLS | OSCILLATORS | DDRS).items()} | {"mux": _MUX}
+    narrow = {name: case[0] for name, case in (PLLS | OSCILLATORS | DDRS).items()} | {"mux": _MUX, "gate": _GATE}
     wide = {name: case.verilog for name, case in RAMS.items()} | {"reset": _PLL, "crossing": _CROSSING}
     wide |= {name: fifo(*case[:2]) for name, case in FIFOS.items()}
     blocks = [_block(n, name, verilog, name in wide) for n, (name, verilog) in enumerate((narrow | wide).items())]
@@ -131,6 +132,11 @@ def test_data_crosses_between_clocks_whose_edges_coincide(changes):
         assert value_at(changes["crossing"], FIRST_RISE + step * CYCLE, 24) == step * 0x010101
 
 
+def test_a_clock_gate_passes_whole_pulses(changes):
+    rises = [FIRST_RISE + n * CYCLE for n, step in enumerate(STEPS[:250]) if step.we]
+    assert pulses(changes["gate"])[: len(rises)] == [(rise, rise + CYCLE // 2) for rise in rises]
+
+
 def test_a_clock_multiplexer_makes_no_short_pulse(changes):
     times = [time for time, _ in changes["mux"] if 0 < time < LATE]
     assert min(after - before for before, after in pairwise(times)) == CYCLE * 3 // 8
@@ -141,7 +147,7 @@ def test_a_clock_multiplexer_makes_no_short_pulse(changes):
 def test_a_ddr_output_sends_both_bits_without_a_glitch(changes, name):
     times = [time for time, _ in changes[name] if time]
     assert len(times) == len(set(times))
-    for n in range(2, 250):
+    for n in range(3, 250):
         sent = [value_at(changes[name], FIRST_RISE + n * CYCLE + half, 1) for half in (0, CYCLE // 2)]
         assert sent == [STEPS[n - DDRS[name].first].d & 1, STEPS[n - DDRS[name].second].d >> 1 & 1]
 

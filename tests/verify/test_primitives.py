@@ -120,11 +120,11 @@ def test_a_cell_that_drives_nothing_or_is_not_generated_is_no_obstacle(verify):
     assert "SB_WARMBOOT has no model here, and does nothing." in run.output
 
 
-def test_a_port_may_be_declared_again(tlctwin):
+def test_a_port_may_be_declared_again_and_a_list_may_end_in_a_comma(tlctwin):
     shutil.copy(CHASER, ".")
     Path("body.vh").write_text("""
         // µ
-        module top (input clk, input rst, output sdi, output sck, output le, output oe);
+        module top (input clk, input rst, output sdi, output sck, output le, output oe,);
           wire clk, shifting;
           wire sck = shifting && !clk;
           wire latch;

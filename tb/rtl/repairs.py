@@ -1,20 +1,28 @@
-"""Ports that a module's body declares again, which Yosys and ISE allow and the simulators do not."""
+"""What Yosys allows and the simulators do not: a comma that ends a list, and a port that is declared again."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
+
+from pyslang import Diags
 
 from ..primitives.cell import Kind, modules, nodes, tokens
 from .edits import Edit, in_file
 from .hierarchy import Parsed
 
 
-def declared_once(file: Parsed) -> list[Edit]:
+def repairs(file: Parsed) -> list[Edit]:
+    return [*_last_commas(file), *(it for module in modules(file.tree).values() for it in _declared_once(file, module))]
+
+
+def _last_commas(file: Parsed) -> list[Edit]:
+    places = [it.location for it in file.tree.diagnostics if it.code == Diags.MisplacedTrailingSeparator]
+    commas = (it for it in tokens(file.tree.root) if it.rawText == "," and it.location in places) if places else ()
+    return [Edit(it, it, "") for it in commas if in_file(file, [it])]
+
+
+def _declared_once(file: Parsed, module: Any) -> Iterator[Edit]:
     """The second declaration gets a name of its own."""
-    return [edit for module in modules(file.tree).values() for edit in _edits(file, module)]
-
-
-def _edits(file: Parsed, module: Any) -> Iterator[Edit]:
     ports = {it.declarator.name.valueText for it in nodes(module.header, Kind.ImplicitAnsiPort)}
     for member in module.members:
         if ports and member.kind in (Kind.NetDeclaration, Kind.DataDeclaration):
