@@ -144,7 +144,7 @@ DDRS = {
 class Ram(NamedTuple):
     verilog: str  # writes `d` at `wa` when `we`, and reads `ra` as `q`; addresses have 4 bits
     width: int
-    start: tuple[int, ...] = ()  # the first words; None where they are unknown
+    start: tuple[int, ...] = ()  # the first words
     mode: str | None = None  # with one port, which reads at `wa` too
     latency: int = 1
     parts: int = 1  # words of the reading port in one that is written
@@ -182,8 +182,7 @@ RAMS = {
         """SB_SPRAM256KA it (.CLOCK(clk), .CHIPSELECT(1'b1), .POWEROFF(1'b1), .WREN(we), .MASKWREN(4'hf),
         .ADDRESS({10'd0, wa}), .DATAIN(d[15:0]), .DATAOUT(q[15:0]));""",
         16,
-        (None,) * 16,
-        "unknown",
+        mode="unknown",
     ),
     "DP16KD": Ram(_DP16KD, 18, (0x12345, 0x3ABCD), latency=2, parts=2),
     "PDPW16KD": Ram(_PDPW16KD, 36, (1 << 18 | 2,)),
