@@ -43,7 +43,7 @@ def _fits(name: str, use: Use) -> Iterator[Choice]:
         others = [name.upper(), name.lower(), *(it for it in library.names(vendor) if it.lower() == name.lower())]
         for spelling in dict.fromkeys([name] if _EVERYDAY.fullmatch(name) else [name, *others]):
             known = library.cell(vendor, spelling)
-            if cell := stand_in(vendor, spelling, known, ()) or known:
+            if cell := stand_in(vendor, spelling, known) or known:
                 if cell.partial or spelled(use.live, cell) <= cell.ports.keys():
                     yield Choice(vendor, cell)
                 break

@@ -23,8 +23,10 @@ _JINJA = jinja2.Environment(
 )
 
 
-def stand_in(vendor: str, name: str, known: Cell | None, used: Collection[str] | None) -> Cell | None:
-    """With the ports and parameters of the `known` cell, unless it declares its own. `used` is None for all ports."""
+def stand_in(
+    vendor: str, name: str, known: Cell | None, used: Collection[str] = (), partly_used: Collection[str] = ()
+) -> Cell | None:
+    """With the ports and parameters of the `known` cell, unless it declares its own."""
     sections = _SECTION.findall(_source(vendor))
     fitting = (it for it in sections if any(fnmatchcase(name, pattern) for pattern in it[1].split()))
     kind, _, template = next(fitting, ("", "", ""))
@@ -44,7 +46,8 @@ def stand_in(vendor: str, name: str, known: Cell | None, used: Collection[str] |
     body = _JINJA.from_string((FOLDER / "macros.v.j2").read_text(encoding="utf-8") + template).render(
         name=name,
         has=names.__contains__,
-        used=lambda: names if used is None else used,
+        used=lambda: used,
+        partly_used=partly_used,
         pick=lambda choices: next((it for it in choices.split() if it in names), "1'b0"),
         bus=lambda prefix, width: "{" + ", ".join(f"{prefix}{bit}" for bit in reversed(range(width))) + "}",
         rows=rows,

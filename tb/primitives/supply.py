@@ -72,7 +72,7 @@ class _Writer:
         vendor, own_name = choice.vendor, choice.cell.name
         live = set(choice.cell.ports) if use.unnamed else spelled(use.live, choice.cell)
         known = library.cell(vendor, own_name)
-        ours = stand_in(vendor, own_name, known, live)
+        ours = stand_in(vendor, own_name, known, live, spelled(use.partly_live, choice.cell))
         cell = ours or choice.cell
         if cell.empty:
             cell = self._without_behaviour(name, vendor, cell, live)

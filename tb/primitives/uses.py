@@ -17,9 +17,14 @@ class Use:
     parameters: set[str] = field(default_factory=set)
     ports: set[str] = field(default_factory=set)  # named, if only as `.NAME()`
     live: set[str] = field(default_factory=set)  # on a signal that something else reads or drives
+    idle: set[str] = field(default_factory=set)  # on one that nothing else does
     connected: list[set[str]] = field(default_factory=list)  # by each instance
     unnamed: bool = False  # an instance connects by position or with `.*`
     ordered: bool = False  # an instance gives ports or parameters by position
+
+    @property
+    def partly_live(self) -> set[str]:
+        return self.live & self.idle | self.left_open(self.live)
 
     def left_open(self, ports: Iterable[str]) -> set[str]:
         return {port for port in ports if any(port not in each for each in self.connected)}
@@ -56,6 +61,8 @@ def _add_connections(use: Use, instance: Any, mentions: Counter[str] | None) -> 
             signals = [port] if implicit else _names(connection.expr)
             if any(mentions is None or mentions[signal] != 1 for signal in signals):
                 use.live.add(port)
+            else:
+                use.idle.add(port)
     ordered = bool(nodes(instance, Kind.OrderedPortConnection))
     if ordered or nodes(instance, Kind.WildcardPortConnection):
         use.unnamed, use.ordered = True, use.ordered or ordered

@@ -111,8 +111,7 @@ class DesignBench:
         return session.Judgement(messages.added_to(judgement.result), [*judgement.notes, *said])
 
     def _start_up(self, progress: Progress) -> StartUp:
-        it = self._request
-        self._start = start_up(self._build, it.circuit, it.bindings, it.duration.cycle, self._timeout, progress)
+        self._start = start_up(self._build, self._request, self._timeout, progress)
         self.notes += self._start.notes
         return self._start
 

@@ -28,6 +28,7 @@ def edited(design: Design, edits: Iterable[tuple[Parsed, list[Edit]]]) -> Design
     for file, changes in edits:
         if changes:
             copies[file.file] = _copy_all(file, changes, folders)
+            folders.append(file.file.parent)
     return replace(
         design, sources=tuple(copies.get(it, it) for it in design.sources), includes=tuple(dict.fromkeys(folders))
     )

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tlctwin.models.circuit import Circuit
 from tlctwin.models.parts.units import format_time, second
 from tlctwin.models.trace import UNKNOWN, Trace, Wave
 from tlctwin.support.progress import Progress
@@ -16,8 +15,9 @@ from tlctwin.support.units import format_quantity
 
 from ..launch.build import Build
 from ..primitives.supply import refusal
-from .bindings import RESET_CYCLES, PortBindings
+from .bindings import RESET_CYCLES
 from .power_on import settling
+from .session import Request
 from .short_run import ShortRuns, short_runs
 from .undriven import Settled
 from .vendor_cells import CELLS
@@ -51,15 +51,13 @@ class StartUp:
     notes: list[str] = field(default_factory=list)
 
 
-def start_up(
-    build: Build, circuit: Circuit, bindings: PortBindings, cycle: int, timeout: float, progress: Progress
-) -> StartUp:
+def start_up(build: Build, request: Request, timeout: float, progress: Progress) -> StartUp:
     """From short runs of the wrapped design, where there is anything to find."""
-    found = StartUp(bindings.reset_time, cycle, bindings.reset_time)
+    found = StartUp(request.bindings.reset_time, request.duration.cycle, request.bindings.reset_time)
     if CELLS in build.generated or build.simulator == "verilator":
-        with short_runs(build, circuit, timeout, progress) as runs:
+        with short_runs(build, request.circuit, timeout, progress) as runs:
             if CELLS in build.generated:
-                found = _with_cells(runs, bindings, cycle)
+                found = _with_cells(runs, request)
             if build.simulator == "verilator":
                 found.settled = settling(runs, found.cycle, found.ready, reset_argument(found.reset_time))
     return found
@@ -69,8 +67,9 @@ def reset_argument(time: int) -> str:
     return f"+TLCTWIN_RESET={time}"
 
 
-def _with_cells(runs: ShortRuns, bindings: PortBindings, cycle: int) -> StartUp:
+def _with_cells(runs: ShortRuns, request: Request) -> StartUp:
     """The reset is made to last until each clock has seen it."""
+    bindings, cycle = request.bindings, request.duration.cycle
     reset_time, slowest = bindings.reset_time, max(bindings.clocks.values(), default=cycle)
     clocks, trace = _until_locked(runs, reset_time, cycle)
     if bindings.resets and _seen_by(clocks) > reset_time:
@@ -81,7 +80,8 @@ def _with_cells(runs: ShortRuns, bindings: PortBindings, cycle: int) -> StartUp:
     ready = max(reset_time, _seen_by(clocks))
     if trace and trace.end <= ready:
         trace = runs.run(ready + cycle, reset_argument(reset_time)).trace
-    fastest = min([*bindings.clocks.values(), *(round(it.period) for it in _running(clocks))], default=cycle)
+    given = [cycle] if bindings.clocks or request.ports.is_testbench else []
+    fastest = min([*given, *(round(it.period) for it in _running(clocks))], default=cycle)
     notes = [note for instance, outputs in sorted(clocks.items()) for note in _described(instance, outputs)]
     if reset_time > bindings.reset_time:
         notes.append(f"The reset is lengthened to {format_time(reset_time)}, so that those clocks see it.")

@@ -65,6 +65,17 @@ def test_a_pll_that_never_locks_is_named(verify):
     assert "top.pll gives no clock at the start" in run.output
 
 
+def test_an_output_that_only_another_pll_uses_is_not_made(verify):
+    plls = """wire unused, other; wire second = other;
+        PLLE2_BASE #(.CLKFBOUT_MULT(64), .CLKOUT0_DIVIDE(64))
+            a (.CLKIN1(clk), .CLKOUT0(clock), .CLKOUT1(unused), .LOCKED(locked));
+        PLLE2_BASE #(.CLKFBOUT_MULT(64), .CLKOUT0_DIVIDE(64), .CLKOUT1_DIVIDE(32)) b (.CLKIN1(clk), .CLKOUT1(other));"""
+    run = verify(plls)
+    assert run.status == 0
+    assert "top.a gives 12 MHz on CLKOUT0 from" in run.output
+    assert "24 MHz on CLKOUT1 from" in run.output
+
+
 def test_an_input_that_the_parameters_are_not_for_is_pointed_out(verify):
     pll = 'rPLL #(.FCLKIN("27")) pll (.CLKIN(clk), .CLKOUT(clock), .LOCK(locked));'
     assert "The parameters of top.pll are for an input of 27 MHz. Check --clock." in verify(pll).output
