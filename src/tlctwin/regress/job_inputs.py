@@ -36,7 +36,8 @@ class JobInputs:
         rig, guesses = rig.changed("display", map=files[0] if files else None), []
         if rig.design.sources or rig.design.file_lists or rig.design.tests:
             design = gathered(rig.design_settings())
-            notes, consulted = design.notes, design.consulted
+            consulted = tuple(file for file in design.consulted if file not in design.sources)
+            notes = design.notes if consulted else ()  # else they name only the top, as the summary does
             settled = {name: getattr(design, name) for name in ("file_lists", "top", "defines", "parameters")}
             rig = rig.changed("design", **settled)
             rig = rig.changed("design", **{name: tuple(map(_whole, getattr(design, name))) for name in _PLACES})
