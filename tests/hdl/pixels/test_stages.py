@@ -53,13 +53,13 @@ def test_a_product_is_rounded_down_and_keeps_its_marks(serial, gain):
 @pytest.mark.parametrize(
     ("curve", "levels"),
     [
-        (1, [0, 256, 5138, 5395, 65520]),
-        (2, [0, 1, 403, 444, 65520]),
-        ("cie1931", [0, 28, 568, 597, 65520]),  # L* is 8, where the straight part ends, at 20.4
+        (1, [0, 256, 5138, 5395, 5652, 65520]),
+        (2, [0, 1, 403, 444, 487, 65520]),
+        ("cie1931", [0, 28, 568, 597, 626, 65520]),  # L* is 8, where the straight part ends, at 20.4
     ],
 )
 def test_a_curve_in_sixteenths_of_a_level(curve, levels):
-    assert data(through(Gamma(curve, 12), [[0, 1, 20, 21, 255]], 5)) == levels
+    assert data(through(Gamma(curve, 12), [[0, 1, 20, 21, 22, 255]], 6)) == levels
 
 
 def test_a_half_rounds_up():
