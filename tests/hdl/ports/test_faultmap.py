@@ -10,6 +10,7 @@ REPORTS = [  # kind, row, chain, chip, channel
     (FaultCode.OPEN, 2, 0, 2, 0),
     (FaultCode.OPEN, 0, 0, 1, 3),
     (FaultCode.HOT, 0, 0, 1, 0),
+    (FaultCode.OPEN, 0, 0, 0, 1),
     (FaultCode.BROKEN_CHAIN, 0, 1, 0, 0),
     (FaultCode.WRONG_COUNT, 0, 2, 2, 0),
     (FaultCode.HOT_SOMEWHERE, 0, 0, 0, 0),
@@ -50,5 +51,11 @@ def test_reports_that_come_back_to_back_are_kept_until_the_next_run():
     simulator.add_clock(1e-6)
     simulator.add_testbench(host_and_core)
     simulator.run_until(1e-3)
-    first = {(2, 0, 2): (0x8001, 0), (0, 0, 1): (8, 0b001), (0, 1, 0): (0, 0b010), (0, 2, 0): (0, 0b100)}
+    first = {
+        (0, 0, 0): (2, 0),
+        (2, 0, 2): (0x8001, 0),
+        (0, 0, 1): (8, 0b001),
+        (0, 1, 0): (0, 0b010),
+        (0, 2, 0): (0, 0b100),
+    }
     assert runs == [(first, 1, 1, 2), ({}, 0, 0, 0)]

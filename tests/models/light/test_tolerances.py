@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tlctwin.models.board.loads import CHARGE_SET, ON_TIME
-from tlctwin.models.light.comparison import ExpectedFrame, unevenness, wrong_leds
+from tlctwin.models.light.comparison import ExpectedFrame, shown_levels, unevenness, wrong_leds
 from tlctwin.models.light.integrator import PeriodTotals
 
 PLANES = [1000, 2000, 4000]
@@ -85,3 +85,11 @@ def test_uneven_rows_are_named_the_brighter_first():
 def test_a_frame_that_is_expected_cannot_be_changed():
     with pytest.raises(AttributeError):
         ExpectedFrame(np.zeros((1, 1, 1))).current = 1
+
+
+def test_two_lit_levels_are_too_few_to_be_uneven():
+    assert unevenness(period(0, ramps={0: np.array([0] * 6 + [100, 1000, 2000])})) is None
+
+
+def test_the_level_shown_may_be_a_quarter_of_a_step_too_long_and_is_never_past_the_top():
+    assert [shown_levels(period(on_time)).item() for on_time in (3250, 3251, 9000)] == [3, 4, 7]
