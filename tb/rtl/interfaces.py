@@ -1,18 +1,18 @@
 """A shim for a SystemVerilog top whose ports are interfaces or structs. Each member is a port of it, as `bus_valid`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from pyslang import ast, syntax
 
-from tlctwin.models.errors import InputError, suggestion
+from tlctwin.models.errors import InputError
 
 from . import hierarchy
 from .design import Design
 from .generated import stored
-from .ports import INNER, SHIM
+from .ports import INNER, SHIM, DesignPorts
 from .vhdl.to_verilog import escaped
 
 _Kind = syntax.SyntaxKind
@@ -27,45 +27,112 @@ def shimmed(design: Design) -> tuple[Design, str] | None:
         hierarchy.nodes(file.tree.root, [_Kind.StructType]) for file in parsed
     ):
         return None
-    compilation = hierarchy.compiled(design, parsed)
+    compilation = hierarchy.compiled(replace(design, parameters={}), parsed)
     tops = list(compilation.getRoot().topInstances)
-    if len(tops) != 1 or design.top not in (None, tops[0].name):
+    if len(tops) != 1 or design.top not in (None, tops[0].name) or not any(map(_has_members, tops[0].body.portList)):
         return None
-    names = {it.name.lower(): it.name for it in tops[0].body.parameters if not it.isLocalParam}
-    if design.parameters and not design.parameters.keys() <= {*names.values()}:
-        for name in (it for it in design.parameters if it.lower() not in names):
-            raise InputError(f"{tops[0].name} has no parameter '{name}'. {suggestion(name, names.values())}")
-        return shimmed(replace(design, parameters={names[name.lower()]: it for name, it in design.parameters.items()}))
-    shim = _Shim(tops[0], design)
-    if not shim.needed:
-        return None
-    sources = (*design.sources, stored(f"{SHIM}.sv", shim.text()))
-    return replace(design, sources=sources, top=SHIM, parameters={}), tops[0].name
+    top, settings = tops[0].name, _settings(tops[0], design)
+
+    def around(text: str) -> Design:
+        return replace(design, sources=(*design.sources, stored(f"{SHIM}.sv", text)), top=SHIM, parameters={})
+
+    # The members' widths follow the parameters, so slang sees a shim with no ports first.
+    bare = around(_bare_shim(tops[0], settings))
+    compilation = hierarchy.compiled(bare, hierarchy.parse(bare))
+    inner: Any = compilation.getRoot().topInstances[0].body.find(INNER)
+    return around(_Shim(inner, design, settings).text()), top
+
+
+def add_members(design: Design, ports: DesignPorts) -> None:
+    """Of the packed structs in a testbench, which Icarus lists as plain vectors."""
+    parsed = hierarchy.parse(design)
+    if not any(hierarchy.nodes(file.tree.root, [_Kind.StructType]) for file in parsed):
+        return
+    vectors = {signal.path: names for signal, names in ports.signals.items()}
+
+    def add(names: tuple[str, ...], kind: Any) -> None:
+        for it in _fields(kind):
+            member = it.type.canonicalType
+            if _is_struct(member):
+                add((*names, it.name), member)
+            else:
+                ports.add((*names, it.name), None if member.isScalar else _bounds(member))
+
+    def visit(symbol: Any) -> None:
+        struct = isinstance(symbol, ast.VariableSymbol | ast.NetSymbol) and _is_struct(symbol.type.canonicalType)
+        if struct and (names := vectors.get(symbol.hierarchicalPath)):
+            add(names, symbol.type.canonicalType)
+
+    compilation = hierarchy.compiled(design, parsed)
+    for top in compilation.getRoot().topInstances:
+        top.visit(visit)
+
+
+def _bounds(kind: Any) -> tuple[int, int]:
+    return (kind.fixedRange.left, kind.fixedRange.right) if kind.isSimpleBitVector else (kind.bitWidth - 1, 0)
+
+
+def _has_members(port: Any) -> bool:
+    return isinstance(port, ast.InterfacePortSymbol) or (hasattr(port, "type") and _is_struct(port.type.canonicalType))
+
+
+def _interfaces(top: Any) -> dict[str, Any]:
+    """The instance on each port that is an interface."""
+    ports = [it for it in top.body.portList if isinstance(it, ast.InterfacePortSymbol)]
+    for port in ports:
+        if port.isGeneric or not isinstance(port.connection[0], ast.InstanceSymbol):
+            raise InputError(
+                f"The port {port.name} of {top.name} is an array of interfaces, or takes any interface. "
+                "Instantiate it in a top of your own."
+            )
+    return {port.name: port.connection[0] for port in ports}
+
+
+def _settings(top: Any, design: Design) -> dict[str, str]:
+    """The `#(...)` of each interface by its port, and of the top by no name. `bus.WIDTH` is an interface's."""
+    owners = {"": top, **_interfaces(top)}
+    known = {
+        f"{port}.{it.name}".removeprefix("."): (port, it.name)
+        for port, owner in owners.items()
+        for it in owner.body.parameters
+        if not it.isLocalParam
+    }
+    given: dict[str, list[str]] = {port: [] for port in owners}
+    for name, value in design.verilog_parameters.items():
+        port, parameter = known[DesignPorts(top.name).named(name, "parameter", known)]
+        given[port].append(f".{escaped(parameter)}({value})")
+    return {port: f"#({', '.join(each)})" * bool(each) for port, each in given.items()}
+
+
+def _bare_shim(top: Any, settings: Mapping[str, str]) -> str:
+    interfaces = _interfaces(top)
+    lines = [f"{escaped(it.definition.name)} {settings[port]} {escaped(port)} ();" for port, it in interfaces.items()]
+    connections = ", ".join(f".{escaped(port)}({escaped(port)})" for port in interfaces)
+    return "\n".join(
+        [f"module {SHIM};", *lines, f"{escaped(top.name)} {settings['']} {INNER} ({connections});", "endmodule"]
+    )
 
 
 class _Shim:
-    def __init__(self, top: Any, design: Design) -> None:
-        self._top, self._design, self.needed = top, design, False
+    def __init__(self, top: Any, design: Design, settings: Mapping[str, str]) -> None:
+        self._top, self._design, self._settings = top, design, settings
         self._ports: dict[str, str] = {}  # their declarations
         self._lines: list[str] = []
         self._taken = {port.name for port in top.body.portList}
         self._connections = [f".{escaped(port.name)}({self._connect(port)})" for port in top.body.portList]
 
     def text(self) -> str:
-        parameters = ", ".join(f".{escaped(name)}({value})" for name, value in self._design.verilog_parameters.items())
-        instance = f"{escaped(self._top.name)} {f'#({parameters})' * bool(parameters)} {INNER}"
+        instance = f"{escaped(self._top.definition.name)} {self._settings['']} {INNER}"
         lines = [f"module {SHIM} ({', '.join(self._ports.values())});", *self._lines]
         return "\n".join([*lines, f"{instance} ({', '.join(self._connections)});", "endmodule\n"])
 
     def _connect(self, port: Any) -> str:
         if isinstance(port, ast.InterfacePortSymbol):
-            self.needed = True
             return self._interface(port)
         if not isinstance(port, ast.PortSymbol):
             return ""
         kind, direction = port.type.canonicalType, _DIRECTIONS.get(port.direction, "inout")
         if _is_struct(kind) and direction != "inout" and not (kind.isIntegral and self._named_whole(port.name)):
-            self.needed = True
             if kind.isIntegral:
                 return self._packed(port.name, kind, direction)
             self._lines.append(f"{_type_name(port)} {(inner := f'tlctwin_struct_{len(self._lines)}')};")
@@ -100,13 +167,7 @@ class _Shim:
             self._lines.append(f"assign {path} = {port};" if direction == "input" else f"assign {port} = {path};")
 
     def _interface(self, port: Any) -> str:
-        """With the default values of its parameters."""
-        connected = None if port.isGeneric else port.connection[0]
-        if not isinstance(connected, ast.InstanceSymbol):
-            raise InputError(
-                f"The port {port.name} of {self._top.name} is an array of interfaces, or takes any interface. "
-                "Instantiate it in a top of your own."
-            )
+        connected = port.connection[0]
         body, inner = connected.body, f"tlctwin_interface_{len(self._ports)}_{len(self._lines)}"
         own: dict[str, Any] = {it.name: it for it in body.portList if isinstance(it, ast.PortSymbol)}
         members = {it.name: it for it in body if isinstance(it, ast.VariableSymbol | ast.NetSymbol)}
@@ -120,7 +181,9 @@ class _Shim:
                     f".{escaped(name)}({self._packed(f'{port.name}_{name}', it.type.canonicalType, 'input')})"
                 )
                 del members[name]
-        self._lines.append(f"{escaped(connected.definition.name)} {inner} ({', '.join(connections)});")
+        self._lines.append(
+            f"{escaped(connected.definition.name)} {self._settings[port.name]} {inner} ({', '.join(connections)});"
+        )
         for name, it in members.items():
             if name in directions or not port.modport or name in driven:
                 direction = "output" if name in driven else directions.get(name) or "input"
@@ -134,9 +197,8 @@ class _Shim:
         return name
 
     def _port(self, name: str, kind: Any, direction: str) -> str:
-        plain = kind.isSimpleBitVector and not kind.isScalar
-        bounds = (kind.fixedRange.left, kind.fixedRange.right) if plain else (kind.bitWidth - 1, 0)
-        self._ports[name] = f"{direction} wire {f'[{bounds[0]}:{bounds[1]}] ' * (not kind.isScalar)}{escaped(name)}"
+        bounds = "" if kind.isScalar else "[{}:{}] ".format(*_bounds(kind))
+        self._ports[name] = f"{direction} wire {bounds}{escaped(name)}"
         return escaped(name)
 
 

@@ -12,6 +12,7 @@ from .endings import verilog_ends_itself
 from .mixed import Mixture
 from .ports import only_top
 from .sources import PYTHON, VERILOG, VHDL, language_of, simulators_for
+from .vhdl.components import formals
 from .vhdl.text import is_vhdl
 
 
@@ -50,7 +51,8 @@ def _top(design: Design, mixture: Mixture) -> str:
 
 
 def _modules_below(entity: str, mixture: Mixture) -> list[str]:
-    return [name for name in sorted(mixture.vhdl.needs(entity).foreign) if mixture.header(name, ())]
+    needs = mixture.vhdl.needs(entity)
+    return [name for name in sorted(needs.foreign) if mixture.header(name, formals(needs.uses(name)))]
 
 
 def _vhdl(
@@ -77,5 +79,9 @@ def _verilog(design: Design, simulator: str | None, cwd: Path, timeout: float, f
     shimmed = interfaces.shimmed(design) if flat else None
     build, ports, notes = elaboration.elaborate(shimmed[0] if shimmed else design, simulator, cwd, timeout)
     ports = ports.as_written(shimmed[1] if shimmed else ports.top)
-    ports.ends_itself = ports.is_testbench and verilog_ends_itself(replace(design, top=ports.top))
+    if ports.is_testbench:
+        testbench = replace(design, top=ports.top)
+        ports.ends_itself = verilog_ends_itself(testbench)
+        if build.simulator == "icarus":
+            interfaces.add_members(testbench, ports)
     return Elaboration(build, ports, [f"The top is {ports.top}."] * bool(shimmed and not design.top) + notes)

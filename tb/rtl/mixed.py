@@ -101,7 +101,10 @@ class Mixture:
             for instance in compilation.getRoot().topInstances:
                 return Header.of(instance)
             raise InputError(f"VHDL cannot instantiate {found}, since a parameter of it has no default. Give it one.")
-        choice = choose({name: Use(ports=set(mentioned))}).get(name)
+        use, capitals = Use(ports=set(mentioned)), name.upper()
+        choice = choose({name: use}).get(name)
+        if not choice and (other := choose({capitals: use}).get(capitals)):  # as OSC is, which may be anybody's name
+            choice = other if use.ports <= {it.lower() for it in (*other.cell.ports, *other.cell.parameters)} else None
         if choice is None:
             return None
         cell = Design(sources=(stored("cell.sv", choice.cell.verilog(())),), top=choice.cell.name)
@@ -126,7 +129,7 @@ class Mixture:
         except InputError as error:
             raise InputError(
                 f"To run with Verilog, the VHDL of {entity} has to be synthesised, and that failed.\n{error}\n"
-                "Give --top a part of the design that is all VHDL, or one whose VHDL can be synthesised."
+                "Give --top a part that is all VHDL, or that can be synthesised, such as the design in a testbench."
             ) from None
         said = f"The VHDL of {entity} runs as the Verilog that its synthesis gives."
         self.notes += [note for note in (said, *converted.notes) if note not in self.notes]

@@ -40,12 +40,13 @@ def find_pins(
 
 
 def _flattened(spec: str, ports: DesignPorts) -> str:
-    """`bus.valid` is `bus_valid`, where a shim has given the member that name."""
+    """`bus.valid` is `bus_valid`, where a shim has given the member that name. The top's own comes before any below."""
     paths = {signal.path.lower() for signal in ports.signals}
 
     def flat(found: re.Match[str]) -> str:
         name = re.sub(rf"(?i)^{re.escape(ports.top)}\.", "", found[0]).replace(".", "_")
-        return name if f"{ports.top}.{name}".lower() in paths else found[0]
+        paths_meant = (it for it in (f"{ports.top}.{name}", f"{ports.top}.{found[0]}") if it.lower() in paths)
+        return next(paths_meant, found[0])
 
     return re.sub(r"\w+(\.\w+)+", flat, spec)
 

@@ -19,7 +19,8 @@ def packed_only(folder):
 
 
 def test_interfaces_on_the_top(tlctwin):
-    run = tlctwin(f"{VERIFY} --top with_interfaces --clock picture.clk=10MHz {PICTURE} --param offset=5")
+    parameters = "--param offset=5 --param picture.width=16"
+    run = tlctwin(f"{VERIFY} --top with_interfaces --clock picture.clk=10MHz {PICTURE} {parameters}")
     assert (run.status, run.rules(), words(run)) == (0, set(), [0x1205, 1])
     assert "SDI=led_sdi" in run.output
     assert "Held at 0: led_spare." in run.output
@@ -36,6 +37,19 @@ def test_a_packed_struct_that_is_named_whole_stays_a_vector(tlctwin, packed_only
     pins = "--pin SDI=led[3] --pin CLK=led[2] --pin LE=led[1] --pin OE=led[0]"
     run = tlctwin(f"{VERIFY} --clock sys_clk=10MHz --set bits=7 --set shown=1 {pins}")
     assert (run.status, words(run)) == (0, [7])
+
+
+def test_a_packed_struct_in_a_testbench(tlctwin, packed_only):
+    Path("tb.sv").write_text("""
+        module tb;
+          logic clk = 0, rst_n = 0;
+          always #50 clk = !clk;
+          initial #200 rst_n = 1;
+          ports::leds_t led;
+          sender dut ({clk, rst_n}, 16'h1234, 1'b1, led);
+        endmodule""")
+    run = tlctwin(f"{VERIFY} tb.sv --top tb --sim icarus")
+    assert (run.status, words(run)) == (0, [0x1234, 1])
 
 
 @pytest.mark.full

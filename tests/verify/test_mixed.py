@@ -112,7 +112,7 @@ def test_a_vendors_package(tlctwin, mixed):
         bits <= x"0180";
         pll : DCM_SP generic map (CLKFX_MULTIPLY => 2, CLKFX_DIVIDE => 4, CLKIN_PERIOD => 20.0, STARTUP_WAIT => false)
           port map (CLKIN => clk, RST => '0', CLKFX => slow, LOCKED => open);
-        buf : BUFG port map (I => slow, O => fast);"""
+        buf : unisim.vcomponents.BUFG port map (fast, slow);"""
     mixed(top_vhd=vhdl_top(statements, "signal slow : std_logic;", "library unisim; use unisim.vcomponents.all;"))
     Path("mixed/divider.v").write_text(Path("mixed/divider.v").read_text().replace("count;", "count = 0;", 1))
     run = tlctwin(f"{VERIFY} --time 20us")

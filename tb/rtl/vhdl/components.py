@@ -88,16 +88,16 @@ def declarations(needs: Needs, header: Finder) -> dict[str, str]:
     for name in sorted(needs.unbound - declared):
         users = [source for source in sources if name in source.instances]
         visible = [it for it in packages if any(it in source.selected for source in users)] or list(packages)
-        uses = [(source.text, at) for source in users for at in source.instances[name]]
-        if visible and (module := header(name, _formals(uses))):
+        uses = needs.uses(name)
+        if visible and (module := header(name, formals(uses))):
             if len(module.ports) > 2 and not all(it.formal for use in uses for it in _associations(*use, "port")):
                 raise InputError(f"Name the ports of {module.name}, as in `I => clk`. Its model's order may differ.")
             packages[visible[0]] += f"component {name} {_interface(module, uses)[0]} end component;\n"
     for (library, package), components in packages.items():
         texts[library] += f"{_CONTEXT} package {package} is\n{components}end;\n"
     for library, name in sorted(needs.missing):
-        uses = [(source.text, at) for source in sources for at in source.direct.get(name, ())]
-        if uses and (module := header(name, _formals(uses))):
+        uses = needs.uses(name)
+        if any(name in source.direct for source in sources) and (module := header(name, formals(uses))):
             interface, maps = _interface(module, uses)
             texts[library] += (
                 f"{_CONTEXT} entity {name} is {interface} end;\narchitecture verilog of {name} is\n"
@@ -139,7 +139,7 @@ def _interface(module: Header, uses: Sequence[tuple[Text, int]]) -> tuple[str, s
     return " ".join(clauses), " ".join(f"{word} map ({', '.join(each)})" for word, each in lists if each)
 
 
-def _formals(uses: Sequence[tuple[Text, int]]) -> set[str]:
+def formals(uses: Sequence[tuple[Text, int]]) -> set[str]:
     return {it.formal for use in uses for kind in ("generic", "port") for it in _associations(*use, kind) if it.formal}
 
 

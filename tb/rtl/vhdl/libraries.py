@@ -52,6 +52,12 @@ class Needs:
     unbound: set[str] = field(default_factory=set)  # components with no entity
     notes: list[str] = field(default_factory=list)
 
+    def uses(self, name: str) -> list[tuple[Text, int]]:
+        """Where the maps of each instance of it start."""
+        return [
+            (it.text, at) for it, _ in self.files for each in (it.instances, it.direct) for at in each.get(name, ())
+        ]
+
     @property
     def foreign(self) -> set[str]:
         """What is instantiated, and is not VHDL."""

@@ -11,8 +11,8 @@ package ports;
   } picture_t;
 endpackage
 
-interface picture_if (input logic clk);
-  logic [15:0] bits;
+interface picture_if #(parameter WIDTH = 8) (input logic clk);
+  logic [WIDTH-1:0] bits;
   logic shown, taken;
   modport sink(input clk, bits, shown, output taken);
 endinterface
@@ -57,7 +57,7 @@ module bench;
   logic clk = 0, rst_n = 0;
   always #50 clk = !clk;
   initial #200 rst_n = 1;
-  picture_if picture (clk);
+  picture_if #(16) picture (clk);
   leds_if led ();
   initial {picture.bits, picture.shown} = {16'h1234, 1'b1};
   with_interfaces dut (.*);
