@@ -13,6 +13,7 @@ from tlctwin.support.files import scratch_folder
 from tlctwin.support.progress import Progress, quietly
 from tlctwin.tools.process import SHOWN_LINES, STEP_SECONDS, ending, supervise
 
+_ERROR = re.compile(r"error|\.vhdl?:\d+:\d+: ", re.IGNORECASE)  # GHDL does not call its errors so
 _OWN_WARNING = re.compile(r"tlctwin_\w+\.s?v:\d+: +(warning)?:|.*: warning: input port \w+ is coerced")
 FORMAT = 1  # raise it when a change to the compilers' commands makes the cached builds wrong
 
@@ -68,7 +69,7 @@ class BuildFolder:
         if status:
             lines = log.read_text(errors="replace").replace(f"{self.path}/", "").splitlines()
             lines = [line for line in lines if not _OWN_WARNING.match(line)]
-            first_error = next((n for n, line in enumerate(lines) if "error" in line.lower()), 0)
+            first_error = next((n for n, line in enumerate(lines) if _ERROR.search(line)), 0)
             shown = lines if len(lines) <= SHOWN_LINES else lines[first_error : first_error + SHOWN_LINES]
             raise CompileError("\n".join([f"{title} could not compile the design:", *shown]))
         return log

@@ -24,7 +24,7 @@ from .vhdl.tree import Node, read_units
 START_SECONDS = 15
 
 _STANDARDS = ("08", "93c")
-_LENIENT = ("-fsynopsys", "-frelaxed", "--mb-comments", "-fmax-errors=8")  # as vendor tools are
+_LENIENT = ("-fsynopsys", "-frelaxed", "-fexplicit", "--mb-comments", "-fmax-errors=8")  # as vendor tools are
 _DIRECTIONS = {"in": "input", "out": "output", "buffer": "output", "inout": "inout"}
 _ADD_SOURCE = "Add the source that has it, or give --top the part of the design below it."
 _ENTITY = re.compile(r"(\w+) \[entity\]$", re.MULTILINE)
@@ -74,9 +74,6 @@ def analysed(top: str, needs: Needs, extra: Mapping[str, str], cwd: Path, timeou
 def with_generics(design: Analysed, values: Mapping[str, str], *, flat: bool) -> Build:
     """In a shim, if the generics need one, or if the ports are to be `flat` and are not."""
     build = design.folder.build
-    source = next((it for it, _ in reversed(design.needs.files) if build.top in it.entities), None)
-    if source is None:  # a configuration
-        return replace(build, parameters=values)
     entity, given = design.unit("entity_declaration", build.top), {name.lower() for name in values}
     hard = any(it.name in given and it["type"].base_type.kind in _BEYOND_FLAG for it in entity.chain("generic_chain"))
     if not (hard or (flat and any(map(records.is_record, entity.chain("port_chain"))))):

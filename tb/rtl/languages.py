@@ -44,7 +44,7 @@ def _top(design: Design, mixture: Mixture) -> str:
     top = design.top or only_top(mixture.tops())
     if top in mixture.units:
         return top
-    if not mixture.vhdl.declaring(top.lower()):
+    if top.lower() not in mixture.vhdl.entities:
         choices = [*mixture.units, *mixture.vhdl.entities]
         raise InputError(f"The sources have no entity or module '{top}'. {suggestion(top, choices)}")
     return top.lower()

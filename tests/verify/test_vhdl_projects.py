@@ -93,3 +93,11 @@ def test_regress_keeps_the_libraries(tlctwin):
         time = "15us"
     """)
     assert tlctwin("regress --rig rig.toml --jobs 1").status == 0
+
+
+@pytest.mark.system
+def test_the_first_of_many_errors_is_shown(tlctwin):
+    statements = "".join(f"wrong_{n} <= '1';\n" for n in range(20))
+    Path("top.vhd").write_text(f"entity top is end; architecture a of top is begin {statements} end;")
+    run = tlctwin("verify top.vhd")
+    assert (run.status, 'no declaration for "wrong_0"' in run.output) == (2, True)

@@ -29,7 +29,7 @@ begin
       tick <= tick + 1;
       Sck  <= tick(0) and not tick(5);
       if tick(0) = '0' then Sdi <= default & To_StdULogic(To_Bit(Sdo(1))); end if;
-      if tick = 34 then Le <= '1'; else Le <= '0'; end if;
+      if tick = "100010" then Le <= '1'; else Le <= '0'; end if;
       if tick > 40 then Oe_n <= '0'; else Oe_n <= '1'; end if;
     end if;
   end process;
