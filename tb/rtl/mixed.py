@@ -18,10 +18,10 @@ from . import ghdl, hierarchy
 from .design import Design
 from .generated import stored
 from .ports import INNER
+from .synthesis import Converted, convert
 from .vhdl import records
 from .vhdl.components import Header, declarations
 from .vhdl.libraries import Sources
-from .vhdl.synthesis import Converted, convert
 from .vhdl.text import is_vhdl
 from .vhdl.to_verilog import escaped
 from .vhdl.tree import Node

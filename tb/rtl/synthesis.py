@@ -10,16 +10,16 @@ from tlctwin.models.errors import InputError
 from tlctwin.support.files import scratch_folder
 from tlctwin.tools.process import SHOWN_LINES, TimeLimitError
 
-from ...launch import analyse
-from ...launch.build import Build, BuildFolder
-from ..endings import is_good_news
-from ..ghdl import Analysed, edited
-from .components import STUB, Finder, Parameter
-from .edits import synthesisable, synthesised
-from .netlist import Cell, Module, read_netlist
-from .text import Text
-from .to_verilog import Instance, Writer, escaped
-from .tree import Node
+from ..launch import analyse
+from ..launch.build import Build, BuildFolder
+from .endings import is_good_news
+from .ghdl import Analysed, edited
+from .vhdl.components import STUB, Finder, Parameter
+from .vhdl.edits import synthesisable, synthesised
+from .vhdl.netlist import Cell, Module, read_netlist
+from .vhdl.text import Text
+from .vhdl.to_verilog import Instance, Writer, escaped
+from .vhdl.tree import Node
 
 _ASSERTIONS = ("assertion_statement", "report_statement")
 _ERROR = re.compile(r"\S.*?:\d+:\d+:(?! ?(warning|note):)")
