@@ -21,7 +21,7 @@ from .circuit import Circuit, Fault
 from .errors import InputError
 from .light.heat import SteadyPower
 from .light.integrator import Integrator, PeriodTotals
-from .light.live import Showing
+from .light.live import LiveScoreboard, Showing
 from .light.liveness import Liveness
 from .light.pictures import Pictures
 from .light.scoreboard import Scoreboard
@@ -96,6 +96,7 @@ class Twin:
             integrator=self._integrator,
             on_latch=self._latched,
             on_trim=self._trim.written if self._trim else lambda *_: None,
+            awaits_frame=lambda: isinstance(self._scoreboard, LiveScoreboard) and not self._scoreboard.matched,
         )
         self._chip = CHIPS[circuit.part.family](self._context)
         self._dispatcher = Dispatcher(self._chip)
@@ -103,6 +104,7 @@ class Twin:
         self._power = SteadyPower(circuit)
         self._latches = LatchLog(circuit.chains)
         self._pictures = Pictures(circuit)
+        self._latched_unknown_trim = False
         self._last_period: PeriodTotals | None = None
         self._result: Result | None = None
 
@@ -163,6 +165,8 @@ class Twin:
         self._latches.append(time, register, values)
         if register in PICTURE_REGISTERS:
             self._liveness.latched(time, values)
+        else:
+            self._latched_unknown_trim |= bool((values < 0).any())
         if self._on_latch:
             self._on_latch(Latch(time, register, values.copy()))
 
@@ -194,6 +198,8 @@ class Twin:
             self._trim.finish(duration, self._loads.cut_off, self._liveness.was_lit)
         if board:
             board.finish(duration, self._findings)
+            if self._latched_unknown_trim or not board.matched:  # so the X was not just an unwritten frame
+                self._findings.promote("unknown-level", "note", "error")
         total = self._integrator.total
         watts = power.dissipation(self.circuit, self._power.watts(duration, total[HEAT]))
         junctions = power.junction(self.circuit, watts)

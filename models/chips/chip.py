@@ -89,7 +89,7 @@ class Chip(ABC):
         first_latched = int(clocks.times[-length:][0])
         if first_latched <= driven_at:
             what = f"{self.pins.data} had never been driven when {self.pins.clock} rose, and those bits were latched"
-            self.findings.report("unknown-level", first_latched, what)
+            self.context.report_unknown_data(first_latched, what)
 
     def report_unknown_mode(self, time: int, pin: str, count: int = 1) -> None:
         assert self.pins.mode

@@ -27,6 +27,7 @@ class Context:
     integrator: Integrator
     on_latch: Callable[[int, Register, Values], None]
     on_trim: Callable[[int, Values, str], None]  # the trim in use from this time on, and why, if no latch set it
+    awaits_frame: Callable[[], bool] = lambda: False  # the design's frame memory may not have been written yet
     coverage: Counter[str] = field(default_factory=Counter)  # for the report only: no verdict may read it
 
     @property
@@ -40,3 +41,6 @@ class Context:
 
     def report_unknown(self, pin: str, time: int, when: str = "", count: int = 1) -> None:
         self.findings.report("unknown-level", time, f"{pin} was X or Z{when}", count=count)
+
+    def report_unknown_data(self, time: int, what: str, count: int = 1) -> None:
+        self.findings.report("unknown-level", time, what, severity="note" if self.awaits_frame() else None, count=count)

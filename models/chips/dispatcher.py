@@ -56,8 +56,8 @@ class Dispatcher:
             driven = rises[:, None] > [line.driven_at for line in lines]
             unknown = rises[((data == UNKNOWN) & driven).any(axis=1)]
             if len(unknown):
-                when = f" when {self._pins.clock} rose"
-                self._context.report_unknown(self._pins.data, int(unknown[0]), when, len(unknown))
+                what = f"{self._pins.data} was X or Z when {self._pins.clock} rose"
+                self._context.report_unknown_data(int(unknown[0]), what, len(unknown))
         return data
 
     def _clock(self, times: Times, data: Levels) -> None:

@@ -105,6 +105,7 @@ class OutputStage(ABC):
 
     def finish(self, time: int) -> None:
         if self.blank != HIGH:
+            self.integrator.expect_cut()
             self._disable(time, cut=True)
             self.report_lit_unknown(self._unknown_since)
         self.integrator.finish(cut=self.blank != HIGH)

@@ -37,6 +37,7 @@ class PeriodTotals:
     lag: int = 0  # the light that an output may lose by turning on at a latch, not at the enable pin
     last: bool = False  # of the trace
     cut: bool = False  # the trace ended with the outputs enabled
+    before_cut: bool = False  # an exposure that the trace cut short may pass for the next period's
 
     @property
     def exposures(self) -> int:
@@ -191,6 +192,11 @@ class Integrator:
     def end_period(self) -> None:
         if self._totals:
             self._close(self._totals.end)
+
+    def expect_cut(self) -> None:
+        """The trace ends in the exposure that is under way."""
+        if self._totals:
+            self._totals.before_cut = True
 
     def finish(self, cut: bool) -> None:
         if self._totals:

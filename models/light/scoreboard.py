@@ -74,7 +74,8 @@ class Scoreboard:
         self._ignored = [span for span in self._ignored if span[1] >= totals.start]
         if any(start < totals.end for start, _ in self._ignored):
             return False, None
-        partial = totals.last and (totals.cut or totals.exposures < self._exposures) and not totals.is_whole(self.depth)
+        is_short = totals.cut or ((totals.last or totals.before_cut) and totals.exposures < self._exposures)
+        partial = is_short and not totals.is_whole(self.depth)
         self._exposures = totals.exposures
         self._lingering = [frame for frame in self._lingering if self._shows(totals, frame, skip)]
 

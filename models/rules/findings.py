@@ -61,6 +61,13 @@ class Findings:
         self._found[rule, new] = replace(finding(self._part, rule, what, new, found.time), excerpt=found.excerpt)
         self._counts[rule, new] = self._counts.pop((rule, old))
 
+    def promote(self, rule: str, old: Severity, new: Severity) -> None:
+        """What was let off counts after all."""
+        if found := self._found.pop((rule, old), None):
+            self._counts[rule, new] = self._counts.get((rule, new), 0) + self._counts.pop((rule, old))
+            if found.time <= self._found.get((rule, new), found).time:
+                self._found[rule, new] = replace(found, severity=new)
+
     def drop_advice(self, rule: str, severity: Severity) -> None:
         if self.has(rule, severity):
             self._found[rule, severity] = replace(self._found[rule, severity], effect="", fix="")

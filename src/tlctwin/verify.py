@@ -1,6 +1,6 @@
 """Run somebody's RTL against the models."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TextIO
@@ -18,7 +18,7 @@ from tlctwin.support.files import atomic_if_given, check_outputs, scratch_folder
 from tlctwin.support.progress import Progress, quietly
 from tlctwin.tb.feed.plan import FeedPlan
 from tlctwin.tb.feed.ports import FeedPorts
-from tlctwin.tb.feed.trials import best_encoding, observed_order
+from tlctwin.tb.feed.trials import best_encoding, observed_order, stays_out_of_step
 from tlctwin.tb.rtl import duration, sandbox, sources
 from tlctwin.tb.rtl.bench import DesignBench
 
@@ -101,6 +101,13 @@ def _planned(
         bench.notes.append(note)
     elif not plan.fits:
         bench.notes.append("No usual encoding gave the right picture. The rig's [feed] keys can describe another.")
+    elif stays_out_of_step(plan, observe):
+        plan = replace(plan, starts_short=True, fits=False)
+        marks = [name for role in ("first", "last") for name in ports.roles.get(role, ())]
+        bench.notes.append(
+            f"Whole frames show, but not after one that was cut short, as at the start of this run. Does the design "
+            f"ignore {' and '.join(marks)}? If that is meant, add {' '.join(f'--set {name}=0' for name in marks)}."
+        )
     return feeding.with_frames(plan, frames, rig, circuit) if frames else plan, pixel_map
 
 

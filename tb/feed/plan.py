@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,7 @@ class FeedPlan:
     clock: int = 0  # which of those that may be the ports'
     frames: Sequence[Values] | None = None  # the user's
     fits: bool | None = None  # whether a trial frame showed as it should; None if nothing showed
+    starts_short: bool = False  # half a frame goes first, after which `last` or `first` must bring the design in step
 
     @property
     def is_lossless(self) -> bool:
@@ -37,6 +39,10 @@ class FeedPlan:
         """With no handshake and no swap, a design cannot help showing a frame as it comes in."""
         return self.feed.lossy or not (self.ports.pushes_back or "swap" in self.ports.roles)
 
+    @property
+    def trial_frame(self) -> Values:
+        return next(patterns.noise(len(self.order), self.encoding.bits, seed=0))
+
     def levels(self, values: Values) -> Floats:
         levels, wired = np.zeros(self.leds), self.order != NO_LED
         levels[self.order[wired]] = self.encoding.levels(values)[wired]
@@ -45,6 +51,8 @@ class FeedPlan:
     def sequence(self) -> Iterator[tuple[str, Values]]:
         """Each frame with its name, but none that could look like the one before: that would prove nothing."""
         frames = patterns.seeded(len(self.order), self.encoding.bits, self.feed.seed)
+        if self.fits is False:  # a wrong picture of noise has one likely cause, and one of walking ones has many
+            frames = chain([("noise", self.trial_frame)], frames)
         if self.frames is not None:
             frames = ((f"frame {number} of --frames", values) for number, values in enumerate(self.frames))
         least, before = 1 if self.encoding.gamma is None else 2, None

@@ -21,7 +21,7 @@ _INPUT_BITS: dict[Role, str] = {
     "start": "start go show send trigger trig kick refresh done",
     "enables": "keep strb sel be",
     "strobe": "valid vld dv stb strobe req push we wr wen wren wea write en ena enable ce cs cyc ack",
-    "data": "data dat d din bit value level",
+    "data": "data dat d din q dout rdata bit value level",
 }
 _INPUT_VECTORS: dict[Role, str] = {
     "enables": "keep strb sel be byteenable mask we wen",
@@ -101,7 +101,7 @@ def find_feed(prefix: str, inputs: Mapping[str, int], outputs: Mapping[str, int]
     if data := _data({name: width for name, width in ins.items() if name not in placed}, words):
         roles["data"] = data
 
-    if len(ins) == 1 == min(ins.values()):
+    if len(ins) == 1 == min(ins.values()) and "address" not in roles:
         return FeedPorts("UART", {"data": tuple(ins)}, ins)
     if "data" not in roles:
         raise InputError(f"--feed {prefix}: none of {', '.join(ins)} looks like data. {_OTHER_WAYS}")

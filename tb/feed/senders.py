@@ -23,6 +23,7 @@ class Sender(ABC):
     waiting_for = ""  # while the design holds a frame up
     moved = 0  # when the last word went in
     longest_pause = 0  # in picoseconds, within a frame
+    may_mix = True  # the display may show a frame as it comes in
 
     def start(self) -> None:  # noqa: B027
         """At time 0."""
@@ -126,6 +127,11 @@ class Vector(_Clocked):
     async def send(self, values: Values) -> None:
         await self._cycles()
         await self._until_ready(offering=False)
+        if not self.may_mix and self._random.random() < 0.25:  # what is not loaded must not show
+            self._set("data", self._random.getrandbits(self._ports.width))
+            await delay(self._random.randint(0, 2 * self.longest_pause))
+            await self._cycles()
+            await self._until_ready(offering=False)
         self._set("data", self.encoding.words(values)[0])
         self.moved = now()
         await self._pulse_swap()

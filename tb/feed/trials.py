@@ -12,7 +12,6 @@ from tlctwin.models.light.live import Showing
 from tlctwin.models.result import Floats
 
 from .encoding import Encoding
-from .patterns import noise
 from .plan import FeedPlan
 
 # Sends the plan's frames, and gives the new picture that each led to. It need not wait beyond a likely picture.
@@ -27,7 +26,7 @@ def best_encoding(plan: FeedPlan, encodings: Sequence[Encoding], clocks: int, ob
     fits = None
     for encoding, clock in product(encodings, range(clocks or 1)):
         readings = [replace(plan, encoding=reading, clock=clock) for reading in encoding.readings(plan.feed)]
-        values = next(noise(len(plan.order), encoding.bits, seed=0))
+        values = readings[0].trial_frame
         likely = [reading.levels(values) for reading in readings]
         (showing,) = observe(replace(readings[0], frames=[values]), likely)
         if showing is None:
@@ -45,6 +44,16 @@ def _likeness(showing: Showing, levels: Floats, depth: int) -> float:
     """The right levels in a wrong order count as nearly right, where chance would not give them."""
     in_any_order = showing._replace(levels=np.sort(showing.levels)).fits(np.sort(levels)).all()
     return 0.99 if in_any_order and depth > 1 else float(showing.fits(levels).mean())
+
+
+def stays_out_of_step(plan: FeedPlan, observe: Observe) -> bool:
+    """Whether a stream ignores its `last` or `first`. Whole frames cannot tell, since it may count their words."""
+    values = plan.trial_frame
+    is_marked = not plan.ports.roles.keys().isdisjoint(("first", "last"))
+    if not (plan.fits and is_marked and plan.ports.pushes_back and len(plan.encoding.words(values)) > 1):
+        return False
+    (showing,) = observe(replace(plan, frames=[values], starts_short=True), [plan.levels(values)])
+    return showing is None or not showing.fits(plan.levels(values)).all()
 
 
 def observed_order(plan: FeedPlan, observe: Observe) -> NDArray[np.int32] | None:

@@ -17,7 +17,7 @@ from tlctwin.models.twin import Twin
 from tlctwin.support.units import counted
 
 from ..feed import patterns
-from ..feed.encoding import candidates
+from ..feed.encoding import Values, candidates
 from ..feed.plan import FeedPlan
 from ..feed.senders import Sender
 from ..picoseconds import delay, now
@@ -49,12 +49,15 @@ class Feeder(ABC):
             try:
                 await delay(ready)
                 await self._until(lambda: self.duration.is_awake, WAKING * self.duration.cycle)
+                if self.plan.starts_short:
+                    await sender.send(self.plan.trial_frame[1 : len(self.plan.order) // 2 + 1])
                 await self._send_all()
                 self.is_done = True
             except Exception as error:  # which the main task raises, since cocotb would only log it
                 self._error = error
 
         self._sender, self._drain = sender, drain
+        sender.may_mix = self.plan.may_mix
         sender.start()
         cocotb.start_soon(run())
 
@@ -155,6 +158,7 @@ class Player(Feeder):
         self._sequence = plan.sequence()
         self._names: list[str] = []  # of the frames that have been expected
         self._arrived = self._progress = self._longest_wait = 0
+        self._needs_a_push = plan.frames is None  # until a frame has shown with none behind it
         self._levels, self._began = np.zeros(plan.leds), 0  # of the latest frame
 
     async def _send_all(self) -> None:
@@ -169,13 +173,19 @@ class Player(Feeder):
                 await self._until(self._has_arrived)
                 is_unproven = len(self._names) == 1 and not self._levels.any()  # it was dark anyway
                 await delay(2 * us + self._random.randint(0, self._period) + 3 * self._period * is_unproven)
+            elif plan.fits is False and len(self._names) == 1:  # so that the wrong picture is of a known frame
+                await self._see_through(values)
             elif len(self._names) <= 2 or self._random.random() < 0.25:  # starve it
                 await self._until(self._has_arrived, 3 * self._period or WAKING * cycle)
                 await delay(self._random.randint(0, 2 * self._period or LAST_LOOK // 8 * cycle))
             if self._under_way > MOST_UNDER_WAY:
                 await self._until(lambda: self._under_way <= MOST_UNDER_WAY)
-        for _ in range(2 * plan.is_lossless):  # the last frame again, in case it waits in a pipeline
-            await self._until(self._has_arrived, MOST_UNDER_WAY * self._period or WAKING * cycle)
+        await self._see_through(values)
+
+    async def _see_through(self, values: Values) -> None:
+        """Until the latest frame has shown. It is sent again, in case it waits in a pipeline."""
+        for _ in range(2 * self.plan.is_lossless):
+            await self._until(self._has_arrived, MOST_UNDER_WAY * self._period or WAKING * self.duration.cycle)
             if not self._has_arrived():
                 await self._sender.send(values)
         await self._until(self._has_arrived)
@@ -187,6 +197,8 @@ class Player(Feeder):
         if (arrived := sent if shows else self._board.matched) > self._arrived:
             self._longest_wait = max(self._longest_wait, now() - self._progress)
             self._arrived, self._progress = arrived, now()
+            self._sender.longest_pause = self._sender.longest_pause or self._longest_wait  # static light has no period
+            self._needs_a_push &= arrived < sent
         return self._arrived == sent
 
     @property
@@ -230,6 +242,8 @@ class Player(Feeder):
             notes[0] += " Give --time to choose."
         if board.mixed:
             notes.append(f"Let pass, as in a single buffer: {counted(board.mixed, 'period')} with parts of two frames.")
+        if self._needs_a_push and board.matched >= LEAST_FRAMES:
+            notes.append("Let pass, as in a pipeline: no frame showed until a later one was being sent.")
         if has_passed:
             return notes
         if board.matched < board.expected:

@@ -31,6 +31,7 @@ def way(prefix, inputs, outputs=""):
          "a write port (address=fb_x, data=fb_rgb, line=fb_y, strobe=fb_we)"),
         ("mem", "mem_rdata:16", "mem_raddr:6 mem_rd",
          "a read port (address=mem_raddr, data=mem_rdata, request=mem_rd)"),
+        ("ram", "ram_q", "ram_addr:5", "a read port (address=ram_addr, data=ram_q)"),
         ("frame", "frame:576", "frame_done", "a vector (data=frame)"),
         ("uart", "uart_rx", "uart_tx", "a UART (data=uart_rx)"),
     ],

@@ -53,6 +53,8 @@ def test_the_examples_pass(fed, tlctwin, line):
             "index <= s_axis_tlast ? 0 : index + 1;",
             "index <= index == 47 ? 0 : index + 1; end if (s_axis_tready) begin",
         ),
+        ("stream", "s_axis_tlast ? 0", "index == 47 ? 0"),  # stays out of step after a short frame
+        ("vector", "levels,\n", "levels, input levels_load,\n"),  # shows what was not loaded
         ("write_port", "if (fb_we) memory", "memory"),
         ("write_port", "memory[{!front, fb_addr}]", "memory[{front, fb_addr}]"),
         ("read_port", "ram_addr, ram_data, sin", "ram_addr, ram_data & 12'h7ff, sin"),

@@ -3,7 +3,9 @@ from itertools import pairwise
 import pytest
 
 from tlctwin.models.circuit import Fault
+from tlctwin.models.light.live import LiveScoreboard
 from tlctwin.models.light.scoreboard import Scoreboard
+from tlctwin.models.trace import UNKNOWN
 
 from ..script import Script, bits_of, finding, found
 
@@ -87,6 +89,25 @@ def test_an_excused_period_is_not_judged():
     board.expect(B)
     script.picture(B).cycle(32)
     assert ("frame-mismatch", "error") not in found(script.result(scoreboard=board))
+
+
+def test_a_plane_that_the_end_cuts_to_the_length_of_another_is_no_mismatch():
+    script = planes(A, A)
+    for bit in range(2):
+        script.picture([level >> bit & 1 for level in A]).light(235 + (1000 << bit))
+    script.picture([level >> 2 & 1 for level in A]).set(2235, OE=0)
+    assert found(scored(script, A)) == set()
+
+
+@pytest.mark.parametrize(("trim", "shown", "severity"), [(1, [A], "note"), (UNKNOWN, [A], "error"), (1, [], "error")])
+def test_a_fed_design_may_send_x_in_place_of_a_picture_until_its_first_frame(trim, shown, severity):
+    script = Script("tlc5941", 2).set(MODE=1).shift([trim] * 192).latch().set(MODE=0)
+    script.shift([UNKNOWN] * 384).latch().pulse("SCLK")
+    for frame in shown:
+        script.picture(frame).cycle(32)
+    board = LiveScoreboard(script.circuit, 5)
+    board.expect(A)
+    assert finding(script.result(scoreboard=board), "unknown-level").severity == severity
 
 
 def test_planes_that_do_not_double_are_uneven():
