@@ -141,13 +141,15 @@ class Twin:
 
     def showing(self, depth: int) -> Showing | None:
         """The latest whole picture, which may be known before its period has ended."""
-        stage = self._chip.stage
+        pictures = self.unjudged(depth) or _if_whole(self._last_period, depth)
+        return pictures[-1] if pictures else None
+
+    def unjudged(self, depth: int) -> list[Showing]:
+        """The whole pictures that the scoreboard has not heard of yet, in order."""
+        stage, pictures = self._chip.stage, _if_whole(self._integrator.open_period(), depth)
         if depth == self.circuit.part.level_bits == self.circuit.scan.rows == 1 and stage.blank == LOW:
-            return Showing(self.now, 0, stage.levels.ravel().astype(np.intp))
-        for totals in filter(None, (self._integrator.open_period(), self._last_period)):
-            if totals.is_whole(1 if totals.ramps else depth):
-                return Showing.of(totals)
-        return None
+            pictures.append(Showing(self.now, 0, stage.levels.ravel().astype(np.intp)))
+        return pictures
 
     def note(self, rule: str, time: int, what: str) -> None:
         """A finding of the feed's own, such as `cut-off`."""
@@ -233,3 +235,7 @@ class Twin:
             "heat": not np.isnan(junctions).any(),
         }
         return [name for name, done in checked.items() if not done] + self._timing.unmeasured
+
+
+def _if_whole(totals: PeriodTotals | None, depth: int) -> list[Showing]:
+    return [Showing.of(totals)] if totals and totals.is_whole(1 if totals.ramps else depth) else []

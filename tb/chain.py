@@ -173,9 +173,9 @@ class Chain:
         """Wait until every expected frame has shown, or a wrong one has."""
         __tracebackhide__ = True
         board, start = self._scoreboard, now()
-        while not (board.has_failed or board.has_caught_up(self._twin.showing(board.depth))):
+        while not board.has_failed and (shown := board.reached(self._twin.unjudged(board.depth))) < board.expected:
             if now() - start > parse_time(timeout):
-                raise SimTimeoutError(f"Frame {board.matched} of {board.expected} had not shown within {timeout}.")
+                raise SimTimeoutError(f"Frame {shown} of {board.expected} had not shown within {timeout}.")
             await delay(max((now() - start) // 8, _SHORTEST_LIGHT))
             self._attached.drain()
         await delay(_SHORTEST_LIGHT)

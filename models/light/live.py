@@ -1,5 +1,6 @@
 """For a testbench that sends frames while the display runs: what shows now, and a scoreboard that allows for that."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -49,13 +50,13 @@ class LiveScoreboard(Scoreboard):
     def has_failed(self) -> bool:
         return self._failed
 
-    def has_caught_up(self, showing: Showing | None) -> bool:
-        """Whether the last frame that is expected has shown, or shows now and is the only one left."""
-        last = self.expected - 1
-        if last not in self._sequence.unseen:
-            return True
-        is_next = self._may_skip or self._sequence.following >= last - 1  # the period before may still be open
-        return is_next and showing is not None and bool(showing.fits(self._sequence.frames[last].levels.ravel()).all())
+    def reached(self, unjudged: Iterable[Showing]) -> int:
+        """How many frames the display will have got through, once these pictures have been judged too."""
+        frames, latest = self._sequence.frames, self._sequence.showing
+        for showing in unjudged:
+            likeliest = (number for number in (latest + 1, latest, *frames) if number in frames and number >= latest)
+            latest = next((it for it in likeliest if showing.fits(frames[it].levels.ravel()).all()), latest)
+        return latest + 1
 
     def finish(self, time: int, findings: Findings) -> None:
         if self.may_be_under_way and self.matched and not self._failed:

@@ -8,7 +8,8 @@ from typing import Any
 import tomlkit
 from msgspec.structs import asdict
 
-from tlctwin.support.units import parse_frequency
+from tlctwin.models.parts.units import format_time
+from tlctwin.support.units import parse_frequency, parse_time
 
 from .reader import FORMAT
 from .rig import Rig, Tables
@@ -41,4 +42,6 @@ def _written(value: Any, folder: Path | None) -> Any:
         return os.path.relpath(value.parent.resolve() / value.name, folder.resolve()) if folder else str(value)
     if isinstance(value, Hertz) and parse_frequency(text := f"{value / 1e6:g}MHz") == value:
         return text
-    return f"{value} ps" if isinstance(value, Picoseconds) else plain(value)
+    if isinstance(value, Picoseconds):
+        return text if parse_time(text := format_time(value, 12).replace("µ", "u")) == value else f"{value} ps"
+    return plain(value)

@@ -110,6 +110,17 @@ def test_a_fed_design_may_send_x_in_place_of_a_picture_until_its_first_frame(tri
     assert finding(script.result(scoreboard=board), "unknown-level").severity == severity
 
 
+@BOTH
+@pytest.mark.parametrize("frames", [(A, B, A), (A, B, B)])
+def test_a_frame_that_comes_twice_is_reached_only_the_second_time(show, frames):
+    for count in (1, 2, 3):
+        script = show(*frames[:count])
+        board = LiveScoreboard(script.circuit, 5)
+        for frame in frames:
+            board.expect(frame)
+        assert board.reached(script.twin(scoreboard=board).unjudged(5)) == count
+
+
 def test_planes_that_do_not_double_are_uneven():
     assert found(scored(planes(A, weights=(1, 2, 4, 8, 16.5)), A)) == set()
     assert found(scored(planes(A, weights=(1, 2, 4, 8, 22)), A)) == {("uneven-light", "warning")}
