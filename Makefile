@@ -40,7 +40,8 @@ mutants: $(READY)
 	$(BIN)/python -m mutants
 
 prove: $(READY)
-	$(BIN)/python -m formal
+	for chip in 5916 5917 5923 5924 5926 5927 5940 5941; do \
+		$(BIN)/tlctwin prove --chip tlc$$chip --depth 2 --any-reset --timeout 900 || exit; done
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks

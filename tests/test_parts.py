@@ -10,6 +10,7 @@ from tlctwin.hdl.protocols import PROTOCOLS
 from tlctwin.models.parts import PARTS, Family
 from tlctwin.models.rules.intervals import INTERVALS
 from tlctwin.models.twin import CHIPS
+from tlctwin.proof.monitor import MONITORED
 from tlctwin.tb.regression.figures import FIGURES
 from tlctwin.tb.sequences import SEQUENCES
 
@@ -17,6 +18,7 @@ from .models import naive
 
 ROOT = Path(__file__).parents[1]
 TABLES = {"INTERVALS": INTERVALS, "CHIPS": CHIPS, "PROTOCOLS": PROTOCOLS, "SEQUENCES": SEQUENCES, "FIGURES": FIGURES}
+TABLES["MONITORED"] = MONITORED
 
 
 @pytest.mark.parametrize("table", TABLES)

@@ -132,6 +132,10 @@ PROTOCOL_RULES = (
          "Fades show steps, or rows show as stripes.",
          "Keep GSCLK steady, or make each bit plane's light double the last, allowing for the turn-on delay. "
          "Give each row the same time."),
+    Rule("not-proved", "error",
+         "`prove` could neither prove nor refute a rule in its time.",
+         "Only a proof for all time is a pass.",
+         "Give a longer --timeout, shorten long counters with --param, or hold inputs with --set."),
     Rule("no-activity", "error",
          "Nothing was ever latched.",
          "There is nothing to judge, and that is no pass.",

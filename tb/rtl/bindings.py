@@ -40,6 +40,7 @@ class PortBindings:
     chosen: Mapping[str, str]  # the pins that were found by name
     feed: FeedPorts | None = None
     feed_clocks: tuple[Wire, ...] = ()  # each that may be the feed's, the likeliest first
+    fixed: Mapping[str, int] = field(default_factory=dict)  # those of the constants that the user set
 
     @property
     def reset_time(self) -> int:
@@ -48,9 +49,9 @@ class PortBindings:
 
 
 def bind_ports(
-    design: Design, ports: DesignPorts, circuit: Circuit, chains: int | None
+    design: Design, ports: DesignPorts, circuit: Circuit, chains: int | None, *, holds: bool = True
 ) -> tuple[PortBindings, list[str]]:
-    """With a note of everything that was inferred."""
+    """With a note of everything that was inferred. Only a run that `holds` the other inputs tells of them."""
     drivable = [name for name, port in ports.vectors.items() if port.direction != "output"]
 
     def port(name: str) -> str:
@@ -93,10 +94,10 @@ def bind_ports(
     low = {name: 0 for name in free if name not in clocks and name not in inferred}
     periods = {name: round(second / hertz) for name, hertz in clocks.items()}
     feed = _feed(design, ports, low, binding)
-    constants = low | (feed.idle if feed else {}) | at_rest | constants
+    fixed, constants = constants, low | (feed.idle if feed else {}) | at_rest | constants
     feed_clocks = _feed_clocks(design, ports, clocks, binding) if feed and feed.is_clocked else ()
     bindings = PortBindings(
-        periods, resets | inferred, constants, binding.pins, binding.chains, binding.chosen, feed, feed_clocks
+        periods, resets | inferred, constants, binding.pins, binding.chains, binding.chosen, feed, feed_clocks, fixed
     )
     low = {name: 0 for name in low if not (feed and name in feed.widths)}
 
@@ -108,7 +109,7 @@ def bind_ports(
         for name, level in resets.items()
         if level and not _active(name)
     ]
-    if low:
+    if low and holds:
         flags = "--set NAME=VALUE" if clocks else "--set NAME=VALUE or --clock NAME=FREQUENCY"
         notes.append(f"Held at 0: {', '.join(low)}. Change that with {flags}.")
     if loose := [name for name in ports.all_inputs if name not in ports.vectors]:

@@ -16,8 +16,13 @@ from .vhdl.components import formals
 from .vhdl.text import is_vhdl
 
 
-def elaborate(design: Design, simulator: str | None, cwd: Path, timeout: float, *, flat: bool = True) -> Elaboration:
-    """With `flat`, each member of a record, a struct or an interface among the top's ports becomes a port."""
+def elaborate(
+    design: Design, simulator: str | None, cwd: Path, timeout: float, *, flat: bool = True, synthesised: bool = False
+) -> Elaboration:
+    """With `flat`, each member of a record, a struct or an interface among the top's ports becomes a port.
+
+    With `synthesised`, VHDL always becomes Verilog.
+    """
     if language_of(design.sources) == PYTHON:
         return elaboration.elaborate(design, simulator, cwd, timeout)
     if not any(map(is_vhdl, design.sources)):
@@ -27,7 +32,7 @@ def elaborate(design: Design, simulator: str | None, cwd: Path, timeout: float, 
     if top in mixture.units:
         found = _verilog(mixture.in_verilog(top, design.parameters), simulator, cwd, timeout, flat)
     else:
-        found = _vhdl(design, mixture, top, simulator, cwd, timeout, flat)
+        found = _vhdl(design, mixture, top, simulator, cwd, timeout, flat, synthesised)
     return found._replace(notes=[f"The top is {top}."] * (not design.top) + mixture.notes + found.notes)
 
 
@@ -56,13 +61,21 @@ def _modules_below(entity: str, mixture: Mixture) -> list[str]:
 
 
 def _vhdl(
-    design: Design, mixture: Mixture, top: str, simulator: str | None, cwd: Path, timeout: float, flat: bool
+    design: Design,
+    mixture: Mixture,
+    top: str,
+    simulator: str | None,
+    cwd: Path,
+    timeout: float,
+    flat: bool,
+    synthesised: bool,
 ) -> Elaboration:
     if not (modules := _modules_below(top, mixture)):
         simulators_for(VHDL, simulator)
     with mixture.analysed(top) as analysed:
         build, ports, unbound = ghdl.elaborate(analysed, design.parameters, flat=flat)
-        if not modules or (simulator in (None, "ghdl") and not unbound):  # a generate may have left them out
+        is_all_vhdl = not modules or (simulator in (None, "ghdl") and not unbound)  # a generate may leave them out
+        if is_all_vhdl and not synthesised:
             return Elaboration(build, ports, [])
         if simulator == "ghdl":
             raise InputError(f"--sim ghdl cannot run the Verilog of {', '.join(modules)}. Choose icarus or verilator.")

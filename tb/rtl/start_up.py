@@ -49,6 +49,7 @@ class StartUp:
     ready: int  # when all clocks run and the reset is over
     settled: Settled = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    clocks: Clocks = field(default_factory=dict)
 
 
 def start_up(build: Build, request: Request, timeout: float, progress: Progress) -> StartUp:
@@ -85,7 +86,7 @@ def _with_cells(runs: ShortRuns, request: Request) -> StartUp:
     notes = [note for instance, outputs in sorted(clocks.items()) for note in _described(instance, outputs)]
     if reset_time > bindings.reset_time:
         notes.append(f"The reset is lengthened to {format_time(reset_time)}, so that those clocks see it.")
-    return StartUp(reset_time, fastest, ready, _settled(trace, ready) if trace else {}, notes)
+    return StartUp(reset_time, fastest, ready, _settled(trace, ready) if trace else {}, notes, clocks)
 
 
 def _seen_by(clocks: Clocks) -> int:

@@ -19,7 +19,7 @@ from tlctwin.tb.core.wrapper import Ports
 
 from .documents import documents
 
-JOBS = ("sim", "verify", "check", "plan", "export", "build", "regress")
+JOBS = ("sim", "verify", "prove", "check", "plan", "export", "build", "regress")
 
 
 def names():

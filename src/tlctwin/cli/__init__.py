@@ -18,7 +18,7 @@ from tlctwin.support.crashes import crash_report, memory_limit, require_memory
 
 from .stale import ReportFiles
 
-COMMANDS = ("sim", "verify", "check", "regress", "plan", "export", "build", "send", "serve", "doctor")
+COMMANDS = ("sim", "verify", "prove", "check", "regress", "plan", "export", "build", "send", "serve", "doctor")
 
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -2,7 +2,7 @@
 
 import shutil
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from tlctwin.models.parts.units import format_time, ns
 from tlctwin.models.result import Finding, Latch, Margin, Result
@@ -27,7 +27,7 @@ def show(result: Result, subject: str, notes: Sequence[str] = ()) -> None:
     unresolved = [finding for finding in result.findings if finding.severity == "unresolved"]
     for finding in result.findings:
         if finding not in unresolved[1:]:
-            _show(finding.severity, finding_lines(finding, width), waived=bool(finding.waiver))
+            show_finding(finding, width)
         if unresolved[1:] and finding is unresolved[0]:  # they share their cause and their fix
             others = ", ".join(f"{other.rule} ({counted(other.count, 'time')})" for other in unresolved[1:])
             _show("unresolved", _hanging("unresolved  ", [f"Likewise {others}."], width))
@@ -35,6 +35,11 @@ def show(result: Result, subject: str, notes: Sequence[str] = ()) -> None:
     say((textwrap.fill(wording.not_checked(result), width, subsequent_indent="  "), "dim"))
     verdict = ("PASS", "green") if result.passed else ("FAIL", "red")
     say(verdict, f"  {wording.totals(result)}; {', '.join(wording.facts(result))}")
+
+
+def show_finding(finding: Finding, width: int, more: Iterable[str] = ()) -> None:
+    lines = _hanging(f"{finding.severity}  {finding.rule}  ", [*wording.sentences(finding), *more], width)
+    _show(finding.severity, lines, waived=bool(finding.waiver))
 
 
 def finding_lines(finding: Finding, width: int = 120) -> list[str]:

@@ -1,6 +1,6 @@
 """The chips' pins as a VCD, written as the trace comes. `check` reads the same trace back from it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -14,6 +14,7 @@ from tlctwin.pins.binding import DUMP_SCOPE
 
 Text = NDArray[np.uint8]  # a line a row; a zero stands for no character
 
+_CODES = [*range(ord("a"), ord("~") + 1), *range(ord("%"), ord("a"))]  # one character names a signal
 _SYMBOLS = np.frombuffer(b"01xz", np.uint8)
 
 
@@ -25,15 +26,21 @@ def dumping(path: Path | None, circuit: Circuit, extra: Iterable[str] = ()) -> I
 
 
 class VcdWriter:
-    """Writes the part's inputs, the row pins of a scanned display and the `extra` pins, under their datasheet names."""
+    """Writes the part's inputs, the row pins of a scanned display and the `extra` pins, under their datasheet names.
 
-    def __init__(self, file: BinaryIO, circuit: Circuit, extra: Iterable[str] = ()) -> None:
+    `buses` gives the width of any other signal.
+    """
+
+    def __init__(
+        self, file: BinaryIO, circuit: Circuit, extra: Iterable[str] = (), buses: Mapping[str, int] | None = None
+    ) -> None:
         pins = circuit.part.pins
         vectors = {pins.data: circuit.chains, pins.data_out: circuit.chains, ROW: circuit.scan.pins}
         widths = {pin: width for pin in (*pins.inputs, ROW, *extra) if (width := vectors.get(pin, 1))}
+        widths |= buses or {}
         self._file = file
         self._time = 0
-        self._codes = {pin: ord("a") + number for number, pin in enumerate(widths)}
+        self._codes = dict(zip(widths, _CODES, strict=False))
         self._levels: dict[str, Levels] = {pin: np.full(width, UNKNOWN, np.uint8) for pin, width in widths.items()}
         lines = ["$version tlctwin $end", "$timescale 1 ps $end", f"$scope module {DUMP_SCOPE} $end"]
         for pin, width in widths.items():

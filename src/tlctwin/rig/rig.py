@@ -39,6 +39,7 @@ class Tables(tables.Table, frozen=True):
     simulation: tables.SimulationTable = tables.SimulationTable()
     design: tables.DesignTable = tables.DesignTable()
     feed: tables.FeedTable = tables.FeedTable()
+    prove: tables.ProveTable = tables.ProveTable()
     capture: tables.CaptureTable = tables.CaptureTable()
     regress: tables.RegressTable = tables.RegressTable()
     pins: dict[str, str] = field(default_factory=dict)

@@ -103,6 +103,10 @@ class DesignTable(Table, frozen=True):
     time: Picoseconds | None = None
     tests: Many[Path] = Many()
 
+    @property
+    def is_given(self) -> bool:
+        return bool(self.sources or self.file_lists or self.libraries)
+
 
 class FeedTable(Table, frozen=True):
     prefix: str | None = None
@@ -129,6 +133,11 @@ class FeedTable(Table, frozen=True):
         for key, (least, most) in (ranges | {"latency": (0, 64), "baud": (50, 10**9)}).items():
             if (value := getattr(self, key)) is not None and not least <= value <= most:
                 raise InputError(f"{key} is {value}; give {least} to {most:,}.")
+
+
+class ProveTable(Table, frozen=True):
+    assume: Many[str] = Many()
+    any_reset: bool = False
 
 
 class CaptureTable(Table, frozen=True):
