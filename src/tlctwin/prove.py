@@ -17,7 +17,7 @@ from tlctwin.proof.monitor import Monitor
 from tlctwin.proof.problem import LATCHES, Problem
 from tlctwin.proof.search import Search
 from tlctwin.proof.subject import Subject
-from tlctwin.proof.verdicts import Property, Proved, judged, replayed, rests_on_a_cut
+from tlctwin.proof.verdicts import Property, Proved, judged, replayed
 from tlctwin.rig import Rig
 from tlctwin.rig.expected import length_note
 from tlctwin.support.files import scratch_folder
@@ -58,7 +58,7 @@ def prove(
         problem, search = searched(board(chips or 1, chains))
         search.decide(list(problem.literals), rig.waivers)
         properties = {rule: judged(problem, rule, answer) for rule, answer in search.answers.items()}
-        doubtful = [rule for rule, it in search.answers.items() if rule != LATCHES and rests_on_a_cut(problem, it)]
+        doubtful = [rule for rule, it in search.answers.items() if rule != LATCHES and problem.rests_on_a_cut(it)]
         if doubtful:
             whole, again = searched(problem.monitor.circuit, None)
             again.decide(doubtful, rig.waivers)

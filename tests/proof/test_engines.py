@@ -1,4 +1,4 @@
-"""Each engine on a counter, whose answers are known: it reaches 5, and never 6."""
+"""Each engine on a ring counter, whose answers are known."""
 
 import pytest
 
@@ -22,8 +22,7 @@ def reaches(place, length=6):
 def test_what_is_out_of_reach_is_proved_only_by_the_unbounded_engines(tmp_path):
     engines = ["pdr", "reach", "bmc", "random"]
     answers = attempt_all(Toolchain(tmp_path), [Attempt(reaches(6), engine, 1) for engine in engines], 60)
-    assert [(it.never, it.cycles) for it in answers[:2]] == [(True, None)] * 2
-    assert (answers[3].never, answers[2].cycles, answers[3].cycles) == (False, None, None)
+    assert [(it.never, it.cycles) for it in answers] == [(True, None)] * 2 + [(False, None)] * 2
     assert enumerate_states(reaches(6), 60, lambda: None).never
 
 

@@ -203,3 +203,10 @@ def test_the_planted_timing_and_framing_bugs(tlctwin, folder, bug):
 @pytest.mark.parametrize("chip", PARTS)
 def test_our_core_is_proved_whenever_its_reset_comes(tlctwin, chip):
     assert_proved(tlctwin(f"prove --chip {chip} --depth 2 --any-reset --timeout 900"))
+
+
+@full
+@pytest.mark.parametrize("way", ["stream", "write_port", "read_port"])
+def test_designs_with_a_memory_are_proved(tlctwin, folder, way):
+    shutil.copytree(EXAMPLES / "feed", folder / "feed")
+    assert_proved(tlctwin(f"prove feed/{way}.v feed/refresh.v"))

@@ -66,7 +66,7 @@ def attempt_all(toolchain: Toolchain, attempts: Sequence[Attempt], limit: float)
 def _answer(stem: Path, attempt: Attempt) -> Answer:
     status, trace = (file.read_text() if (file := stem.with_suffix(it)).exists() else "" for it in (".status", ".cex"))
     word, depth, *_ = [*status.split(), "", ""]
-    if word == "snl_UNSAT" and attempt.engine != "random":
+    if word == "snl_UNSAT" and attempt.engine not in ("bmc", "random"):
         return Answer(never=True)
     is_of_the_cone = _PAST_THE_RESET not in _COMMANDS[attempt.engine]  # else it has other inputs and cycles
     if word == "snl_SAT" and is_of_the_cone and (length := re.search(r"LENGTH: (\d+)", trace)) and "# DONE" in trace:

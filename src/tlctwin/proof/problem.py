@@ -73,6 +73,10 @@ class Problem:
         aig, cut = self.machine.aig, {node for word in left_out for node in self.words[word]}
         return aig.cone([aig.any(self.literals[rule] for rule in rules)], cut)
 
+    def rests_on_a_cut(self, answer: Answer) -> bool:
+        """Whether its trace needs something of a memory that is not there."""
+        return any(not self.machine.cut.isdisjoint(needed) for needed in answer.needed.values())
+
     @cached_property
     def words(self) -> dict[str, set[int]]:
         """What a proof can often do without: the data pin, and the wide registers, such as a PWM counter."""

@@ -37,7 +37,7 @@ def why_undecided(undecided: Property) -> str:
 
 def cause(example: Counterexample) -> Iterator[str]:
     """A sentence for each input that led to it."""
-    for name, changes in example.inputs.items():
+    for name, changes in sorted(example.inputs.items(), key=lambda each: len(each[1])):
         latest = ", ".join(
             f"{value:#x} at clock {cycle:,}" if value > 9 else f"{value} at clock {cycle:,}"
             for cycle, value in changes[-_MOST_CHANGES:]

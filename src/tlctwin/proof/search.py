@@ -56,7 +56,8 @@ class Search:
             for group in self._groups(unbroken, is_first_round=seconds == _FIRST_ROUND):
                 while self._race(group, _TO_PROVE, seconds) and (group := self._open(group)):
                     pass
-            if any(self.answers[rule].cycles is not None for rule in counted if rule != LATCHES):
+            traces = [it for rule in counted if rule != LATCHES and (it := self.answers[rule]).cycles is not None]
+            if not all(map(self._problem.rests_on_a_cut, traces)):
                 return
 
     def _open(self, rules: Collection[str]) -> list[str]:

@@ -62,7 +62,7 @@ def judged(problem: Problem, rule: str, answer: Answer) -> Property:
         return Property(rule, "refuted" if answer.never else "proved")
     if answer.never:
         return Property(rule, "proved")
-    if rests_on_a_cut(problem, answer):
+    if problem.rests_on_a_cut(answer):
         return Property(rule, "undecided", 0, "it can be broken only if a memory that was left out may hold anything")
     for seed, longer in _REPLAYS:
         run = problem.run(answer, seed=seed, longer=longer)
@@ -74,10 +74,6 @@ def judged(problem: Problem, rule: str, answer: Answer) -> Property:
                 )
                 return Property(rule, "refuted", answer.cycles, counterexample=found)
     return Property(rule, "undecided", 0, "the models did not confirm the monitor's counterexample")
-
-
-def rests_on_a_cut(problem: Problem, answer: Answer) -> bool:
-    return any(not problem.machine.cut.isdisjoint(needed) for needed in answer.needed.values())
 
 
 def _as_error(finding: Finding, rule: str) -> Finding:
