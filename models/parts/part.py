@@ -102,6 +102,8 @@ class Analog:
     low_vcc_current: tuple[float, float] | None = None  # (a VCC, the most current below it)
     vcc_range: tuple[float, float] = (3.0, 5.5)
     vcc_absolute: float = 6.0
+    input_levels: tuple[float, float] = (0.2, 0.8)  # VIL and VIH, as shares of VCC
+    input_overshoot: float = 0.3  # the absolute maximum of an input, above VCC
     led_supply_max: float = 17.0
     led_supply_absolute: float = 18.0
     thermal_shutdown: bool = False  # else the chip only reports heat
