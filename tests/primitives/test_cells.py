@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import pytest
 
+from tlctwin import tools
 from tlctwin.support.progress import quietly
 from tlctwin.tb.launch.build import Build
 from tlctwin.tb.rtl.design import Design
@@ -79,7 +80,7 @@ def changes(request, tmp_path_factory):
     generated = {"bench.v": bench, CELLS: cells.verilog}
     build = Build(simulator=request.param, top="bench", generated=generated, flags=flags, quick=True)
     command = [*command_of(build, folder, quietly), "+TLCTWIN_ALONE=1000000000"]
-    log = subprocess.run(command, cwd=cwd, check=True, capture_output=True, text=True).stdout
+    log = subprocess.check_output(command, cwd=cwd, env=tools.require(request.param).environment(), text=True)
     found = defaultdict(list)
     for name, _, rest in (line.partition(": ") for line in log.splitlines()):
         if name in narrow or name in wide:
