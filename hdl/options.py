@@ -32,6 +32,7 @@ class Picture:
     colours: samples a pixel.
     white_balance, brightness: factors from 0 to 1. A host port can change them.
     budget: the most that a frame may draw, as a share of the current with every LED at its top level.
+    weights: each output's current, chain by chain and in any unit, for the budget. None: all are the same.
     """
 
     gamma: GammaCurve | None = None
@@ -40,6 +41,7 @@ class Picture:
     brightness: float | None = None
     dither: bool = False
     budget: float | None = None
+    weights: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
         if self.gamma not in (None, "cie1931") and not (
@@ -103,6 +105,9 @@ class ControllerSettings:
             raise SettingsError(f"There is no pixel port '{self.pixels}'. Choose from stream, axis, uart.")
         if self.bus not in (None, *get_args(Bus)):
             raise SettingsError(f"There is no bus '{self.bus}'. Choose from wishbone, axi-lite.")
+        weights, outputs = self.picture.weights, self.core.chains * self.core.channels
+        if weights is not None and not (len(weights) == outputs and min(weights) >= 0 and 0 < sum(weights) < math.inf):
+            raise SettingsError(f"The budget needs {outputs} weights, one an output: 0 or more, and not all 0.")
         if self.pixels == "uart":
             self._check_uart()
         elif self.fallback:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +56,38 @@ class Margin:
     time: int
 
 
+class SkewMargin(NamedTuple):
+    """The most that any two pins may differ, beyond their delays, before this rule breaks."""
+
+    skew: int
+    rule: str
+
+
+class Flag(NamedTuple):
+    """One fault in a recorded status."""
+
+    kind: str  # "open", "hot", "open or hot" or "open, short or hot"
+    chain: int
+    chip: int
+    channel: int | None  # the chip's output; None for the whole chip
+    row: int
+
+
+class StatusRead(NamedTuple):
+    time: int  # at which the chips took the status
+    sensed: int  # the lit outputs whose flags came out
+    flags: tuple[Flag, ...]
+
+
+@dataclass(frozen=True)
+class ReadBack:
+    """What a recorded SOUT said."""
+
+    compared: int  # bits, with the model's
+    reads: int  # of the status
+    status: Sequence[StatusRead]  # the first 10,000 of them
+
+
 @dataclass(frozen=True, eq=False)
 class Latch:
     time: int
@@ -96,6 +128,8 @@ class Result:
     coverage: Mapping[str, int]  # hits of each of the part's coverage points
     not_checked: Sequence[str] = ()  # `picture`, `trim`, `light`, `heat`, and timing rules whose edges never came
     strict: bool = False
+    tolerated_skew: SkewMargin | None = None
+    read_back: ReadBack | None = None
 
     @property
     def film(self) -> Sequence[Period]:

@@ -1,6 +1,6 @@
 """The way into the models: feed it a trace, and it gives the result."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Literal
 
@@ -8,12 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .board import power
-from .board.loads import CHARGE_SUNK, HEAT, ON_TIME, Loads
+from .board.current import full_currents
+from .board.extremes import Extremes
+from .board.limits import limits_passed
+from .board.loads import CHARGE_SET, CHARGE_SUNK, HEAT, ON_TIME, Loads
 from .chips.chip import Chip
 from .chips.context import Context
 from .chips.dispatcher import Dispatcher
 from .chips.latch_log import LatchLog
-from .chips.prediction import Prediction
+from .chips.prediction import Prediction, at_the_controller
 from .chips.tlc5923 import Tlc5923
 from .chips.tlc5926 import Tlc5926
 from .chips.tlc5941 import Tlc5941
@@ -27,7 +30,9 @@ from .light.pictures import Pictures
 from .light.scoreboard import Scoreboard
 from .light.trim import TrimCheck
 from .parts import Family
-from .result import PICTURE_REGISTERS, Floats, Latch, Period, Register, Result, Values
+from .read_back.data_out import DataOutCheck
+from .read_back.error_pin import ErrorPinCheck
+from .result import PICTURE_REGISTERS, Finding, Floats, Latch, Period, ReadBack, Register, Result, Values
 from .rules.clock_phase import ClockPhase
 from .rules.coverage import points
 from .rules.findings import Findings, by_severity
@@ -35,6 +40,7 @@ from .rules.framing import Framing, SerialFrame
 from .rules.timing import TimingChecks
 from .trace import HIGH, LOW, ROW, SYNC, Trace
 from .trace.chunking import Splicer
+from .trace.delays import Delays
 
 Start = Literal["power-on", "running"]
 
@@ -48,7 +54,8 @@ class Twin:
     """The chips and LEDs of one display. The result is the same however the trace is cut into chunks.
 
     `resolution` is the picoseconds between the samples of a capture. `trim` is the dot correction or gain that must be
-    written, and `tied` has the pins that no signal drives.
+    written, and `tied` has the pins that no signal drives. `recorded` has the chips' outputs to hold against the model,
+    each with the wires that the trace has of it; those in `guessed` were only found by name.
     """
 
     def __init__(
@@ -63,6 +70,8 @@ class Twin:
         trim: ArrayLike | None = None,
         tied: Collection[str] = (),
         on_frame: Callable[[SerialFrame], None] | None = None,
+        recorded: Mapping[str, Collection[int]] | None = None,
+        guessed: Collection[str] = (),
     ) -> None:
         if start not in ("power-on", "running"):
             raise InputError(f"A trace cannot start at '{start}'. Choose power-on or running.")
@@ -72,10 +81,14 @@ class Twin:
             scoreboard.may_start_anywhere = start == "running"
         wires = dict.fromkeys((*pins.inputs, SYNC), 1) | {pins.data: circuit.chains}
         wires |= {ROW: circuit.scan.pins} if circuit.scan.pins else {}
+        recorded = recorded or {}
+        wires |= {pin: circuit.chains if pin == pins.data_out else 1 for pin in recorded}
+        delays = {pin: delay for pin, delay in circuit.delay.items() if pin not in pins.outputs}
+        self._delays = Delays(delays | {SYNC: delays.get(pins.blank, 0)})
         self._splicer = Splicer(wires, (*pins.outputs, ROW), pins.pulls)
         if pins.trim_select:
             self._splicer.start_at(pins.trim_select, HIGH)
-        self._findings = Findings(circuit.part, self._splicer)
+        self._findings = Findings(circuit.part, self._splicer, recorded)
         self._timing = TimingChecks(circuit, resolution, self._findings)
         self._loads = Loads(circuit)
         findings, running = self._findings, start == "running"
@@ -85,6 +98,11 @@ class Twin:
             circuit, self._loads, findings, scoreboard.depth if scoreboard else 12, self._period_ended
         )
         self._trim = None if trim is None else TrimCheck(circuit, trim, findings)
+        self._data_out = self._error_pin = None
+        if chains := recorded.get(pins.data_out):
+            self._data_out = DataOutCheck(circuit, chains, pins.data_out in guessed, resolution, findings)
+        if pins.error in recorded:
+            self._error_pin = ErrorPinCheck(circuit, pins.error in guessed, findings)
         self._context = Context(
             circuit=circuit,
             running=running,
@@ -96,6 +114,7 @@ class Twin:
             integrator=self._integrator,
             on_latch=self._latched,
             on_trim=self._trim.written if self._trim else lambda *_: None,
+            recorded=self._data_out,
             awaits_frame=lambda: isinstance(self._scoreboard, LiveScoreboard) and not self._scoreboard.matched,
         )
         self._chip = CHIPS[circuit.part.family](self._context)
@@ -122,10 +141,12 @@ class Twin:
         """Changes at the very end of the chunk take effect with the next one."""
         if self._result:
             raise InputError("This twin has given its result. Make a new one for another trace.")
-        window = self._splicer.push(trace)
+        window = self._splicer.push(self._delays.push(trace))
         self._dispatcher.run(window)
         self._timing.run(window)
         self._clock_phase.run(window)
+        if self._error_pin:
+            self._error_pin.run(window)
 
     def inject(self, fault: Fault) -> None:
         """From its start, or from now if that has passed."""
@@ -156,7 +177,10 @@ class Twin:
         self._findings.report(rule, time, what.removesuffix("."))
 
     def predict(self) -> Prediction:
-        return self._chip.predict(self.now)
+        prediction = self._chip.predict(self.now)
+        if not self.circuit.delay:
+            return prediction
+        return at_the_controller(prediction, self.circuit, self._delays, self._splicer.window)
 
     def result(self) -> Result:
         """Ends the run."""
@@ -189,7 +213,7 @@ class Twin:
             self._on_period(self._pictures.picture(totals, frame))
 
     def _finish(self) -> Result:
-        duration, board = self.now, self._scoreboard
+        duration, board = self.now + self._delays.longest, self._scoreboard
         self.feed(Trace({}, duration + 1))
         self._chip.finish(duration)
         self._framing.finish(duration)
@@ -203,13 +227,16 @@ class Twin:
             if self._latched_unknown_trim or not board.matched:  # so the X was not just an unwritten frame
                 self._findings.promote("unknown-level", "note", "error")
         total = self._integrator.total
-        watts = power.dissipation(self.circuit, self._power.watts(duration, total[HEAT]))
+        heat = self._power.watts(duration, total[HEAT])
+        watts = power.dissipation(self.circuit, heat)
         junctions = power.junction(self.circuit, watts)
-        electrical = power.limits_passed(self.circuit, junctions, reads_status=self._chip.was_asked_for_shorts)
+        read_back = self._data_out.finish() if self._data_out else None
+        if self._error_pin:
+            self._error_pin.finish(self._data_out.log.first_fault if self._data_out else None)
         return Result(
             circuit=self.circuit,
             duration=duration,
-            findings=by_severity([*self._findings.all(), *electrical]),
+            findings=by_severity([*self._findings.all(), *self._limits_passed(heat)]),
             margins=self._timing.margins,
             latches=self._latches,
             on_time=total[ON_TIME],
@@ -223,16 +250,35 @@ class Twin:
             frames_expected=board.expected if board else None,
             ghosting=self._pictures.ghosting,
             coverage={name: int(self._context.coverage[name]) for name in points(self.circuit.part)},
-            not_checked=self._not_checked(junctions),
+            not_checked=self._not_checked(junctions, read_back),
+            tolerated_skew=self._timing.tolerated_skew,
+            read_back=read_back,
         )
 
-    def _not_checked(self, junctions: Floats) -> list[str]:
+    def _limits_passed(self, heat: Floats) -> list[Finding]:
+        """At the currents that were in use, and at the worst of whatever ranges the board gives."""
+        circuit, total = self.circuit, self._integrator.total
+        while_lit = total[CHARGE_SET] / np.where(total[ON_TIME] > 0, total[ON_TIME], np.nan)
+        amperes = np.fmax(self._loads.set, while_lit)
+        extremes = Extremes.of(circuit, np.where(np.isnan(amperes), full_currents(circuit), amperes), tolerances=False)
+        if at_worst := bool(circuit.v_led_range or circuit.ambient_range or circuit.outputs.forward_spread.any()):
+            held, volts = power.operating_point(
+                circuit.part.analog, power.spare_voltage(circuit), extremes.set, circuit.outputs.resistor
+            )
+            heat = heat * extremes.heat / np.maximum(held * extremes.set * volts, power.ROUNDING)
+        junctions = power.junction(circuit, power.dissipation(circuit, heat), circuit.ambients[1])
+        return limits_passed(
+            circuit, junctions, extremes, reads_status=self._chip.was_asked_for_shorts, at_worst=at_worst
+        )
+
+    def _not_checked(self, junctions: Floats, read_back: ReadBack | None) -> list[str]:
         board = self._scoreboard
         checked = {
             "picture": bool(board and board.expected),
             "trim": bool((board and board.judges_current) or (self._trim and self._trim.has_judged)),
             "light": self._liveness.was_lit,
             "heat": not np.isnan(junctions).any(),
+            "read-back": read_back is None or read_back.compared > 0,
         }
         return [name for name, done in checked.items() if not done] + self._timing.unmeasured
 

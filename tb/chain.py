@@ -80,12 +80,17 @@ class Chain:
         frames: Iterable[ArrayLike] = (),
         depth: int | None = None,
         lossy: bool = False,
+        delay: Mapping[str, str] | None = None,
+        skew: str = "0",
         **board: Any,
     ) -> None:
         require_precision()
         part, row_pins = find_part(chip), board.get("scan", Scan()).pins
         binding = find_pins(dut, part, pins or {}, chains=chains, row_pins=row_pins, feedback=feedback, prefix=prefix)
-        self.circuit = Circuit(part=part, chips=chips, chains=binding.chains, **board)
+        delays = {part.pins.renamed(pin.upper()): parse_time(time) for pin, time in (delay or {}).items()}
+        self.circuit = Circuit(
+            part=part, chips=chips, chains=binding.chains, delay=delays, skew=parse_time(skew), **board
+        )
         self._names = part.pins
         self._pins = {pin: wires for pin, wires in binding.pins.items() if not _is_uncertain(pin, binding, part.pins)}
         self._start, self._strict = start, strict
@@ -112,7 +117,8 @@ class Chain:
         self._held = self._read_registers()
         closed = self._pins.keys() & self._names.outputs
         feedback = Feedback(self._twin, self._names, self._pins) if closed else None
-        self._watcher = Watcher(self._pins, [self._twin.feed], feedback, urgent=(self._names.latch, self._names.blank))
+        urgent = {pin: self.circuit.delay.get(pin, 0) for pin in (self._names.latch, self._names.blank)}
+        self._watcher = Watcher(self._pins, [self._twin.feed], feedback, urgent)
         return self
 
     async def __aexit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
@@ -181,10 +187,19 @@ class Chain:
         await delay(_SHORTEST_LIGHT)
 
     def inject(
-        self, kind: FaultKind, *, chip: int = 0, channel: int | None = None, chain: int = 0, duration: str | None = None
+        self,
+        kind: FaultKind,
+        *,
+        chip: int = 0,
+        channel: int | None = None,
+        chain: int = 0,
+        duration: str | None = None,
+        row: int | None = None,
+        led: int | None = None,
     ) -> None:
         """Break something from now on: an `open` or `short` LED, a `hot` chip, or a `broken-chain`."""
-        fault = Fault(kind, chip, channel, chain, now(), None if duration is None else now() + parse_time(duration))
+        end = None if duration is None else now() + parse_time(duration)
+        fault = Fault(kind, chip, channel, chain, now(), end, row, led)
         self.circuit.validate(fault)
         self._attached.drain()
         self._twin.inject(fault)

@@ -1,7 +1,7 @@
 """Collects the tap's traces with cocotb alone. It needs no HDL, but wakes Python at every edge."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -33,17 +33,17 @@ class _Track:
 
 
 class Watcher:
-    """Feeds `sinks` from the moment it is made: in big chunks, and at once when a pin in `urgent` changes."""
+    """Feeds `sinks` from the moment it is made: in big chunks, and when a change of an `urgent` pin arrives."""
 
     def __init__(
         self,
         pins: Mapping[str, Sequence[Wire]],
         sinks: Sequence[Sink],
         feedback: Feedback | None = None,
-        urgent: Collection[str] = (),
+        urgent: Mapping[str, int] | None = None,
     ) -> None:
         self.changes = Counter[str]()  # of each pin
-        self._sinks, self._feedback, self._urgent = sinks, feedback, urgent
+        self._sinks, self._feedback, self._urgent = sinks, feedback, urgent or {}
         self._tracks = {pin: [_Track(pin, wire) for wire in wires] for pin, wires in pins.items()}
         self._fed = 0
         self._due = Event()
@@ -93,8 +93,11 @@ class Watcher:
                     track.changes.append((time, track.level))
                     self.changes[track.pin] += 1
                     outdated = self._feedback and self._feedback.outdated_by(track.pin, before, track.level, time)
-                    if outdated or track.pin in self._urgent or len(track.changes) > CHUNK:
+                    lag = self._urgent.get(track.pin)
+                    if outdated or lag == 0 or len(track.changes) > CHUNK:
                         self.refresh()
+                    if lag:
+                        cocotb.start_soon(self._refresh_at(time + lag))
             await change
 
     async def _serve(self) -> None:
@@ -108,14 +111,14 @@ class Watcher:
                 self._feedback.renew()
                 self._set_alarm(self._feedback.prediction.wake_at)
 
-    def _set_alarm(self, time: int | None) -> None:
-        async def ring(time: int) -> None:
-            await delay(time - now())
-            self.refresh()
+    async def _refresh_at(self, time: int) -> None:
+        await delay(time - now())
+        self.refresh()
 
+    def _set_alarm(self, time: int | None) -> None:
         if self._alarm:
             self._alarm.cancel()
-        self._alarm = None if time is None else cocotb.start_soon(ring(time))
+        self._alarm = None if time is None else cocotb.start_soon(self._refresh_at(time))
 
     def _feed(self, end: int) -> None:
         self._fed = max(end, self._fed)

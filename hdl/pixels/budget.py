@@ -15,11 +15,11 @@ from .stage import Stage
 class Budget(Stage):
     """Takes each frame twice: once to add it up, and, after a pulse on `again`, to scale its sum down to `limit`.
 
-    `wired` says which samples of a frame reach an LED. The others draw nothing.
+    Each sample counts as many times as its weight, from 0 to 256. Weights above 1 cost a multiplier.
     """
 
-    def __init__(self, bits: int, *, wired: Sequence[bool], limit: int, serial: bool) -> None:
-        self._wired, self._limit, self._serial = wired, limit, serial
+    def __init__(self, bits: int, *, weights: Sequence[int], limit: int, serial: bool) -> None:
+        self._weights, self._limit, self._serial = weights, limit, serial
         super().__init__(bits, bits, again=Out(1))
 
     def elaborate(self, platform: object) -> Module:
@@ -28,8 +28,9 @@ class Budget(Stage):
         m.submodules.scale = scale = Scale(bits, serial=self._serial)
         wiring.connect(m, scale.o, wiring.flipped(self.o))
 
-        total = Signal(range(max(len(self._wired) << bits, self._limit + 1)))
-        wired = self._is_wired(m)
+        total = Signal(range(max(len(self._weights) * max(self._weights) << bits, self._limit + 1)))
+        adding = Signal()
+        addend, counts, is_last, ready = self._weighed(m, adding)
         remainder = Signal(len(total) + 1)
         difference = Signal(signed(len(remainder) + 1))
         fits = ~difference[-1]
@@ -39,11 +40,11 @@ class Budget(Stage):
 
         with m.FSM():
             with m.State("add"):
-                m.d.comb += self.i.ready.eq(1)
+                m.d.comb += [adding.eq(1), self.i.ready.eq(ready)]
                 m.d.sync += [remainder.eq(self._limit), step.eq(FULL_GAIN)]
-                with m.If(self.i.valid & wired):
-                    m.d.sync += total.eq(total + self.i.p.data)
-                with m.If(self.i.valid & self.i.p.last):
+                with m.If(counts):
+                    m.d.sync += total.eq(total + addend)
+                with m.If(is_last):
                     m.next = "subtract"
             with m.State("subtract"):
                 m.next = "decide"
@@ -64,13 +65,25 @@ class Budget(Stage):
                     m.next = "add"
         return m
 
-    def _is_wired(self, m: Module) -> Value:
-        """Whether the sample on `i` reaches an LED."""
-        if all(self._wired):
-            return Const(1)
-        m.submodules.wired = table = Memory(shape=1, depth=len(self._wired), init=self._wired)
+    def _weighed(self, m: Module, adding: Value) -> tuple[Value, Value, Value, Value]:
+        """The next term of the sum, whether there is one, whether it is the last, and `ready` for the input."""
+        weight = self._weight(m)
+        if max(self._weights) <= 1:
+            return self.i.p.data, self.i.valid & weight, self.i.valid & self.i.p.last, Const(1)
+        # With eight more bits below, a gain in 256ths loses nothing. No sample follows the last until `again`.
+        m.submodules.weigh = weigh = Scale(len(self.i.p.data) + 8, serial=self._serial)
+        m.d.comb += [weigh.i.p.data.eq(self.i.p.data << 8), weigh.i.p.last.eq(self.i.p.last), weigh.gain.eq(weight)]
+        m.d.comb += [weigh.i.valid.eq(self.i.valid & adding), weigh.o.ready.eq(1)]
+        return weigh.o.p.data, weigh.o.valid, weigh.o.valid & weigh.o.p.last, weigh.i.ready
+
+    def _weight(self, m: Module) -> Value:
+        """Of the sample on `i`."""
+        weights = self._weights
+        if len(set(weights)) == 1:
+            return Const(weights[0])
+        m.submodules.weights = table = Memory(shape=range(max(weights) + 1), depth=len(weights), init=weights)
         read = table.read_port()
-        position = Signal(range(len(self._wired)))
+        position = Signal(range(len(weights)))
         m.d.comb += read.addr.eq(position)
         with m.If(self.i.valid & self.i.ready):
             m.d.comb += read.addr.eq(Mux(self.i.p.last, 0, position + 1))

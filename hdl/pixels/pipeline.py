@@ -1,11 +1,13 @@
 """The stages that a picture's options call for, joined up."""
 
+import math
+
 from amaranth.hdl import Array, Cat, Const, Module, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..interfaces import gains_layout
-from ..options import FRACTION_BITS, ControllerSettings
+from ..options import FRACTION_BITS, FULL_GAIN, ControllerSettings
 from .budget import Budget
 from .gamma import Gamma
 from .quantise import Quantise
@@ -19,6 +21,15 @@ def _needs_store(settings: ControllerSettings) -> bool:
     picture = settings.picture
     scales = any(option is not None for option in (settings.brightness, picture.white_balance, picture.budget))
     return scales or picture.dither
+
+
+def _weights(settings: ControllerSettings) -> tuple[list[int], float]:
+    """For the budget: each sample's, rounded up, and the exact sum over all LEDs."""
+    core, currents = settings.core, settings.picture.weights
+    highest = max(currents) if currents else 1
+    exact = [FULL_GAIN * current / highest for current in currents] * core.rows if currents else [1] * core.leds
+    order = core.led_order or range(core.leds)
+    return [0 if led is None else math.ceil(round(exact[led], 9)) for led in order], sum(exact)
 
 
 class Pipeline(wiring.Component):
@@ -98,9 +109,9 @@ class Pipeline(wiring.Component):
 
         def add_budget(fraction_bits: int) -> None:
             if picture.budget is not None:
-                limit = int(picture.budget * settings.core.leds * ((1 << depth) - 1) * (1 << fraction_bits))
-                wired = [led is not None for led in settings.core.led_order or range(settings.core.leds)]
-                budget = add("budget", Budget(depth + fraction_bits, wired=wired, limit=limit, serial=self._serial))
+                weights, everything = _weights(settings)
+                limit = int(picture.budget * everything * ((1 << depth) - 1) * (1 << fraction_bits))
+                budget = add("budget", Budget(depth + fraction_bits, weights=weights, limit=limit, serial=self._serial))
                 m.d.comb += again.eq(budget.again)
 
         if picture.gamma is None and not _needs_store(settings):

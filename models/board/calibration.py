@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ..circuit import Circuit
 from ..result import Floats
-from .current import channel_current, currents, full_current
+from .current import currents, full_currents, nearest_trim
 
 _DEAD = 0.25  # of the median: so dim an LED is broken, and must not darken all the others
 
@@ -25,16 +25,14 @@ def even_trim(circuit: Circuit, brightness: Floats, colours: NDArray[np.int64]) 
     for group in np.unique(groups[means > 0]):
         members = (groups == group) & (means > 0)
         wanted[members] = means[members].min() / means[members]
-    shares = channel_current(circuit, np.arange(circuit.part.full_trim + 1)) / full_current(circuit)
-    trim: NDArray[np.int64] = np.abs(wanted[..., None] - shares).argmin(axis=-1)
-    return trim
+    return nearest_trim(circuit.part, wanted)
 
 
 def unevenness(
     circuit: Circuit, brightness: Floats, colours: NDArray[np.int64], trim: NDArray[np.int64] | int
 ) -> float:
     """The standard deviation of the working LEDs' brightness with this trim, as a share of their colour's mean."""
-    return float(np.nanstd(_relative(brightness * currents(circuit, trim), colours)))
+    return float(np.nanstd(_relative(brightness * currents(circuit, trim) / full_currents(circuit), colours)))
 
 
 def _relative(brightness: Floats, colours: NDArray[np.int64]) -> Floats:

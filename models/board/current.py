@@ -1,9 +1,10 @@
 """The current that a channel is set to."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..circuit import Circuit
+from ..parts import Part
 from ..result import Floats
 
 
@@ -17,23 +18,41 @@ def _gain(code: int) -> float:
 _GAINS = np.array([_gain(code) for code in range(256)])
 
 
-def channel_current(circuit: Circuit, trim: ArrayLike) -> Floats:
-    """Amperes for each dot correction value or gain code; NaN for an unknown one."""
-    part, trim = circuit.part, np.asarray(trim)
-    share = _GAINS[trim] if part.trim_per_chip else trim / part.full_trim
-    return np.where(trim < 0, np.nan, share * part.analog.reference / circuit.resistor)
+def gains(part: Part, trim: ArrayLike) -> Floats:
+    """For each dot correction value or gain code; NaN for an unknown one."""
+    trim = np.asarray(trim)
+    return np.where(trim < 0, np.nan, _GAINS[trim] if part.trim_per_chip else trim / part.full_trim)
+
+
+def shares(part: Part) -> Floats:
+    """Of the full current, for each value of the trim."""
+    return gains(part, np.arange(part.full_trim + 1)) / gains(part, part.full_trim)
+
+
+def nearest_trim(part: Part, share: ArrayLike) -> NDArray[np.int64]:
+    """Of two gain codes for one current, it takes the one with CM set, as at power-on."""
+    codes = np.argsort(~np.arange(part.full_trim + 1) & 1, kind="stable") if part.trim_per_chip else slice(None)
+    distinct, places = np.unique(share, return_inverse=True)
+    nearest = np.abs(distinct[:, None] - shares(part)[codes]).round(12).argmin(axis=-1)
+    trim: NDArray[np.int64] = np.arange(part.full_trim + 1)[codes][nearest][places].reshape(np.shape(share))
+    return trim
+
+
+def full_currents(circuit: Circuit) -> Floats:
+    return currents(circuit, circuit.part.full_trim)
 
 
 def full_current(circuit: Circuit) -> float:
-    return float(channel_current(circuit, circuit.part.full_trim))
+    """The highest of any output."""
+    return float(full_currents(circuit).max())
 
 
 def currents(circuit: Circuit, trim: ArrayLike) -> Floats:
     """[chain][channel], from a whole trim register or from one value for all of it."""
-    amperes = channel_current(circuit, trim)
-    if circuit.part.trim_per_chip and amperes.ndim:
-        amperes = amperes.repeat(circuit.part.outputs, axis=-1)
-    return np.broadcast_to(amperes, (circuit.chains, circuit.channels))
+    gain = gains(circuit.part, trim)
+    if circuit.part.trim_per_chip and gain.ndim:
+        gain = gain.repeat(circuit.part.outputs, axis=-1)
+    return gain * circuit.part.analog.reference / circuit.outputs.r_ref
 
 
 def spread(circuit: Circuit) -> Floats:

@@ -44,6 +44,19 @@ class Chip(ABC):
     @abstractmethod
     def predict(self, now: int) -> Prediction: ...
 
+    @property
+    @abstractmethod
+    def only_shifts(self) -> bool:
+        """Whether clocks from now on do nothing else to `serial`."""
+
+    @property
+    def ignores_clock(self) -> bool:
+        return False
+
+    @property
+    def serial_takes_status(self) -> bool:
+        return True
+
     def mode_changed(self, time: int, old: int) -> None:
         if self.latch == HIGH and self.mode == UNKNOWN:
             self.context.report_unknown("MODE", time, " while XLAT was high")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ..board.loads import Loads, Mask
 from ..circuit import Circuit
 from ..light.integrator import Integrator
+from ..read_back.data_out import DataOutCheck
 from ..result import Register, Values
 from ..rules.findings import Findings
 from ..rules.framing import Framing
@@ -28,11 +29,16 @@ class Context:
     on_latch: Callable[[int, Register, Values], None]
     on_trim: Callable[[int, Values, str], None]  # the trim in use from this time on, and why, if no latch set it
     awaits_frame: Callable[[], bool] = lambda: False  # the design's frame memory may not have been written yet
+    recorded: DataOutCheck | None = None  # SOUT, if the trace has it
     coverage: Counter[str] = field(default_factory=Counter)  # for the report only: no verdict may read it
 
     @property
     def window(self) -> Window:
         return self.splicer.window
+
+    @property
+    def row(self) -> int:
+        return next(iter(self.integrator.rows.selected), 0)
 
     @property
     def reads_open(self) -> Mask:

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..read_back.data_out import DataOutCheck
 from ..trace import HIGH, LOW, UNKNOWN, Levels, Times, events
 from ..trace.edges import Window
 from .chip import Chip
@@ -32,6 +33,8 @@ class Dispatcher:
         chip, rises = self._chip, window[self._pins.clock].rises
         data = self._sample(window, rises)
         self._stage.begin_window()
+        if self._context.recorded:
+            self._context.recorded.begin_window(window)
         done = 0
         for time, kind, level, clocks in events.events(window, self._pins, self._context.loads.changes):
             if clocks > done and kind == events.LATCH_LOW and chip.closes_before_clock and rises[clocks - 1] == time:
@@ -64,6 +67,9 @@ class Dispatcher:
         chip, data_out = self._chip, self._chip.data_out
         if self._stage.blank == LOW:
             self._context.coverage["shift-while-lit"] += len(times)
+        if self._context.recorded:
+            self._clock_and_compare(times, data, self._context.recorded)
+            return
         if chip.latch != HIGH and not data_out.is_followed:
             chip.clock(times, data)
             return
@@ -74,8 +80,22 @@ class Dispatcher:
             if data_out.is_followed:
                 data_out.follow(int(times[end - 1]), chip.serial)
 
+    def _clock_and_compare(self, times: Times, data: Levels, recorded: DataOutCheck) -> None:
+        chip = self._chip
+        while len(times):
+            count = len(times) if chip.latch != HIGH and chip.only_shifts else 1
+            if not chip.ignores_clock:
+                recorded.clock(times[:count], data[:count], chip.serial, chip.serial_takes_status)
+            chip.clock(times[:count], data[:count])
+            times, data = times[count:], data[count:]
+
+    def _compare_at_edge(self, time: int) -> None:
+        if self._context.recorded:
+            self._context.recorded.control_edge(time, self._chip.serial, self._chip.serial_takes_status)
+
     def _latch(self, time: int, level: int) -> None:
         chip = self._chip
+        self._compare_at_edge(time)
         old, chip.latch = chip.latch, level
         if level == UNKNOWN:
             self._context.report_unknown(self._pins.latch, time)
@@ -83,6 +103,7 @@ class Dispatcher:
         chip.latch_changed(time, old)
 
     def _mode(self, time: int, level: int) -> None:
+        self._compare_at_edge(time)
         old, self._chip.mode = self._chip.mode, level
         self._chip.mode_changed(time, old)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..board.loads import Mask
 from ..parts.units import format_time
-from ..trace import HIGH, LOW, UNKNOWN, Levels, Times
+from ..trace import HIGH, LOW, ROW, UNKNOWN, Levels, Times
 from ..trace.edges import NEVER
 from .context import Context
 from .pulses import Pulses
@@ -29,6 +29,12 @@ class OpenDetector:
                 flags = np.where(falling, np.uint8(UNKNOWN), flags)
         return flags
 
+    def sensed(self, flags: Levels, blank: int) -> Levels:
+        """High where a flag tells of its LED, low where the output was off, and else unknown."""
+        lit = self._pulses.lit & (blank != HIGH)
+        has_row = bool(self._context.integrator.rows.selected)
+        return np.where((flags == UNKNOWN) | (not has_row), UNKNOWN, lit).astype(np.uint8)
+
     def _of_lit_outputs(self, time: int) -> Levels:
         context, pulses = self._context, self._pulses
         if not (lit := pulses.lit).any():
@@ -48,9 +54,10 @@ class OpenDetector:
 
     def _flags(self) -> Iterator[tuple[Mask, Times, Times]]:
         """For the latest pulses and those before: which outputs raise their flag, from when, and until when."""
-        delay = self._context.circuit.timing.detection
+        delay, loads = self._context.circuit.timing.detection, self._context.loads
         for pulsed, starts, ends in self._pulses.recent_pulses():
-            yield pulsed & self._context.loads.reads_open & (starts + delay < ends), starts + delay, ends + delay
+            is_open = np.where((starts < loads.row_since) & (ends < NEVER), loads.read_open_before, loads.reads_open)
+            yield pulsed & is_open & (starts + delay < ends), starts + delay, ends + delay
 
     def error_changes(self, now: int) -> list[tuple[int, int]]:
         """XERR is low for heat, and while any flag is up."""
@@ -65,9 +72,8 @@ class OpenDetector:
     @property
     def wake_on(self) -> set[str]:
         """The pins that move SOUT or XERR other than by a plain shift."""
-        pins = self._context.circuit.part.pins
-        blank = pins.blank if self._context.loads.has_open else None
-        return {pin for pin in (pins.latch, pins.mode, blank) if pin}
+        pins, loads = self._context.circuit.part.pins, self._context.loads
+        return {pin for pin in (pins.latch, pins.mode, pins.blank * loads.has_open, ROW * loads.differ_by_row) if pin}
 
 
 def _pulled_low(now: int, spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:

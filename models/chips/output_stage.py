@@ -101,6 +101,8 @@ class OutputStage(ABC):
         blanked_for = max(time - int(ends.max()), 0) if self.blank == HIGH else 0
         tail = np.where(ends < NEVER, ends - time, ends - NEVER) * sinking
         self.integrator.change_row(selected, self.blank != HIGH, tail, blanked_for)
+        if selected:
+            context.loads.select_row(time, selected[0])
         context.coverage["row-scan"] += 1
 
     def finish(self, time: int) -> None:

@@ -1,10 +1,12 @@
 """What the chips' outputs will do next, so that a simulator can drive them without asking at every clock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..board.loads import Loads
 from ..circuit import Circuit
 from ..trace import LOW, Levels
+from ..trace.delays import Delays
+from ..trace.edges import Window
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +26,34 @@ class Prediction:
     wake_at: int | None = None
 
 
+def at_the_controller(prediction: Prediction, circuit: Circuit, delays: Delays, window: Window) -> Prediction:
+    """The chips' prediction, for the far end of the wires. Edges that are under way have been sent already."""
+    pins, delay = circuit.part.pins, prediction.delay
+
+    def rises(pin: str | None) -> list[int]:
+        waves = delays.under_way.get(pin or "")
+        return window[pin].followed_by(waves[0]).rises.tolist() if pin and waves else []
+
+    clocks, counts, pwm = rises(pins.clock), rises(pins.pwm_clock), prediction.wake_after_pwm
+    ends = [int(it.times[0]) for pin in prediction.wake_on for it in delays.under_way.get(pin, ()) if len(it.times)]
+    ends += clocks[max(len(prediction.bits) - 1, 0) :][:1]
+    ends += counts[pwm - 1 : pwm] if pwm else []
+    return replace(
+        prediction,
+        data_out=[*prediction.data_out, *((t + delay, bits) for t, bits in zip(clocks, prediction.bits, strict=False))],
+        bits=prediction.bits[len(clocks) :],
+        delay=delay + delays.of.get(pins.clock, 0),
+        error=[(time + circuit.delay.get(pins.error or "", 0), level) for time, level in prediction.error],
+        wake_after_pwm=pwm - len(counts) if pwm and pwm > len(counts) else None,
+        wake_at=min(filter(None, [prediction.wake_at, *(end + 1 for end in ends)]), default=prediction.wake_at),
+    )
+
+
 class DataOut:
     """SOUT of the last chip in each chain. It is followed only from the first prediction on, since that takes time."""
 
     def __init__(self, circuit: Circuit, loads: Loads) -> None:
-        self.delay = circuit.timing.data_out.at(circuit.corner)
+        self.delay = circuit.timing.data_out.at(circuit.corner) + circuit.delay.get(circuit.part.pins.data_out, 0)
         self.is_followed = False
         self._changes: list[tuple[int, Levels]] = []  # the latest that has arrived, and those under way
         self._chips, self._loads = circuit.chips, loads

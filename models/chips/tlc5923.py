@@ -1,5 +1,6 @@
 """The TLC5923 and TLC5924: on/off outputs and 7-bit dot correction, each behind its own shift register."""
 
+from ..read_back.status import StatusFormat
 from ..rules.framing import ClockLog, SerialFrame
 from ..trace import HIGH, LOW, UNKNOWN, Levels, Times
 from .chip import Chip
@@ -27,7 +28,7 @@ class Tlc5923(Chip):
         if self.mode == UNKNOWN:
             self.report_unknown_mode(int(times[0]), "SCLK", len(times))
             self.forget_shifted()
-        elif self.latch == HIGH and self.mode == LOW:
+        elif self.ignores_clock:
             what = "SCLK rose while XLAT was high, and the chip ignored that clock"
             self.findings.report("clock-during-latch", int(times[0]), what, severity="warning")
         else:
@@ -67,6 +68,9 @@ class Tlc5923(Chip):
         elif holds_status:
             self.findings.report("empty-latch", time, "XLAT rose with no clock since the last on/off latch")
         flags = self._detector.capture(time, self.stage.blank)
+        if recorded := self.context.recorded:
+            layout = StatusFormat(self.part.outputs, "open", HIGH)
+            recorded.load(time, self.context.row, layout, self._detector.sensed(flags, self.stage.blank))
         self.stage.next_exposure(time)
         self.registers.write_levels(time, values(self._registers[LOW], 1))
         self.registers.latched(time, trim=False)
@@ -89,8 +93,19 @@ class Tlc5923(Chip):
     def serial(self) -> Levels:
         return self._registers[HIGH if self.mode == HIGH else LOW]
 
+    @property
+    def only_shifts(self) -> bool:
+        return self.mode != UNKNOWN
+
+    @property
+    def ignores_clock(self) -> bool:
+        return self.latch == HIGH and self.mode == LOW
+
+    @property
+    def serial_takes_status(self) -> bool:
+        return self.mode != HIGH
+
     def predict(self, now: int) -> Prediction:
-        register, detector = self.serial, self._detector
-        held = self.latch == HIGH and self.mode == LOW
+        register, detector, held = self.serial, self._detector, self.ignores_clock
         upcoming = register[:1].repeat(len(register), axis=0) if held else self.shift(register, self.unsent_bit)
         return self.data_out.predict(self.serial, upcoming, detector.wake_on, detector.error_changes(now))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..parts.units import format_time
+from ..read_back.status import StatusFormat
 from ..rules.framing import ClockLog, SerialFrame
 from ..rules.intervals import LATCHING, SWITCHING
 from ..trace import HIGH, LOW, UNKNOWN, Levels, Times
@@ -166,6 +167,12 @@ class Tlc5926(Chip):
 
     def _load_status(self, time: int) -> None:
         self._register, self._last_load = self._status(time), time
+        if recorded := self.context.recorded:
+            kind = "open, short or hot" if self.part.analog.short_threshold else "open or hot"
+            levels, has_row = self.registers.levels, bool(self.context.integrator.rows.selected)
+            is_valid = has_row and time - self.stage.enabled_at >= self.circuit.timing.status_valid
+            sensed = np.where(is_valid & (levels >= 0), levels, UNKNOWN).astype(np.uint8)
+            recorded.load(time, self.context.row, StatusFormat(self.part.outputs, kind, LOW), sensed)
         self._begin_frame(holds_status=True)
         if self.latch == HIGH:
             self._pass_through(time)
@@ -189,6 +196,10 @@ class Tlc5926(Chip):
     @property
     def serial(self) -> Levels:
         return self._register
+
+    @property
+    def only_shifts(self) -> bool:
+        return self._switch.is_idle(self.stage.blank)
 
     def predict(self, now: int) -> Prediction:
         switch, upcoming, at = self._switch, self.shift(self._register, self.unsent_bit), None

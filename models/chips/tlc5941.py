@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..parts.units import format_time
+from ..read_back.status import StatusFormat
 from ..rules.framing import ClockLog, SerialFrame
 from ..trace import HIGH, LOW, UNKNOWN, Levels, Times
 from .chip import Chip
@@ -28,6 +29,10 @@ class Tlc5941(Chip):
         self._detector = OpenDetector(context, self.stage.pulses)
         self._trim_bits = self._register[:, : self._trim_stages]
         self._status: Levels | None = None  # what the next clock will load
+        first_trim = self.part.outputs + _FLAG_BITS
+        trim = range(first_trim, first_trim + self._trim_stages)
+        self._layout = StatusFormat(self._register.shape[1], "open", HIGH, has_thermal_flag=True, trim=trim)
+        self._sensed: tuple[int, int, Levels] | None = None  # when that status was taken, in which row, and of what
         self._loaded_in: int | None = None  # the level of MODE at that clock
         self._clocks = {LOW: ClockLog(), HIGH: ClockLog()}  # since the last latch, by the level of MODE
         self._opened: dict[int, int] = {}  # when this XLAT pulse began to write, by the level of MODE
@@ -62,6 +67,10 @@ class Tlc5941(Chip):
     def serial(self) -> Levels:
         return self._path(self._register)
 
+    @property
+    def only_shifts(self) -> bool:
+        return self.mode != UNKNOWN and self._status is None
+
     def _shifted(self, register: Levels, data: Levels) -> Levels:
         moved = self.shift(self._path(register), data).reshape(self.circuit.chips, -1, self.circuit.chains)
         return np.concatenate((moved, register[:, self._trim_stages :]), axis=1) if self.mode == HIGH else moved
@@ -86,6 +95,9 @@ class Tlc5941(Chip):
         if self._status is not None:
             self._register, data = self._after_one_clock(data[:1]), data[1:]
             self._status, self._loaded_in = None, self.mode
+            if self.context.recorded and self._sensed:
+                time, row, sensed = self._sensed
+                self.context.recorded.load(time, row, self._layout, sensed)
         self._register = self._shifted(self._register, data)
         if self.latch == HIGH:
             self.findings.report("clock-during-latch", int(times[0]), "SCLK rose while XLAT was high")
@@ -167,7 +179,10 @@ class Tlc5941(Chip):
         self.stage.settle(time)
         outputs = self.part.outputs
         status = unknown_bits(self.circuit.chips, outputs + _FLAG_BITS + self._trim_stages, self.circuit.chains)
-        status[:, :outputs] = by_chip(self._detector.capture(time, self.stage.blank), outputs)
+        flags = self._detector.capture(time, self.stage.blank)
+        if self.context.recorded:
+            self._sensed = time, self.context.row, self._detector.sensed(flags, self.stage.blank)
+        status[:, :outputs] = by_chip(flags, outputs)
         status[:, outputs] = by_chip(self.context.loads.hot.view(np.uint8), outputs).any(axis=1)
         status[:, -self._trim_stages :] = self.registers.read_back(self._trim_bits)
         self._status = status

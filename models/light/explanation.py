@@ -23,7 +23,7 @@ def explain(
     frame, wrong, on_time = frames[number], misfits[number], totals.light[:, ON_TIME]
 
     row, chain, channel = first = tuple(np.argwhere(wrong)[0])
-    place = f"row {row}, " * (len(on_time) > 1) + circuit.output_name(chain, channel)
+    place = circuit.led_name(chain, channel, row)
     what = f"{wrong.sum()} of {wrong.size} LEDs differ from frame {number}. At {place} "
     if np.isnan(on_time[first]):
         return what + "the light is unknown"

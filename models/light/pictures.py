@@ -5,7 +5,7 @@ from statistics import median
 
 import numpy as np
 
-from ..board.current import full_current
+from ..board.current import full_currents
 from ..board.loads import CHARGE_IN_LED, ON_TIME
 from ..circuit import Circuit
 from ..parts.units import second
@@ -22,7 +22,7 @@ class Pictures:
         self.periods = 0
         self.ghosting = 0.0 if circuit.scan.rows > 1 else None
         self._shape = (circuit.scan.rows, circuit.chains, circuit.channels)
-        self._light_per_ampere = np.resize(np.array(circuit.efficiency, float), self._shape) / full_current(circuit)
+        self._light_per_ampere = np.resize(np.array(circuit.efficiency, float), self._shape) / full_currents(circuit)
         self._most = max(min(_MOST_PICTURES, _MOST_VALUES // circuit.leds), 4)
         self._every, self._distinct = 1, 0
         self._last: tuple[int | None, PeriodTotals] | None = None

@@ -6,7 +6,7 @@ from math import exp
 import numpy as np
 
 from ..board.loads import Mask
-from ..board.power import output_voltage
+from ..board.power import spare_voltage
 from ..circuit import Circuit
 from ..result import Floats
 from ..trace import HIGH, LOW, UNKNOWN
@@ -16,7 +16,7 @@ class Rows:
     def __init__(self, circuit: Circuit) -> None:
         self.selected: tuple[int, ...] = () if circuit.scan.rows > 1 else (0,)
         self._circuit = circuit
-        self._swing = output_voltage(circuit).clip(0)
+        self._swing = spare_voltage(circuit).clip(0)
         self._last: tuple[int, ...] = ()  # the rows of the latest exposure
         self._sank: Mask = np.zeros((circuit.chains, circuit.channels), bool)  # the columns lit in those rows
         self._precharged = 0.0

@@ -25,8 +25,8 @@ def by_severity(findings: Iterable[Finding]) -> list[Finding]:
 
 
 class Findings:
-    def __init__(self, part: Part, splicer: Splicer) -> None:
-        self._part, self._splicer = part, splicer
+    def __init__(self, part: Part, splicer: Splicer, outputs: Iterable[str] = ()) -> None:
+        self._part, self._splicer, self._pins = part, splicer, (*part.pins.inputs, *outputs)
         self._found: dict[tuple[str, Severity], Finding] = {}
         self._counts: dict[tuple[str, Severity], int] = {}
 
@@ -41,7 +41,7 @@ class Findings:
         key = rule, severity or RULES[rule].severity
         self._counts[key] = self._counts.get(key, 0) + count
         if key not in self._found or time < self._found[key].time:
-            excerpt = self._excerpt(self._part.pins.inputs, (time, time), 400 * ns)
+            excerpt = self._excerpt(self._pins, (time, time), 400 * ns)
             self._found[key] = replace(finding(self._part, rule, what, severity, time), excerpt=excerpt)
 
     def report_interval(self, breach: Finding, pins: Iterable[str]) -> None:
@@ -54,6 +54,11 @@ class Findings:
         if worst is None or (breach.measured, breach.span) < (worst.measured, worst.span):
             worst = replace(breach, excerpt=self._excerpt(pins, breach.span, max(2 * breach.limit, 50 * ns)))
         self._found[key] = replace(worst, time=first)
+
+    def conclude(self, rule: str, time: int, what: str, *, severity: Severity | None = None, count: int = 1) -> None:
+        """A finding from the whole run, whose pins are long gone."""
+        key = rule, severity or RULES[rule].severity
+        self._found[key], self._counts[key] = finding(self._part, rule, what, severity, time), count
 
     def reword(self, rule: str, old: Severity, new: Severity, what: str) -> None:
         """Change a finding in the light of the whole run."""

@@ -61,6 +61,16 @@ class Interval:
     fix: str
     severity: Severity = "error"
     by_model: bool = False  # the chip model measures it, since only later clocks tell whether it applies
+    is_one_sided: bool = False  # no other rule keeps an end edge from coming just before a start edge
+
+    @property
+    def is_between_pins(self) -> bool:
+        return self.start.pin != self.end.pin
+
+    @property
+    def backwards(self) -> "Interval":
+        """From an end edge to the start edge after it. Skew may swap the two."""
+        return replace(self, start=self.end, end=self.start)
 
     @property
     def is_period(self) -> bool:
@@ -108,16 +118,24 @@ _TLC5941 = (
     Interval("twh2", rise("XLAT"), fall("XLAT"), _NO_LATCH, "Hold XLAT high for longer."),
     Interval("twh3", rise("BLANK"), fall("BLANK"), "The PWM counter may not restart.", "Hold BLANK high for longer."),
     Interval("tsu1", fall("SCLK"), rise("XLAT"), _WRONG_LATCH, "Raise XLAT a clock after SCLK has fallen."),
-    Interval("tsu4", fall("BLANK"), rise("GSCLK"), _MISSED_COUNT, "Start GSCLK a clock after BLANK has fallen."),
+    Interval(
+        "tsu4",
+        fall("BLANK"),
+        rise("GSCLK"),
+        _MISSED_COUNT,
+        "Start GSCLK a clock after BLANK has fallen.",
+        is_one_sided=True,
+    ),
     Interval(
         "tsu5",
         rise("XLAT"),
         rise("GSCLK").when("BLANK", LOW),
         "An output may compare against a half-written value, and flicker.",
         "Latch while BLANK is high, or pause GSCLK.",
+        is_one_sided=True,
     ),
     Interval("th1", fall("XLAT"), rise("SCLK"), _WRONG_LATCH, "Wait one more clock after XLAT falls."),
-    Interval("th4", rise("GSCLK"), rise("BLANK"), _MISSED_COUNT, "Raise BLANK one clock later."),
+    Interval("th4", rise("GSCLK"), rise("BLANK"), _MISSED_COUNT, "Raise BLANK one clock later.", is_one_sided=True),
 )
 
 _TLC5923 = (

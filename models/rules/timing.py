@@ -7,7 +7,7 @@ import numpy as np
 
 from ..circuit import Circuit
 from ..parts.units import format_time, mA
-from ..result import Finding, Margin, Severity
+from ..result import Finding, Margin, Severity, SkewMargin
 from ..trace import Times
 from ..trace.edges import NO_TIMES, Ranks, Window
 from .findings import Findings
@@ -20,12 +20,13 @@ class _Gauge:
     limit: int
     advised: int = 0  # a stricter figure, which only warns
     condition: str = ""  # under which the limit holds
+    is_backwards: bool = False  # only skew can break it
     waiting: int | None = None  # a start edge whose end is still to come
 
     @property
     def has_margin(self) -> bool:
         """A warning under an error's name leaves the margin to that error."""
-        return self.interval.severity == "error" or self.interval.is_period
+        return not self.is_backwards and (self.interval.severity == "error" or self.interval.is_period)
 
     def least(self, limit: int) -> int:
         """Simulated clocks are rounded, so a frequency gets 0.1% of grace."""
@@ -59,6 +60,7 @@ class TimingChecks:
     def __init__(self, circuit: Circuit, resolution: int, findings: Findings) -> None:
         part, timing = circuit.part, circuit.timing
         gauges = [_Gauge(it, timing.limits[it.name], timing.advised.get(it.name, 0)) for it in intervals(part)]
+        gauges += [_Gauge(it.backwards, 1, is_backwards=True) for it in intervals(part) if it.is_one_sided]
         if circuit.chips > 1:
             gauges.append(_Gauge(cascade_interval(part.pins.clock), timing.cascade_period))
         self._gauges = [gauge for gauge in gauges if not gauge.interval.by_model]
@@ -70,7 +72,13 @@ class TimingChecks:
         }
         self._measured: dict[_Gauge, list[tuple[int, int]]] = defaultdict(list)
         self._margins: dict[str, Margin] = {}
-        self._part, self._resolution, self._findings = part, resolution, findings
+        self._part, self._resolution, self._findings, self._skew = part, resolution, findings, circuit.skew
+        self._limits = timing.limits
+        self._tolerated: tuple[int, str] | None = None
+
+    @property
+    def tolerated_skew(self) -> SkewMargin | None:
+        return SkewMargin(max(self._tolerated[0], 0), self._tolerated[1]) if self._tolerated else None
 
     @property
     def margins(self) -> list[Margin]:
@@ -119,6 +127,13 @@ class TimingChecks:
         gaps = ends - starts
         at = gaps.argmin()
         name, tightest, time = gauge.interval.name, int(gaps[at]), int(ends[at])
+        if gauge.interval.is_between_pins:
+            slack = tightest - self._resolution - gauge.limit, name
+            self._tolerated = min(self._tolerated or slack, slack)
+            if self._skew:
+                gaps, tightest = gaps - self._skew, tightest - self._skew
+            elif gauge.is_backwards:
+                return
         known = self._margins.get(name)
         is_tighter = known is None or (tightest - gauge.limit, time) < (known.tightest - known.limit, known.time)
         if gauge.has_margin and is_tighter:
@@ -144,10 +159,18 @@ class TimingChecks:
         what = f"{end.pin} {end.verb} {format_time(gap)} after {since} {start.verb}"
         if interval.is_period:
             what = f"{end.pin} had a period of {format_time(gap)}"
-        what += f"; the {self._part.name.upper()} needs {format_time(gauge.limit)}{gauge.condition} "
+        if self._skew and interval.is_between_pins:
+            gap -= self._skew
+            what += f", which a skew of {format_time(self._skew)} may "
+            what += "reverse" if gauge.is_backwards or gap < 0 else f"cut to {format_time(gap)}"
+        needed = gauge.limit
+        if gauge.is_backwards:
+            gap, limit = 0, self._limits[interval.name]
+            needed = limit
+        what += f"; the {self._part.name.upper()} needs {format_time(needed)}{gauge.condition} "
         what += f"(datasheet {self._part.sections['timing']})"
         effect, fix = interval.effect, interval.fix
-        if limit != gauge.limit:
+        if limit != needed:
             what += f", but another of its tables asks for {format_time(limit)}"
             fix = "Keep to the stricter figure."
         if severity == "unresolved":

@@ -7,14 +7,15 @@ from pathlib import Path
 
 from tlctwin.captures.feed import Feed
 from tlctwin.captures.formats import open_recording
-from tlctwin.captures.recording import Recording
+from tlctwin.captures.recording import Recording, Thresholds
 from tlctwin.models.chip_count import guess_chips
 from tlctwin.models.circuit import Circuit, Scan
 from tlctwin.models.light.scoreboard import Scoreboard
 from tlctwin.models.parts.units import format_time, second
 from tlctwin.models.result import PICTURE_REGISTERS, Latch, Result
 from tlctwin.models.twin import Twin
-from tlctwin.pins import Binding, bind, tied_pins
+from tlctwin.pins import Binding, tied_pins
+from tlctwin.pins.read_back import bind_recorded
 from tlctwin.rig import Rig
 from tlctwin.rig.expected import expecting, length_note
 from tlctwin.support.progress import Progress, quietly
@@ -29,9 +30,10 @@ class Checked:
 
 def check(rig: Rig, file: str | Path, *, frames: str | Path | None = None, progress: Progress = quietly) -> Checked:
     """With `frames`, the light is compared with them too."""
-    recording = open_recording(Path(file), rig.capture.sample_rate)
+    low, high = (share * rig.supply.vcc for share in rig.part.analog.input_levels)
+    recording = open_recording(Path(file), rig.capture.sample_rate, Thresholds(low, high))
     row_pins = Scan(rig.scan.rows, rig.scan.encoding).pins
-    binding = bind(recording.signals, rig.part, rig.pins, chains=rig.chain.chains, row_pins=row_pins)
+    binding = bind_recorded(recording.signals, rig.part, rig.pins, chains=rig.chain.chains, row_pins=row_pins)
     chips = rig.chain.chips or guess_chips(rig.part, Feed(recording, binding, rig.capture.glitch).traces())
     circuit = rig.circuit(chips, binding.chains)
     scoreboard = expecting(frames, rig, circuit) if frames else None
@@ -45,13 +47,21 @@ def check(rig: Rig, file: str | Path, *, frames: str | Path | None = None, progr
         resolution=resolution,
         scoreboard=scoreboard,
         on_latch=on_latch,
-        trim=rig.core.trim,
+        trim=rig.trim(circuit),
         tied=tied_pins(binding.pins),
+        recorded={
+            pin: [number for number, wire in enumerate(wires) if wire.signal]
+            for pin, wires in binding.pins.items()
+            if pin in rig.part.pins.outputs
+        },
+        guessed=binding.chosen,
     )
     feed = Feed(recording, binding, rig.capture.glitch)
     for trace in feed.traces(partial(progress, "Checking")):
         twin.feed(trace)
     _note_flaws(twin, feed, rig.capture.glitch)
+    if recording.bad_levels:
+        twin.note("logic-level", 0, " ".join(recording.bad_levels))
     notes = (*_reading(recording, start), *_choices(rig, binding, circuit, chips is not None))
     return Checked(twin.result().judged(waivers=rig.waivers), notes)
 

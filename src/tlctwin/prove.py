@@ -12,14 +12,18 @@ from tlctwin.models.circuit import Circuit, Scan
 from tlctwin.models.parts.units import second
 from tlctwin.models.result import Finding, Result
 from tlctwin.models.rules.findings import finding
+from tlctwin.models.trace import ROW
 from tlctwin.proof.abc import Answer
 from tlctwin.proof.monitor import Monitor
 from tlctwin.proof.problem import LATCHES, Problem
 from tlctwin.proof.search import Search
 from tlctwin.proof.subject import Subject
 from tlctwin.proof.verdicts import Property, Proved, judged, replayed
+from tlctwin.report import board
 from tlctwin.rig import Rig
+from tlctwin.rig.electrical import least_of
 from tlctwin.rig.expected import length_note
+from tlctwin.rig.values import plain
 from tlctwin.support.files import scratch_folder
 from tlctwin.support.units import counted, format_quantity
 from tlctwin.tb.rtl import sources
@@ -43,8 +47,8 @@ def prove(
         toolchain.require("yosys")  # its first start is slow, and not part of the time
         deadline = time.monotonic() + timeout
         rig, design = _with_design(rig, scratch)
-        board = partial(_circuit, rig)
-        subject = Subject(design, board(1, 1), rig.chain.chains, rig.prove.assume, scratch, toolchain)
+        sized = partial(_circuit, rig)
+        subject = Subject(design, sized(1, 1), rig.chain.chains, rig.prove.assume, scratch, toolchain)
         chains, notes = subject.bindings.chains, subject.notes
 
         def searched(circuit: Circuit, most_words: int | None = FEW_WORDS) -> tuple[Problem, Search]:
@@ -53,9 +57,9 @@ def prove(
             return problem, Search(problem, subject.toolchain, deadline, partial(_tell_of_round, tell, deadline))
 
         if (chips := rig.chain.chips) is None:
-            chips = _counted_chips(*searched(board(1, chains)))
+            chips = _counted_chips(*searched(sized(1, chains)))
             notes.append(length_note(chips or 1, known=bool(chips)))
-        problem, search = searched(board(chips or 1, chains))
+        problem, search = searched(sized(chips or 1, chains))
         search.decide(list(problem.literals), rig.waivers)
         properties = {rule: judged(problem, rule, answer) for rule, answer in search.answers.items()}
         doubtful = [rule for rule, it in search.answers.items() if rule != LATCHES and problem.rests_on_a_cut(it)]
@@ -90,9 +94,10 @@ def _with_design(rig: Rig, scratch: Path) -> tuple[Rig, Design]:
 
 
 def _circuit(rig: Rig, chips: int, chains: int) -> Circuit:
-    """The row pins and the LEDs have no part in a proof."""
-    unscanned = replace(rig.changed("chain", eeprom=None).circuit(), scan=Scan(), faults=())
-    return replace(unscanned, chips=chips, chains=chains)
+    """The row pins and the LEDs have no part in a proof, and of the currents only the highest."""
+    bare = rig.bare_circuit()
+    delay = {pin: time for pin, time in bare.delay.items() if pin != ROW}
+    return replace(bare, chips=chips, chains=chains, scan=Scan(), delay=delay, r_ref=least_of(plain(rig.chain.r_ref)))
 
 
 def _tell_of_round(tell: Callable[[str], None], deadline: float, rules: Sequence[str]) -> None:
@@ -127,7 +132,9 @@ def _result(problem: Problem, properties: Sequence[Property], latch: Answer, rig
     if undecided and all(it.rule in rig.waivers for it in findings):
         findings.append(finding(part, "not-proved", f"Neither proved nor refuted: {', '.join(undecided)}"))
     shown = examples[0].result if examples else replayed(problem, problem.run(latch, longer=1))
-    return replace(shown, findings=findings, margins=(), pictures=(), not_checked=()).judged(waivers=rig.waivers)
+    return replace(shown, findings=findings, margins=(), pictures=(), not_checked=(), tolerated_skew=None).judged(
+        waivers=rig.waivers
+    )
 
 
 def _assumed(rig: Rig, subject: Subject, problem: Problem) -> Iterator[str]:
@@ -142,5 +149,7 @@ def _assumed(rig: Rig, subject: Subject, problem: Problem) -> Iterator[str]:
     yield from (f"{expression} holds at every clock." for expression in rig.prove.assume)
     if free := [name for name in machine.inputs if name not in bindings.resets]:
         yield f"These change only as the clock rises, and are otherwise free: {', '.join(free)}."
+    if (circuit := problem.monitor.circuit).delay or circuit.skew:
+        yield board.wiring(circuit)
     if problem.start:
         yield f"The pins count once they have a level, which is after {counted(problem.start, 'clock')}."

@@ -65,7 +65,7 @@ def sim(
         )
         found, diagnostics = diagnosis.in_words(circuit), diagnosis.as_json(circuit)
     else:
-        found = [f"Injected {describe(fault)}; the diagnostics did not run" for fault in circuit.faults]
+        found = [f"Injected {describe(fault, circuit)}; the diagnostics did not run" for fault in circuit.faults]
         diagnostics = None
     return Simulated(result.judged(waivers=rig.waivers), (*notes, *found), simulator, diagnostics, shown.durations)
 

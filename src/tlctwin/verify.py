@@ -13,7 +13,6 @@ from tlctwin.models.result import Result
 from tlctwin.report.wording import injected
 from tlctwin.rig import Rig, feeding
 from tlctwin.rig.expected import expecting, length_note
-from tlctwin.rig.values import plain
 from tlctwin.support.files import atomic_if_given, check_outputs, scratch_folder
 from tlctwin.support.progress import Progress, quietly
 from tlctwin.tb.feed.plan import FeedPlan
@@ -57,15 +56,16 @@ def verify(
     if design.time == 0:
         raise InputError("The time to run is 0. Give more, such as --time 2ms.")
     with scratch_folder() as scratch:
-        # Until the chips are counted, there are just enough of them to carry the rig's faults.
-        least = [max((getattr(fault, it) + 1 for fault in rig.faults), default=1) for it in ("chip", "chain")]
-        bench = DesignBench(design, rig.circuit(*least), rig.chain.chains, rig.simulation.simulator, scratch, timeout)
+        if rig.chain.chips and rig.chain.chains:
+            rig.circuit()  # refuses a bad board before anything is compiled
+        least = max((fault.chip + 1 for fault in rig.faults), default=1)
+        bench = DesignBench(design, rig.bare_circuit(), rig.chain.chains, rig.simulation.simulator, scratch, timeout)
         notes, chips, fed = bench.notes, rig.chain.chips, bench.bindings.feed
         if chips is None:
             plan = feeding.plan_for_one_chip(rig, bench.chains, bench.feed, fed) if fed else None
             chips = bench.count_chips(progress, plan)
-            notes.append(length_note(chips or least[0], known=bool(chips)))
-        circuit = rig.circuit(chips or least[0], bench.chains)
+            notes.append(length_note(chips or least, known=bool(chips)))
+        circuit = rig.circuit(chips or least, bench.chains)
         notes += injected(circuit)
         expected: FeedPlan | Scoreboard | None = None
         suggested_map = None
@@ -77,7 +77,7 @@ def verify(
             judgement = bench.judge(
                 circuit,
                 expected,
-                plain(rig.core.trim),
+                rig.trim(circuit),
                 dump and dump.absolute(),
                 progress,
                 coverage and coverage.absolute(),

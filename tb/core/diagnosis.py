@@ -1,11 +1,15 @@
 """What the core's diagnostics reported, and whether that is what was wrong."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from tlctwin.hdl.faults import FaultCode
-from tlctwin.models.board.power import false_shorts
+from tlctwin.models.board.current import currents
+from tlctwin.models.board.loads import Loads
 from tlctwin.models.circuit import Circuit, Fault
 from tlctwin.models.result import Finding
 from tlctwin.models.rules.findings import finding
@@ -21,6 +25,7 @@ class Diagnosis:
     end: int
     faults: frozenset[Report]
     injected: tuple[Fault, ...] = ()  # by then
+    trim: ArrayLike | None = field(default=None, compare=False)  # in use; None: full
 
     @property
     def broken(self) -> bool:
@@ -39,7 +44,7 @@ class Diagnosis:
         on_chain = [fault for fault in self.injected if fault.chain == report.chain and fault.start < self.end]
         if report.kind == FaultCode.WRONG_TRIM:  # it may have been written through a break that has healed since
             return any(fault.kind == "broken-chain" and fault.chip < report.chip for fault in on_chain)
-        blind = _blind_outputs(circuit, report.chip)
+        blind = self._blind_outputs(circuit, report.chain, report.chip)
         if report.kind == FaultCode.HOT:  # which is what all outputs failing at once looks like
             faulty = {fault.channel for fault in on_chain if fault.chip == report.chip}
             return bool(blind) and blind | faulty >= set(range(circuit.part.outputs))
@@ -51,8 +56,10 @@ class Diagnosis:
             return "it was not there while the diagnostics ran"
         if fault.kind == "short" and circuit.part.analog.short_threshold is None:
             return f"the {circuit.part.name.upper()} cannot detect a shorted LED"
-        if fault.kind != "broken-chain" and fault.channel in _blind_outputs(circuit, fault.chip):
+        if fault.kind != "broken-chain" and fault.channel in self._blind_outputs(circuit, fault.chain, fault.chip):
             return "a healthy LED there may read as shorted too (false-short)"
+        if fault.kind == "short" and not self._reads_short(circuit, fault):
+            return "it leaves too little voltage on the output to be sure of the threshold for a short"
         cuts = (other for other in self.injected if other.kind == "broken-chain" and self.reports_of(other))
         if fault.kind != "broken-chain" and any(cut.chain == fault.chain for cut in cuts):
             return "its chain is broken"
@@ -66,7 +73,7 @@ class Diagnosis:
         ]
         findings = []
         if missed:
-            what = f"The core's diagnostics did not locate {_listed(map(describe, missed))}"
+            what = f"The core's diagnostics did not locate {_listed(describe(fault, circuit) for fault in missed)}"
             findings.append(replace(finding(circuit.part, "fault-missed", what, time=self.end), count=len(missed)))
         if strays := self.strays(circuit):
             what = f"The core's diagnostics reported {_listed(map(str, strays))}, which was not injected"
@@ -82,22 +89,33 @@ class Diagnosis:
                 verdict = f"not found, since {reason}"
             else:
                 verdict = "the core MISSED it"
-            lines.append(f"Injected {describe(fault)}: {verdict}")
+            lines.append(f"Injected {describe(fault, circuit)}: {verdict}")
         return lines or ([] if self.faults else ["The core's diagnostics found no fault"])
 
     def as_json(self, circuit: Circuit) -> dict[str, Any]:
         injected = [
             {name: getattr(fault, name) for name in ("kind", "chain", "chip", "channel")}
+            | {name: getattr(fault, name) for name in ("row", "led") if getattr(fault, name) is not None}
             | {"located": bool(self.reports_of(fault)), "detectable": self.why_undetectable(fault, circuit) is None}
             for fault in self.injected
         ]
         return {"injected": injected, "found": [report.as_json() for report in sorted(self.faults)]}
 
+    def _loads(self, circuit: Circuit, *faults: Fault) -> Loads:
+        loads = Loads(replace(circuit, faults=tuple(replace(it, start=0, end=None, row=None) for it in faults)))
+        loads.set_current(currents(circuit, circuit.part.full_trim if self.trim is None else self.trim))
+        if faults:
+            loads.apply_faults(0)
+        return loads
 
-def _blind_outputs(circuit: Circuit, chip: int) -> set[int]:
-    """Those of a chip whose status says nothing, since they may fail when healthy."""
-    first, outputs = chip * circuit.part.outputs, circuit.part.outputs
-    return {n for n, blind in enumerate(false_shorts(circuit)[first : first + outputs]) if blind}
+    def _reads_short(self, circuit: Circuit, fault: Fault) -> bool:
+        channel = fault.chip * circuit.part.outputs + (fault.channel or 0)
+        return bool(self._loads(circuit, fault).reads_short[fault.chain, channel])
+
+    def _blind_outputs(self, circuit: Circuit, chain: int, chip: int) -> set[int]:
+        """Those of a chip whose status says nothing, since they may fail when healthy."""
+        blind = self._loads(circuit).may_read_short[chain].reshape(circuit.chips, -1)[chip : chip + 1]
+        return set(np.flatnonzero(blind).tolist())
 
 
 def _listed(texts: Iterable[str], most: int = 3) -> str:

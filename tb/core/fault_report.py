@@ -1,9 +1,11 @@
 """What the core's diagnostics report, in words and as JSON."""
 
+from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 from tlctwin.hdl.faults import FaultCode
-from tlctwin.models.circuit import Fault
+from tlctwin.models.circuit import Circuit, Fault
 
 # The faults that each code can stand for, and how many of chain, chip and channel it names.
 _MEANINGS = {
@@ -17,6 +19,7 @@ _MEANINGS = {
     FaultCode.WRONG_TRIM: ((), 2),
 }
 _PLACES = ("chain", "chip", "channel")
+EVERY_ROW = -1
 
 
 class Report(NamedTuple):
@@ -26,10 +29,12 @@ class Report(NamedTuple):
     chain: int = 0
     chip: int = 0
     channel: int = 0
+    row: int = EVERY_ROW
 
     @property
     def place(self) -> dict[str, int]:
-        return dict(zip(_PLACES[: _MEANINGS[self.kind][1]], self[1:], strict=False))
+        place = dict(zip(_PLACES[: _MEANINGS[self.kind][1]], self[1:], strict=False))
+        return place if self.row == EVERY_ROW else place | {"row": self.row}
 
     def locates(self, fault: Fault) -> bool:
         kinds, _ = _MEANINGS[self.kind]
@@ -44,8 +49,17 @@ class Report(NamedTuple):
         return _placed(self.kind.label, self.place) + found
 
 
-def describe(fault: Fault) -> str:
-    return _placed(fault.kind, {name: getattr(fault, name) for name in _PLACES if getattr(fault, name) is not None})
+def by_column(reports: Collection[Report], rows: int) -> frozenset[Report]:
+    """From a report for each row. What is so in all rows, or is not about an LED, names none."""
+    columns = Counter(report._replace(row=EVERY_ROW) for report in set(reports))
+    is_whole = {column: count == rows or "channel" not in column.place for column, count in columns.items()}
+    return frozenset(column if is_whole[column := it._replace(row=EVERY_ROW)] else it for it in reports)
+
+
+def describe(fault: Fault, circuit: Circuit) -> str:
+    place = {name: getattr(fault, name) for name in (*_PLACES, "row", "led") if getattr(fault, name) is not None}
+    pixel = circuit.pixel_of(fault)
+    return _placed(fault.kind, place) + (f" ({pixel})" if pixel else "")
 
 
 def _placed(kind: str, place: dict[str, int]) -> str:

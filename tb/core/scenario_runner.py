@@ -17,7 +17,7 @@ from tlctwin.models.twin import Twin
 
 from . import beats
 from .diagnosis import Diagnosis
-from .fault_report import Report
+from .fault_report import Report, by_column
 from .scenario import Call, Diagnose, Inject, Reset, Scenario, Send, Step, Trim, Wait
 from .wrapper import BEATS, Event, Ports, clock_period
 
@@ -192,7 +192,8 @@ class ScenarioRunner:
             if simulation.get("diagnostics_done"):
                 break
             await self._pass(1)
-        self._diagnoses.append(Diagnosis(start, simulation.now, frozenset(reports), tuple(self._faults)))
+        found = by_column(reports, self._settings.core.rows)
+        self._diagnoses.append(Diagnosis(start, simulation.now, found, tuple(self._faults), self._trim))
         self._resume()
         self._expect(self._picture)
         await self._pass(1)

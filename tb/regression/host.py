@@ -16,7 +16,7 @@ from tlctwin.hdl.protocols import protocol_for
 
 from ..core import beats
 from ..core.diagnosis import Diagnosis
-from ..core.fault_report import Report
+from ..core.fault_report import Report, by_column
 from ..core.scenario import Reset, Send, Trim
 from ..core.scenario_runner import Hang, ScenarioOutcome, ScenarioRunner, Simulation
 from .host_steps import Abort, Adalight, Gain, Inspect, Noise, Offer, Retrim
@@ -160,7 +160,7 @@ class HostRunner(ScenarioRunner):
         self._resume()
         self._expect(self._picture)
         reports = await self._fault_map()
-        self._diagnoses.append(Diagnosis(start, end, frozenset(reports), tuple(self._faults)))
+        self._diagnoses.append(Diagnosis(start, end, reports, tuple(self._faults), self._trim))
         return await self.shown()  # its first period began before the host saw the end, so it needs a second
 
     async def _start_diagnostics(self) -> int:
@@ -179,21 +179,23 @@ class HostRunner(ScenarioRunner):
         await self._do(Reset(), number)
         self._ignoring = True  # the waveform plays to its end, so until the next frame shows
 
-    async def _fault_map(self) -> list[Report]:
+    async def _fault_map(self) -> frozenset[Report]:
         core = self._settings.core
         led_code = protocol_for(core).status.code
         verdict = regmap.VERDICT.unpack(await self._read(regmap.VERDICT))
         reports = [Report(FaultCode.HOT_SOMEWHERE)] * verdict["hot"]
+        by_row = any(fault.row is not None for fault in self._faults)  # else one row stands for all
         for chain, chip in np.ndindex(core.chains, core.chips) if verdict["faulty"] else ():
-            await self._select(chain, chip, row=(chain + chip) % core.rows)  # a fault is in every row
-            leds = await self._read(regmap.LED_FAULTS)
-            reports += [Report(led_code, chain, chip, n) for n in range(regmap.WIDTH) if leds >> n & 1]
+            for row in range(core.rows) if by_row else [(chain + chip) % core.rows]:
+                await self._select(chain, chip, row=row)
+                leds = await self._read(regmap.LED_FAULTS)
+                reports += [Report(led_code, chain, chip, n, row) for n in range(regmap.WIDTH) if leds >> n & 1]
             if core.rows > 1:
                 await self._select(chain, chip)
             flags = regmap.CHIP_FAULTS.unpack(await self._read(regmap.CHIP_FAULTS))
             place = await self._read(regmap.CHIPS_FOUND) if flags["miscounted"] else chip
             reports += [Report(code, chain, place) for name, code in _CHIP_FAULTS.items() if flags[name]]
-        return reports
+        return by_column(reports, core.rows if by_row else 1)
 
     async def _inspect(self, step: Inspect) -> None:
         settings, core, master = self._settings, self._settings.core, self._masters[0]

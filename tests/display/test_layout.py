@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from tlctwin.display.layout import Layout, Wiring
+from tlctwin.display.layout import Arrangement, Layout
 from tlctwin.models.circuit import Circuit, Scan
 from tlctwin.models.errors import InputError
 from tlctwin.models.parts import TLC5941
 
 
 def layout(chips=1, chains=1, rows=1, **wiring):
-    return Layout.of(Circuit(part=TLC5941, chips=chips, chains=chains, scan=Scan(rows)), Wiring(**wiring))
+    return Layout.of(Circuit(part=TLC5941, chips=chips, chains=chains, scan=Scan(rows)), Arrangement(**wiring))
 
 
 @pytest.mark.parametrize(

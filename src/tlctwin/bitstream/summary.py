@@ -7,8 +7,9 @@ from typing import Any
 from tlctwin.hdl.board.player import Animation
 from tlctwin.hdl.board.top import BoardWire
 from tlctwin.hdl.performance import performance
-from tlctwin.models.board.current import full_current
+from tlctwin.models.board.current import full_currents
 from tlctwin.report import wording
+from tlctwin.report.board import span
 from tlctwin.report.json import FORMAT, summary
 from tlctwin.support.units import counted, format_quantity
 
@@ -50,9 +51,9 @@ def parts(project: Project) -> Iterator[str]:
     circuit, board = project.circuit, project.target.board
     blank, volts = circuit.part.pins.blank, board.buffer_volts or FPGA_VOLTS
     yield (
-        f"Reference resistor: {format_quantity(circuit.resistor, 'Ω')} from each chip's "
+        f"Reference resistor: {span(circuit.outputs.r_ref, 'Ω', 4)} from each chip's "
         f"{'R-EXT' if circuit.part.trim_per_chip else 'IREF'} to GND, "
-        f"for up to {format_quantity(round(full_current(circuit), 4), 'A')} an output."
+        f"for up to {span(full_currents(circuit).round(4), 'A', 4)} an output."
     )
     side = ", on the FPGA's side of the board's buffer," if board.buffer_volts else ""
     yield (

@@ -31,6 +31,13 @@ class Bit(NamedTuple):
     place: int  # from the right
 
 
+class Thresholds(NamedTuple):
+    """The chip's VIL and VIH, for a file that holds volts."""
+
+    low: float
+    high: float
+
+
 @dataclass(frozen=True)
 class Stretch:
     """The next part of a file: as a `Trace`, but of bits and not yet of pins."""
@@ -49,6 +56,7 @@ class Recording(ABC):
     sampled = True  # by an instrument, so most likely from mid-run
     rate: float | None = None  # samples a second; None where times are exact
     notes: Sequence[str] = ()  # what the reader had to assume
+    bad_levels: Sequence[str] = ()  # after a read: a sentence on each wire that never gets to a threshold
 
     @abstractmethod
     def read(self, bits: Collection[Bit]) -> Iterator[Stretch]: ...

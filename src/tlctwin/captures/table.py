@@ -17,7 +17,7 @@ from tlctwin.support.units import format_quantity
 from .cells import MAX_CELL, CsvRows, Strings
 from .recording import Bit, Recording, Stretch, changes, override_notes, quoted, refusal, told_apart
 from .sampling import SampleGrid
-from .table_header import read_header
+from .table_header import Header, read_header
 from .table_rounding import Rounding, Written, a_row_a_sample
 from .table_times import Timeline, apparent_rate
 from .text import Block, read_blocks
@@ -59,9 +59,9 @@ class _Column:
 class CsvTable(Recording):
     kind = "CSV"
 
-    def __init__(self, path: Path, rate: float | None = None) -> None:
+    def __init__(self, path: Path, rate: float | None = None, header: Header | None = None) -> None:
         self._path = path
-        self._header = read_header(path, read_blocks(path))
+        self._header = header or read_header(path, read_blocks(path))
         self.rate = rate or self._header.rate
         head = self._head()
         self._timeline = Timeline(path, self._header, self.rate, head)
@@ -94,7 +94,7 @@ class CsvTable(Recording):
         fault, rate = self._rounding.fault(self.rate), format_quantity(self.rate, "Hz")
         rounded = fault or self._rounding.repeats
         if rounded and self._stated_rate and a_row_a_sample(self._written(), self.rate):
-            self._timeline.count_rows()
+            self._timeline.count_rows(self.rate)
             self.notes.append(f"The times are rounded, but they fit a row a sample at {rate}, and are read so.")
         elif fault:
             raise refusal(self._path, *fault)

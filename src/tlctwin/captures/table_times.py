@@ -85,9 +85,9 @@ class Timeline:
         """The times are plain numbers in a unit of time."""
         return bool(self.unit) and self._parse is parse_decimal
 
-    def count_rows(self) -> None:
+    def count_rows(self, rate: float) -> None:
         """From now on a row is a sample, whatever its time."""
-        self.counts_rows, self.unit = True, None
+        self.counts_rows, self.unit, self._rate = True, None, rate
 
     def cells(self, rows: CsvRows) -> Strings:
         assert self.column is not None

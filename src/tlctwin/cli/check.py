@@ -30,12 +30,13 @@ if TYPE_CHECKING:
 def command(file: Path, rig: Rig, frames: Path | None, reports: Reports) -> None:
     """Judge a waveform file or a logic-analyser capture.
 
-    FILE is a VCD, FST or GHW file, a sigrok session, or a logic analyser's CSV export.
+    FILE is a VCD, FST or GHW file, a sigrok session, the CSV export of a logic analyser or an oscilloscope, or the
+    folder of Saleae's binary export.
     """
     from tlctwin.check import check
     from tlctwin.rig.ignored import ignored_keys
 
-    reports.prepare(rig, inputs=[file, frames])
+    reports.prepare(rig, inputs=[file, frames, *(file if file.is_dir() else file.parent).glob("digital_*.bin")])
     with stages("Checking") as show:
         checked = check(rig, file, frames=frames, progress=show)
     reports.finish(checked.result, rig, subject=file.name, notes=[*checked.notes, *ignored_keys(rig, "check")])

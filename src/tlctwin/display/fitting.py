@@ -10,7 +10,7 @@ import numpy as np
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.errors import InputError
 
-from .layout import Indices, Layout, Wiring
+from .layout import Arrangement, Indices, Layout
 from .pixel_map import NO_LED
 
 _ORDERS = ("mono", *map("".join, permutations("rgb")))
@@ -18,14 +18,14 @@ _ORDERS = ("mono", *map("".join, permutations("rgb")))
 
 def fitting_keys(circuit: Circuit, order: Indices) -> dict[str, Any] | None:
     """The fewest `[display]` keys whose pixels, line by line, light these LEDs."""
-    for keys in sorted(_wirings(circuit, len(order)), key=len):
+    for keys in sorted(_arrangements(circuit, len(order)), key=len):
         with suppress(InputError):
-            if np.array_equal(Layout.of(circuit, Wiring(**keys)).leds.ravel(), order):
+            if np.array_equal(Layout.of(circuit, Arrangement(**keys)).leds.ravel(), order):
                 return keys
     return None
 
 
-def _wirings(circuit: Circuit, values: int) -> Iterator[dict[str, Any]]:
+def _arrangements(circuit: Circuit, values: int) -> Iterator[dict[str, Any]]:
     turns: list[dict[str, Any]] = [{}, {"mirror": "horizontal"}, {"mirror": "vertical"}, {"rotate": 180}]
     turns += [{"rotate": angle, **mirror} for angle in (90, 270) for mirror in turns[:2]]
     for order, turn, path in product(_ORDERS, turns, ({}, {"serpentine": True})):

@@ -36,8 +36,10 @@ def expected_levels(
     step = 1 / 16 if picture.dither else 1
     levels = _down(levels + step / 2, step)
     if picture.budget is not None:
-        allowed = _down(np.array(picture.budget * settings.core.leds * top), step)
-        drawn = np.maximum(levels.sum(axis=-1, keepdims=True), step)
+        weights = np.resize(np.array(picture.weights or 1.0), settings.core.leds)
+        weights = weights / weights.max() * (256 if picture.weights else 1)
+        allowed = _down(np.array(picture.budget * sum(weights.tolist()) * top), step)
+        drawn = np.maximum((levels * np.ceil(weights.round(9))).sum(axis=-1, keepdims=True), step)
         levels = _down(levels * np.minimum(1, 256 * allowed // drawn / 256), step)
     return levels
 

@@ -27,14 +27,18 @@ class Timer(NamedTuple):
     rule: str
     start: str  # Verilog
     end: str | None  # None where the family's template decides
-    is_same_pin: bool
-    ticks: int
+    at_once: bool  # an end in the very turn of the start breaks the rule
+    turn: int  # of the start's pin
+    ticks: int  # what the timer starts from
     comment: str
 
 
 @dataclass(frozen=True)
 class Monitor:
-    """It samples the pins every `tick` picoseconds. With `strict`, it keeps the limits that only warn, too."""
+    """It samples the pins every `tick` picoseconds. With `strict`, it keeps the limits that only warn, too.
+
+    A wire's delay is some whole ticks and a rest. Within a tick the pins take turns, in the order of their rests.
+    """
 
     circuit: Circuit
     tick: int
@@ -71,6 +75,8 @@ class Monitor:
             tick=format_time(self.tick),
             outputs={rule: self.port(rule) for rule in self.rules},
             timers=self._timers(),
+            lags={pin: delay // self.tick for pin, delay in self._delays.items()},
+            turns={pin: self._turn(pin) for pin in self.widths},
             picture_bits=circuit.channels * part.level_bits,
             trim_bits=circuit.channels * (1 if part.trim_per_chip else part.trim_bits),
         )
@@ -80,6 +86,18 @@ class Monitor:
         """Of the pins that it watches."""
         pins = self.circuit.part.pins
         return {pin: self.circuit.chains if pin == pins.data else 1 for pin in pins.inputs if pin != pins.trim_select}
+
+    @property
+    def _delays(self) -> dict[str, int]:
+        """Beyond what all pins have in common."""
+        delays = {pin: self.circuit.delay.get(pin, 0) for pin in self.widths}
+        return {pin: delay - min(delays.values()) for pin, delay in delays.items()}
+
+    def _rest(self, pin: str) -> int:
+        return self._delays[pin] % self.tick
+
+    def _turn(self, pin: str) -> int:
+        return sorted(set(map(self._rest, self.widths))).index(self._rest(pin))
 
     def _timers(self) -> list[Timer]:
         timing, part = self.circuit.timing, self.circuit.part
@@ -91,18 +109,25 @@ class Monitor:
             limits |= {rule: max(limit, limits[rule]) for rule, limit in timing.advised.items()}
             limits["cascade-margin"] = timing.cascade_period
             wanted += [cascade_interval(part.pins.clock)] * (self.circuit.chips > 1)
-        return [self._timer(it, limits[it.name]) for it in wanted]
+        swapped = [self._timer(it.backwards, 1, "_swapped") for it in wanted if it.is_one_sided and self.circuit.skew]
+        return [self._timer(it, limits[it.name]) for it in wanted] + swapped
 
-    def _timer(self, interval: Interval, limit: int) -> Timer:
+    def _timer(self, interval: Interval, limit: int, suffix: str = "") -> Timer:
         start, end = interval.start, interval.end
+        limit += self.circuit.skew * interval.is_between_pins
         least = limit - limit // 1000 * interval.is_period  # a frequency has 0.1% of grace
+        ahead = self._rest(end.pin) - self._rest(start.pin)
+        ticks = -(-(least - ahead) // self.tick)  # between the two edges at the controller
         return Timer(
-            name=interval.name.replace("-", "_") + "_low" * (interval.severity != "error" and not interval.is_period),
+            name=interval.name.replace("-", "_")
+            + "_low" * (interval.severity != "error" and not interval.is_period)
+            + suffix,
             rule=interval.name,
             start=_happened(start),
             end=None if interval.by_model else _happened(end),
-            is_same_pin=start.pin == end.pin,
-            ticks=-(-least // self.tick),
+            at_once=interval.is_between_pins and not ahead,
+            turn=self._turn(start.pin),
+            ticks=max(ticks - (ahead <= 0), 0),
             comment=f"{format_time(limit)} from when {start.pin} {start.verb} to when {end.pin} {end.verb}",
         )
 

@@ -20,7 +20,7 @@ from tlctwin.models.rules.intervals import cascade_interval, intervals
 from tlctwin.support.files import write_text
 from tlctwin.support.units import counted, format_quantity
 
-from . import diagram, scene, wording
+from . import board, diagram, scene, wording
 from .console import printable
 
 MOST_PICTURES = 500
@@ -47,6 +47,7 @@ def write_html(path: Path, result: Result, layout: Layout, subject: str, notes: 
             pictures=_pictures(result, layout),
             latches=_latches(result.latches, result.circuit.part.outputs),
             chips=_chips(result),
+            board=board.sentences(result.circuit),
         ),
     )
 

@@ -7,10 +7,12 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from tlctwin.models.circuit import Circuit
 from tlctwin.models.parts.units import mA, ns
-from tlctwin.models.result import Finding, Floats, Latch, Result
+from tlctwin.models.result import Finding, Flag, Floats, Latch, Result
 from tlctwin.support.files import atomic
 
+from . import board
 from .console import printable
 
 FORMAT = 1
@@ -51,6 +53,7 @@ def summary(result: Result) -> dict[str, Any]:
             {"rule": m.rule, "tightest_ns": m.tightest / ns, "limit_ns": m.limit / ns, "time_ns": m.time / ns}
             for m in result.margins
         ],
+        "tolerated_skew_ns": result.tolerated_skew and result.tolerated_skew.skew / ns,
         "coverage": dict(result.coverage),
         "not_checked": list(result.not_checked),
     }
@@ -62,7 +65,23 @@ def _measurements(result: Result) -> dict[str, Any]:
         "mean_current_ma": _rounded(result.mean_current / mA, 9),
         "dissipation_w": _rounded(result.dissipation, 6),
         "junction_c": _rounded(result.junction, 3),
+        "circuit": board.fields(result.circuit),
+        "read_back": _read_back(result),
     }
+
+
+def _read_back(result: Result) -> dict[str, Any] | None:
+    if (read_back := result.read_back) is None:
+        return None
+    flags = {it: [_flag(flag, result.circuit) for flag in it] for it in {read.flags for read in read_back.status}}
+    status = [{"time_ns": it.time / ns, "sensed": it.sensed, "flags": flags[it.flags]} for it in read_back.status]
+    return {"bits_compared": read_back.compared, "reads": read_back.reads, "status": status}
+
+
+def _flag(flag: Flag, circuit: Circuit) -> dict[str, Any]:
+    first = flag.chip * circuit.part.outputs
+    pixel = None if flag.channel is None else circuit.pixel(flag.chain, first + flag.channel, flag.row)
+    return flag._asdict() | (pixel._asdict() if pixel else {})
 
 
 def _rounded(values: Floats, decimals: int) -> Any:

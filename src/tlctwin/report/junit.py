@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from tlctwin.models.result import Result
 from tlctwin.support.files import write_text
 
-from . import wording
+from . import board, wording
 from .console import printable
 
 
@@ -28,7 +28,7 @@ class Case:
 def cases_of(result: Result, group: str) -> list[Case]:
     """One case for the verdict, and one for each rule that was measured or broken."""
     summary = f"{wording.totals(result)}; {', '.join(wording.facts(result))}"
-    output = f"{summary}\n{wording.not_checked(result)}"
+    output = "\n".join([summary, wording.not_checked(result), *board.sentences(result.circuit)])
     cases = [Case("verdict", group, failure=None if result.passed else summary, output=output)]
     for rule in dict.fromkeys([*(f.rule for f in result.findings), *(m.rule for m in result.margins)]):
         findings = [finding for finding in result.findings if finding.rule == rule]

@@ -48,7 +48,9 @@ def marks(period: Period, layout: Layout, circuit: Circuit) -> list[Mark]:
     leds["unknown"] = np.isnan(period.brightness).astype(float)
     for fault in circuit.faults:
         if fault.start < period.end and (fault.end is None or fault.end > period.start):
-            leds[fault.kind][:, fault.chain, _channels(fault, circuit.part.outputs)] = 1
+            leds[fault.kind][
+                slice(None) if fault.row is None else fault.row, fault.chain, _channels(fault, circuit.part.outputs)
+            ] = 1
     return [Mark(kind, np.asarray(layout.to_pixels(hit).any(axis=-1))) for kind, hit in leds.items() if hit.any()]
 
 

@@ -8,10 +8,11 @@ from tlctwin.models.parts.units import format_time, ns
 from tlctwin.models.result import Finding, Latch, Margin, Result
 from tlctwin.support.units import counted
 
-from . import wording
+from . import board, wording
 from .console import Styled, say
 
 LATCHES_SHOWN = 4
+STATUSES_SHOWN = 8
 SEVERITY_STYLES = {"error": "red", "warning": "yellow", "unresolved": "magenta", "note": "cyan"}
 
 
@@ -24,6 +25,14 @@ def show(result: Result, subject: str, notes: Sequence[str] = ()) -> None:
         _show_latches(result.latches, width)
     if result.margins:
         _show_margins(result.margins, wording.broken(result), width)
+    if skew := wording.tolerated_skew(result):
+        say(f"  {skew}")
+    if result.read_back:
+        _show_status(result, width)
+    say()
+    say(("Board", "bold"), (f" ({wording.hottest(result)})", "dim"))
+    for sentence in board.sentences(result.circuit):
+        say("\n".join(_hanging("  ", [sentence], width)))
     unresolved = [finding for finding in result.findings if finding.severity == "unresolved"]
     for finding in result.findings:
         if finding not in unresolved[1:]:
@@ -68,6 +77,16 @@ def _show_latches(latches: Sequence[Latch], width: int) -> None:
             say((f"  {'…':>10}  {counted(skipped, 'more', 'more')}", "dim"))
         values = wording.register_values(latch, min((width - 32) // 5, 16))
         say(f"  {format_time(latch.time):>10}  {latch.register:<14}  {values}")
+
+
+def _show_status(result: Result, width: int) -> None:
+    say()
+    say(("Read back", "bold"), (f" ({wording.read_back(result)})", "dim"))
+    reads = wording.status_reads(result)
+    for time, count, what in reads[:STATUSES_SHOWN]:
+        say("\n".join(_hanging(f"  {format_time(time):>10}  ", [what + f" ({count:,} times)" * (count > 1)], width)))
+    if reads[STATUSES_SHOWN:]:
+        say((f"  {'…':>10}  {counted(len(reads) - STATUSES_SHOWN, 'other')}; --json has them all", "dim"))
 
 
 def _show_margins(margins: Sequence[Margin], broken: Mapping[str, str], width: int) -> None:

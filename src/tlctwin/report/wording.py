@@ -6,7 +6,8 @@ import numpy as np
 
 from tlctwin.models.circuit import Circuit
 from tlctwin.models.parts.units import format_time
-from tlctwin.models.result import Finding, Latch, Result
+from tlctwin.models.read_back.status import listed
+from tlctwin.models.result import Finding, Flag, Latch, Result, StatusRead
 from tlctwin.support.units import counted, format_quantity
 
 
@@ -47,12 +48,52 @@ def not_checked(result: Result) -> str:
         "trim": f"the {trim} (no [core] trim was given, or none was seen)",
         "light": "the light (no LED shone)",
         "heat": "the heat (the current is unknown)",
+        "read-back": f"{result.circuit.part.pins.data_out} (no bit of it could be compared)",
     }
     parts = [subjects[name] for name in result.not_checked if name in subjects]
     if rules := [name for name in result.not_checked if name not in subjects]:
         parts.append(f"{', '.join(rules)} ({'their' if len(rules) > 1 else 'its'} edges never came)")
     parts.append(f"anything after {format_time(result.duration)}")
     return f"Not checked: {'; '.join(parts)}."
+
+
+def tolerated_skew(result: Result) -> str | None:
+    if result.tolerated_skew is None:
+        return None
+    skew, rule = result.tolerated_skew
+    beyond = ", beyond their delays" * bool(result.circuit.delay)
+    if not skew:
+        return f"The design stands no skew between pins{beyond}: {rule} has nothing to spare."
+    return f"The design stands {format_time(skew)} of skew between any two pins{beyond}; {rule} would break first."
+
+
+def hottest(result: Result) -> str:
+    if np.isnan(result.junction).any():
+        return "the junctions' temperature is unknown"
+    return f"the hottest junction is at {result.junction.max():.0f} °C"
+
+
+def read_back(result: Result) -> str:
+    assert result.read_back
+    pin, (compared, reads) = result.circuit.part.pins.data_out, (result.read_back.compared, result.read_back.reads)
+    return f"{counted(compared, 'bit')} of {pin} compared with the model, {counted(reads, 'status read')}"
+
+
+def status_reads(result: Result) -> list[tuple[int, int, str]]:
+    """Each different status: when it was first taken, how often, and what it says."""
+    alike: dict[tuple[bool, tuple[Flag, ...]], list[StatusRead]] = {}
+    for read in result.read_back.status if result.read_back else ():
+        alike.setdefault((read.sensed > 0, read.flags), []).append(read)
+    return [(reads[0].time, len(reads), _status(result.circuit, reads)) for reads in alike.values()]
+
+
+def _status(circuit: Circuit, reads: list[StatusRead]) -> str:
+    if reads[0].flags:
+        return f"flags {listed(circuit, reads[0].flags)}"
+    if not reads[0].sensed:
+        return "no fault, but no output had been lit for long enough to tell of its LED"
+    least, most = min(read.sensed for read in reads), max(read.sensed for read in reads)
+    return f"no fault in {f'{least} to ' * (least < most)}{counted(most, 'lit output')}"
 
 
 def broken(result: Result) -> dict[str, str]:
@@ -88,6 +129,8 @@ def injected(circuit: Circuit) -> list[str]:
     sentences = []
     for fault in circuit.faults:
         place = circuit.chip_name(fault.chain, fault.chip) + f", OUT{fault.channel}" * (fault.channel is not None)
+        place += "".join(f", {name} {n}" for name, n in (("row", fault.row), ("LED", fault.led)) if n is not None)
+        place += f" ({pixel})" if (pixel := circuit.pixel_of(fault)) else ""
         until = "the end" if fault.end is None else format_time(fault.end)
         sentences.append(f"Injected: {fault.kind} at {place}, from {format_time(fault.start)} to {until}.")
     return sentences

@@ -1,11 +1,15 @@
 """The settings of our own controller, from a rig's tables."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from tlctwin.display.layout import Layout
 from tlctwin.hdl.settings import CoreSettings
+from tlctwin.models.board.current import currents
 from tlctwin.models.circuit import Circuit
+from tlctwin.models.result import Floats
 
 from .tables import CoreTable, PictureTable, PortsTable
 from .values import plain
@@ -14,10 +18,9 @@ if TYPE_CHECKING:
     from tlctwin.hdl.options import ControllerSettings
 
 
-def core_settings(circuit: Circuit, table: CoreTable) -> CoreSettings:
+def core_settings(circuit: Circuit, table: CoreTable, trim: tuple[int, ...] | None) -> CoreSettings:
     given = {key: value for key, value in plain(table).items() if value is not None}
-    if len(given.get("trim", ())) == 1:
-        given["trim"] = given["trim"][0]
+    given["trim"] = trim[0] if trim and len(trim) == 1 else trim
     return CoreSettings(
         part=circuit.part,
         chips=circuit.chips,
@@ -50,7 +53,7 @@ def controller_settings(
         picture=Picture(
             brightness=picture["brightness"],
             dither=picture["dither"],
-            budget=_share(picture["current_budget"], circuit),
+            **_budget(picture["current_budget"], circuit, core),
             **from_pixels,
         ),
         pixels=ports.pixels,
@@ -59,11 +62,15 @@ def controller_settings(
     )
 
 
-def _share(budget: float | None, circuit: Circuit) -> float | None:
-    """The budget as a share of what the display draws at full level, or None if that is within it."""
-    if budget is None:
-        return None
-    from tlctwin.models.board.current import channel_current
+def budgeted_currents(circuit: Circuit, core: CoreSettings) -> Floats:
+    """What the current budget takes each output to sink, [chain][channel]. A live trim may be raised to the full."""
+    trim = circuit.part.full_trim if core.live_trim else np.reshape(core.trim_table, (circuit.chains, -1))
+    return currents(circuit, trim)
 
-    most = circuit.chains * circuit.channels * float(channel_current(circuit, circuit.part.full_trim))
-    return budget / most if budget < most else None
+
+def _budget(amperes: float | None, circuit: Circuit, core: CoreSettings) -> dict[str, Any]:
+    """As a share of what the display draws at full level. There is none if that is within it."""
+    each = budgeted_currents(circuit, core).ravel()
+    if amperes is None or amperes >= each.sum():
+        return {}
+    return {"budget": amperes / float(each.sum()), "weights": tuple(each.tolist()) if np.ptp(each) else None}

@@ -8,7 +8,7 @@ import tomlkit
 
 from tlctwin.display.fitting import fitting_keys, map_text
 from tlctwin.display.frames import load_frames
-from tlctwin.display.layout import Indices, Wiring
+from tlctwin.display.layout import Indices
 from tlctwin.display.pixel_map import NO_LED
 from tlctwin.models.circuit import Circuit, Scan
 from tlctwin.tb.feed.encoding import Encoding, candidates
@@ -23,7 +23,7 @@ _MOST_LISTED = 8
 
 def leds_of(rig: Rig, circuit: Circuit) -> Indices:
     """[line][x][colour], in the order of sending. With no `[display]`, that is the order of the LEDs' numbers."""
-    if rig.display == Wiring(colour=rig.display.colour):
+    if not rig.has_map:
         return np.arange(circuit.leds, dtype=np.int32).reshape(circuit.scan.rows, -1, 1)
     return rig.layout(circuit).leds
 

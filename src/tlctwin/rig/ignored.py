@@ -2,13 +2,13 @@
 
 from .rig import Rig
 
-_BOARD = "chain supply leds scan display waivers"
+_BOARD = "chain supply leds wiring scan display waivers"
 _CONTROLLER = "core picture ports"
 _EXPECTED = "pins core.depth core.trim picture.gamma"
 _READS = {
     "verify": f"{_BOARD} {_EXPECTED} simulation feed design",
     "check": f"{_BOARD} {_EXPECTED} capture",
-    "prove": "chain supply waivers pins prove design",
+    "prove": "chain supply wiring waivers pins prove design",
     "prove the core": f"{_BOARD} {_CONTROLLER} prove design",
     "sim": f"{_BOARD} {_CONTROLLER} simulation",
 }

@@ -83,7 +83,7 @@ def overridden(base: Root, overrides: Mapping[str, Any]) -> Root:
 def _merge(old: Any, new: Any, given: Any) -> Any:
     if isinstance(new, msgspec.Struct) and isinstance(given, Mapping):
         return replace(old, **{key: _merge(getattr(old, key), getattr(new, key), given[key]) for key in given})
-    return old | new if isinstance(new, dict) else new
+    return old | new if isinstance(old, dict) and isinstance(new, dict) else new
 
 
 def _syntax_error(path: Path, text: str, message: str) -> str:

@@ -1,14 +1,15 @@
 """The rig as a whole, and the settings that it gives each layer."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace as with_fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from msgspec import field
 from msgspec.structs import asdict, replace
 
-from tlctwin.display.layout import Layout, Wiring
+from tlctwin.display.layout import Arrangement, Indices, Layout
 from tlctwin.models.circuit import Circuit, Fault, Scan, find_part
 from tlctwin.models.errors import InputError
 from tlctwin.models.parts import Part
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from tlctwin.hdl.settings import CoreSettings
     from tlctwin.tb.rtl.design import Design
 
+_BARE = ("chip", "chips", "chains", "corner", "vcc")
+
 
 class Tables(tables.Table, frozen=True):
     """What a rig file may hold."""
@@ -30,8 +33,9 @@ class Tables(tables.Table, frozen=True):
     chain: tables.ChainTable = tables.ChainTable()
     supply: tables.SupplyTable = tables.SupplyTable()
     leds: tables.LedsTable = tables.LedsTable()
+    wiring: tables.WiringTable = tables.WiringTable()
     scan: tables.ScanTable = tables.ScanTable()
-    display: Wiring = Wiring()
+    display: Arrangement = Arrangement()
     core: tables.CoreTable = tables.CoreTable()
     picture: tables.PictureTable = tables.PictureTable()
     ports: tables.PortsTable = tables.PortsTable()
@@ -87,22 +91,73 @@ class Rig(Tables, frozen=True):
 
     def circuit(self, chips: int | None = None, chains: int | None = None) -> Circuit:
         """The board. `chips` and `chains` are what was inferred; they count only where the rig gives none."""
-        chain = plain(self.chain)
-        del chain["chip"]
-        for name, inferred in (("chips", chips), ("chains", chains)):
-            chain[name] = (inferred or 1) if chain[name] is None else chain[name]
+        from .electrical import supply_of
+
+        bare = self.bare_circuit(chips, chains)
+        given = {key: it for table in (self.chain, self.supply, self.leds) for key, it in plain(table).items()}
+        with self._blamed():
+            by_colour = self._by_colour(bare)
+            supply = supply_of(given.pop("v_led"), given.pop("v_led_range"), by_colour)
+            board = {key: by_colour(key, it, key == "r_ref") for key, it in given.items() if key not in _BARE} | supply
+            board["series_resistor"] = board.pop("resistor")
+            if isinstance(board["forward_voltage"], float):
+                board["forward_voltage"] = (board["forward_voltage"],)
+            if board["ambient"] is None and (span := board["ambient_range"]):
+                board["ambient"] = min(max(Circuit.ambient, span[0]), span[1])
+            board |= {"faults": tuple(Fault(**plain(fault)) for fault in self.faults), "pixels": self._pixels(bare)}
+            return with_fields(bare, **{key: it for key, it in board.items() if it is not None})
+
+    def bare_circuit(self, chips: int | None = None, chains: int | None = None) -> Circuit:
+        """Only the chips and their wires, which fit any length. It serves until the chips are counted."""
+        chain, part = self.chain, self.part
         with self._blamed():
             return Circuit(
-                part=self.part,
-                **chain,
-                **plain(self.supply),
-                **plain(self.leds),
+                part=part,
+                chips=(chips or 1) if chain.chips is None else chain.chips,
+                chains=(chains or 1) if chain.chains is None else chain.chains,
+                corner=chain.corner,
+                vcc=float(self.supply.vcc),
                 scan=Scan(**plain(self.scan)),
-                faults=tuple(Fault(**plain(fault)) for fault in self.faults),
+                delay={part.pins.renamed(pin.upper()): int(time) for pin, time in self.wiring.delay.items()},
+                skew=int(self.wiring.skew),
             )
 
+    def trim(self, circuit: Circuit) -> tuple[int, ...] | None:
+        """`core.trim` as the registers hold it: one value, or all of them, chain by chain."""
+        from .electrical import trim_values
+
+        if self.core.trim is None:
+            return None
+        with self._blamed():
+            return trim_values(
+                self._by_colour(circuit)("trim", plain(self.core.trim), self.part.trim_per_chip), circuit
+            )
+
+    @property
+    def has_map(self) -> bool:
+        return self.display != Arrangement(colour=self.display.colour)  # the colour only tints pictures
+
+    def _pixels(self, circuit: Circuit) -> Indices | None:
+        """A display that does not fit the chips is refused only by what needs its pixels."""
+        tables = (self.chain.r_ref, self.core.trim, *asdict(self.supply).values(), *asdict(self.leds).values())
+        with suppress(InputError):
+            if self.has_map or any(isinstance(value, dict) for value in tables):
+                return Layout.of(circuit, self.display).leds
+        return None
+
+    def _by_colour(self, circuit: Circuit) -> Callable[..., Any]:
+        from .electrical import ByColour
+
+        def laid_out(key: str, value: Any, per_chip: bool = False) -> Any:
+            if not isinstance(value, dict):
+                return value
+            mapped = with_fields(circuit, pixels=Layout.of(circuit, self.display).leds)
+            return ByColour(mapped, self.display.colour)(key, value, per_chip)
+
+        return laid_out
+
     def layout(self, circuit: Circuit | None = None) -> Layout:
-        circuit = circuit or self.circuit()
+        circuit = circuit or self.bare_circuit()
         with self._blamed():
             return Layout.of(circuit, self.display)
 
@@ -118,7 +173,8 @@ class Rig(Tables, frozen=True):
     def core_settings(self) -> "CoreSettings":
         from .controller import core_settings
 
-        return core_settings(self.circuit(), self.core)
+        circuit = self.circuit()
+        return core_settings(circuit, self.core, self.trim(circuit))
 
     def controller_settings(self, raw: bool | None = None) -> "ControllerSettings":
         """With `raw` the controller takes levels, else 8-bit pixels. None leaves it to the rig."""
@@ -134,8 +190,7 @@ class Rig(Tables, frozen=True):
         if self.picture.input:
             return self.picture.input == "levels"
         shaded = self.picture != tables.PictureTable() or "picture.gamma" in self.given
-        mapped = self.display != Wiring(colour=self.display.colour)  # the colour only tints pictures
-        return not (shaded or mapped or self.ports.pixels == "uart")
+        return not (shaded or self.has_map or self.ports.pixels == "uart")
 
     def _check_names(self) -> None:
         find_part(self.chain.chip)
@@ -156,6 +211,6 @@ class Rig(Tables, frozen=True):
 
 
 def _values(value: Any) -> tuple[Any, ...]:
-    if isinstance(value, tables.Table | Wiring):
+    if isinstance(value, tables.Table | Arrangement):
         return tuple(asdict(value).values())
     return value if isinstance(value, tuple) else (value,)

@@ -10,7 +10,22 @@ from tlctwin.models.circuit import Circuit, Encoding, FaultKind, Scan
 from tlctwin.models.errors import InputError
 from tlctwin.models.parts import Corner
 
-from .values import Amperes, Celsius, Farads, Fraction, Hertz, Many, Ohms, Parameter, Picoseconds, Text, Volts
+from .values import (
+    Amperes,
+    Celsius,
+    Each,
+    Farads,
+    Fraction,
+    Hertz,
+    Many,
+    Ohms,
+    Parameter,
+    Picoseconds,
+    Text,
+    Trim,
+    Volts,
+    VoltsPerDegree,
+)
 
 
 class Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -21,7 +36,8 @@ class ChainTable(Table, frozen=True):
     chip: str = "tlc5941"
     chips: int | None = None
     chains: int | None = None
-    r_ref: Ohms | None = None
+    r_ref: Each[Ohms] | None = None
+    tolerance: Fraction | None = None
     package: str | None = None
     corner: Corner = "typical"
     spread_seed: int | None = None
@@ -30,14 +46,26 @@ class ChainTable(Table, frozen=True):
 
 class SupplyTable(Table, frozen=True):
     vcc: Volts = Volts(Circuit.vcc)
-    v_led: Volts = Volts(Circuit.v_led)
+    v_io: Volts | None = None
+    v_led: Each[Volts] | None = None
+    v_led_range: Each[Volts] | None = None
     v_up: Volts | None = None
-    ambient: Celsius = Celsius(Circuit.ambient)
+    ambient: Celsius | None = None
+    ambient_range: tuple[Celsius, Celsius] | None = None
 
 
 class LedsTable(Table, frozen=True):
-    forward_voltage: Many[Volts] = Many([Volts(3)])
+    forward_voltage: Each[Volts] | None = None
+    forward_spread: Each[Volts] | None = None
+    tempco: Each[VoltsPerDegree] | None = None
+    in_series: Each[int] | None = None
+    resistor: Each[Ohms] | None = None
     efficiency: Many[Fraction] = Many([Fraction(1)])
+
+
+class WiringTable(Table, frozen=True):
+    delay: dict[str, Picoseconds] = {}
+    skew: Picoseconds = Picoseconds(0)
 
 
 class ScanTable(Table, frozen=True):
@@ -55,6 +83,8 @@ class FaultTable(Table, frozen=True):
     chain: int = 0
     start: Picoseconds = Picoseconds(0)
     end: Picoseconds | None = None
+    row: int | None = None
+    led: int | None = None
 
 
 class CoreTable(Table, frozen=True):
@@ -64,7 +94,7 @@ class CoreTable(Table, frozen=True):
     dead_time: Picoseconds | None = None
     min_duty: Fraction | None = None
     repeat_cycles: bool | None = None
-    trim: Many[int] | None = None
+    trim: Each[Trim] | None = None
     live_trim: bool | None = None
     diagnostics: bool | None = None
 

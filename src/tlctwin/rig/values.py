@@ -1,11 +1,14 @@
 """The kinds of value in a rig, and how each is read from TOML."""
 
 import os
+from abc import ABC
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar, get_args, get_origin
+from typing import Any, ClassVar, Generic, TypeVar, get_args, get_origin
 
 import msgspec
 
+from tlctwin.models.circuit import RGB
 from tlctwin.models.errors import InputError
 from tlctwin.support.files import with_home
 from tlctwin.support.units import parse_frequency, parse_quantity, parse_time
@@ -23,6 +26,10 @@ class Ohms(Quantity):
 
 class Volts(Quantity):
     unit = "V"
+
+
+class VoltsPerDegree(Quantity):
+    unit = "V/°C"
 
 
 class Amperes(Quantity):
@@ -61,18 +68,63 @@ class Many(tuple[Item, ...]):
     """A list, of which a single item needs no brackets."""
 
 
+class Each(ABC, Generic[Item]):
+    """For each chip or output: one value, a list, a list for each chain, or a table by colour."""
+
+    @classmethod
+    def __subclasshook__(cls, other: type) -> bool:
+        return issubclass(other, float | int | str | tuple | dict)
+
+
+class Trim:
+    """A register's value as an `int`; or as text, a percentage of the full current or a current."""
+
+
+_SHORT_COLOURS = {colour[0]: colour for colour in RGB}
+
+
 def convert(value: object, kind: Any, folder: Path) -> Any:
     """The value as that type. Paths are relative to `folder`."""
     return msgspec.convert(value, kind, strict=False, dec_hook=lambda kind, value: _decode(kind, value, folder))
 
 
+def _item(value: Any, kind: Any, folder: Path) -> Any:
+    if kind is Trim and isinstance(value, str) and (unit := trim_unit(value)):
+        _decode(Fraction if unit == "%" else Amperes, value, folder)
+        return value
+    try:
+        return convert(value, int if kind is Trim else kind, folder)
+    except msgspec.ValidationError as error:
+        if kind is Trim:
+            raise InputError(
+                f'{value!r} is no whole number, percentage or current, such as 63, "50%" or "12mA".'
+            ) from None
+        raise InputError(str(error)) from None  # so that msgspec adds the key
+
+
+def trim_unit(text: str) -> str | None:
+    return {"%": "%", "a": "A"}.get(text.strip()[-1:].lower())
+
+
+def _each(kind: Any, value: Any, folder: Path, depth: int = 0) -> Any:
+    if isinstance(value, Mapping) and not depth:
+        table = {_SHORT_COLOURS.get(key.lower(), key.lower()): _each(kind, it, folder, 1) for key, it in value.items()}
+        if len(table) < len(value):
+            raise InputError("it gives one colour twice. Remove one.")
+        return table
+    if isinstance(value, list | tuple) and depth < 2:
+        if not value:
+            raise InputError("a list needs at least one value.")
+        return tuple(_each(kind, item, folder, depth + 1) for item in value)
+    return _item(value, kind, folder)
+
+
 def _decode(kind: Any, value: Any, folder: Path) -> object:
     if get_origin(kind) is Many:
         items = value if isinstance(value, list | tuple) else [value]
-        try:
-            return Many(convert(item, get_args(kind)[0], folder) for item in items)
-        except msgspec.ValidationError as error:
-            raise InputError(str(error)) from None  # so that msgspec adds the key
+        return Many(_item(item, get_args(kind)[0], folder) for item in items)
+    if get_origin(kind) is Each:
+        return _each(get_args(kind)[0], value, folder)
     if isinstance(value, os.PathLike):
         value = os.fspath(value)
     if not isinstance(value, str | int | float):
@@ -90,7 +142,7 @@ def _decode(kind: Any, value: Any, folder: Path) -> object:
     if kind is Hertz:
         return Hertz(parse_frequency(value))
     quantity = parse_quantity(value, kind.unit)
-    if quantity < 0 and kind is not Celsius:
+    if quantity < 0 and kind not in (Celsius, VoltsPerDegree):
         raise InputError(f"'{value}' is negative; give 0 or more.")
     return kind(quantity)
 

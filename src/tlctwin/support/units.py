@@ -18,6 +18,7 @@ _UNITS = {
     "Hz": ("a frequency, such as 50MHz", ("hz", "sa/s", "s/s", "sps")),
     "Ω": ("a resistance, such as 2k or 4k7", ("ohms", "ohm", "ω", "r")),
     "V": ("a voltage, such as 3.3V", ("volts", "v")),
+    "V/°C": ("a voltage for each degree, such as -2mV/C", ("v/°c", "v/degc", "v/c", "v/k", "v")),
     "A": ("a current, such as 20mA", ("a",)),
     "F": ("a capacitance, such as 100pF", ("f",)),
     "°C": ("a temperature, such as 25C", ("degc", "°c", "c")),
@@ -29,7 +30,7 @@ _LETTER_FOR_POINT = re.compile(r"(\d+)([kKMRrVv])(\d+)(.*)", re.ASCII)  # 4k7, 3
 
 
 def parse_quantity(value: str | float, unit: str) -> float:
-    """The value in `unit`, which is Hz, Ω, V, A, F, °C or %. A bare number is in that unit, or a plain fraction."""
+    """The value in `unit`, one of `_UNITS`. A bare number is in that unit, or a plain fraction."""
     quantity = float(_exact(value, unit))
     if not math.isfinite(quantity):
         raise _not_a(value, unit)
@@ -68,7 +69,7 @@ def _exact(value: str | float, unit: str) -> Decimal:
     prefix = suffix[: len(suffix) - len(spelling)]
     if unit == "Hz" and spelling:  # nobody means millihertz by 50mhz, nor megaseconds by 2MS
         prefix = prefix.upper()
-    elif unit in ("s", "A", "V", "F"):
+    elif unit in ("s", "A", "V", "V/°C", "F"):
         prefix = prefix.lower()
     if prefix and (prefix not in _PREFIXES or unit in ("°C", "%")):
         raise _not_a(value, unit)

@@ -1,0 +1,1 @@
+"""A recorded SOUT and XERR, held against the models."""
