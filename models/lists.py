@@ -26,7 +26,9 @@ def laid_out(key: str, values: Listed, chains: int, count: int, noun: str) -> ND
         return np.concatenate(
             [laid_out(f"{key}[{n}]", np.array(it, float, ndmin=1), 1, count, noun) for n, it in enumerate(values)]
         )
-    if not 1 <= len(values) <= chains * count:
+    if not len(values):
+        raise InputError(f"{key} needs at least one value.")
+    if len(values) > chains * count:
         raise InputError(f"{key} has {len(values)} values; give 1 to {chains * count}, the number of {noun}s.")
     flat = np.array(values, float)
     return np.resize(np.resize(flat, count) if len(flat) <= count else flat, (chains, count))

@@ -25,6 +25,18 @@ def test_a_display_shows_its_animation(example, frames, tmp_path):
     assert (tmp_path / f"{example}.gif").exists()
 
 
+@pytest.mark.parametrize(
+    ("example", "found"),
+    [
+        ("rgb_scan", "(x 21, y 3, green): the core found open-or-hot at chain 1, chip 2, channel 5, row 3"),
+        ("tail_lamp", "(x 1, y 1): the core found open-or-hot at chain 0, chip 2, channel 4"),
+    ],
+)
+def test_a_board_goes_from_plan_to_simulation(example, found, tmp_path):
+    assert found in run(example, tmp_path)
+    assert (tmp_path / "plan.html").exists()
+
+
 def test_the_strip_finds_its_shorted_led(tmp_path):
     output = run("axi_strip", tmp_path)
     (case,) = ElementTree.parse(tmp_path / "results.xml").iter("testcase")

@@ -8,7 +8,8 @@ from click.testing import CliRunner
 from tlctwin import InputError, Rig
 from tlctwin.cli import main
 from tlctwin.display.measured import read_measured
-from tlctwin.plan import plan, stock_resistor
+from tlctwin.plan import plan
+from tlctwin.planning.stock import stock_resistor
 from tlctwin.sim import sim
 
 

@@ -70,11 +70,12 @@ class Budget(Stage):
         weight = self._weight(m)
         if max(self._weights) <= 1:
             return self.i.p.data, self.i.valid & weight, self.i.valid & self.i.p.last, Const(1)
-        # With eight more bits below, a gain in 256ths loses nothing. No sample follows the last until `again`.
+        # With eight more bits below, a gain in 256ths loses nothing.
         m.submodules.weigh = weigh = Scale(len(self.i.p.data) + 8, serial=self._serial)
         m.d.comb += [weigh.i.p.data.eq(self.i.p.data << 8), weigh.i.p.last.eq(self.i.p.last), weigh.gain.eq(weight)]
-        m.d.comb += [weigh.i.valid.eq(self.i.valid & adding), weigh.o.ready.eq(1)]
-        return weigh.o.p.data, weigh.o.valid, weigh.o.valid & weigh.o.p.last, weigh.i.ready
+        is_last = weigh.o.valid & weigh.o.p.last
+        m.d.comb += [weigh.i.valid.eq(self.i.valid & adding & ~is_last), weigh.o.ready.eq(1)]
+        return weigh.o.p.data, weigh.o.valid, is_last, weigh.i.ready & ~is_last
 
     def _weight(self, m: Module) -> Value:
         """Of the sample on `i`."""

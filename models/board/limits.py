@@ -13,7 +13,7 @@ from .current import full_currents
 from .extremes import Extremes
 from .power import ROUNDING, short_flags
 
-_JUNCTION_ABSOLUTE = 150.0
+JUNCTION_ABSOLUTE = 150.0
 
 _Breach = tuple[str, Severity, str]  # a rule, and what happened
 
@@ -52,10 +52,10 @@ def _out_of_range(circuit: Circuit, junctions: Floats, at_worst: bool) -> Iterat
         ("over-voltage", "VCC", circuit.vcc, "V", analog.vcc_range, analog.vcc_absolute),
         ("over-voltage", "The LED supply", supply, "V", (0, analog.led_supply_max), analog.led_supply_absolute),
         *(
-            ("over-temperature", "The air", it, "°C", analog.ambient_range, _JUNCTION_ABSOLUTE)
+            ("over-temperature", "The air", it, "°C", analog.ambient_range, JUNCTION_ABSOLUTE)
             for it in sorted(set(circuit.ambients))
         ),
-        ("over-temperature", "The hottest junction", hottest, "°C", (-273, analog.junction_max), _JUNCTION_ABSOLUTE),
+        ("over-temperature", "The hottest junction", hottest, "°C", (-273, analog.junction_max), JUNCTION_ABSOLUTE),
     ]
     if analog.precharge_range and analog.precharge_absolute and circuit.precharge:
         name, volts = ("VUP, tied to the LED supply,", supply) if circuit.v_up is None else ("VUP", circuit.v_up)

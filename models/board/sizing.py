@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..circuit import Circuit
 from ..result import Floats
 from . import power
+from .current import full_currents
 from .extremes import Bounds, Extremes
 
 Mask = NDArray[np.bool_]
@@ -45,7 +46,7 @@ def budgeted(heat: Floats, amperes: Floats, budget: float) -> Floats:
 
 
 class Sizing:
-    """`lit` is the share of the time that an output is on at full level. The budget is on the mean current."""
+    """`lit` is the share of the time that an output is on at full level. The budget counts currents at full trim."""
 
     def __init__(self, circuit: Circuit, amperes: Floats, lit: float, budget: float) -> None:
         self._circuit, self._analog, self._lit, self._budget = circuit, circuit.part.analog, lit, budget
@@ -53,6 +54,7 @@ class Sizing:
         by_chip = np.stack([self.everywhere.set, *circuit.outputs], axis=-1).reshape(circuit.chains * circuit.chips, -1)
         self._chips = np.unique(by_chip, axis=0, return_index=True)[1]  # one of each kind
         self._corner = self.everywhere.mapped(self._distinct)
+        self._untrimmed = self._distinct(full_currents(circuit) / np.maximum(amperes, power.ROUNDING))
         self._logic = circuit.vcc * power.logic_current(circuit).ravel()[self._chips]
 
     def _distinct(self, values: NDArray[Any]) -> NDArray[Any]:
@@ -61,7 +63,7 @@ class Sizing:
     def watts(self, corner: Extremes | None = None) -> Floats:
         """In each kind of chip."""
         corner = corner or self._corner
-        return self._logic + self._lit * budgeted(corner.heat, corner.set, self._budget)
+        return self._logic + self._lit * budgeted(corner.heat, corner.set * self._untrimmed, self._budget)
 
     def junction(self, corner: Extremes | None = None, at: Mask | None = None) -> float:
         """The hottest, of the chips that have any of these outputs."""

@@ -10,8 +10,8 @@ from tlctwin.display.measured import read_measured
 from tlctwin.hdl.performance import performance
 from tlctwin.models.board import power
 from tlctwin.models.board.calibration import even_trim, unevenness
-from tlctwin.models.board.current import currents, full_current
-from tlctwin.models.board.limits import limits_passed
+from tlctwin.models.board.current import currents, full_current, full_currents
+from tlctwin.models.board.limits import JUNCTION_ABSOLUTE, limits_passed
 from tlctwin.models.board.loads import CHARGE_SUNK, HEAT, Loads
 from tlctwin.models.board.sizing import Sizing, budgeted
 from tlctwin.models.circuit import Circuit
@@ -22,7 +22,9 @@ from tlctwin.planning.answers import Calibration, Plan
 from tlctwin.planning.stock import stock_resistor
 from tlctwin.planning.worst_case import worst_case
 from tlctwin.rig import Rig
-from tlctwin.rig.controller import budgeted_currents
+
+# A rig with none of these did not ask for the worst corner, so the default tolerances alone give it no error.
+_RANGES = {"chain.tolerance", "supply.v_led_range", "supply.ambient_range", "leds.forward_spread"}
 
 
 def plan(rig: Rig, *, current: float | None = None, measured: str | Path | None = None) -> Plan:
@@ -43,7 +45,7 @@ def plan(rig: Rig, *, current: float | None = None, measured: str | Path | None 
     loads, lit = Loads(circuit), speed.duty * circuit.scan.rows
     loads.set_current(currents(circuit, np.reshape(core.trim_table, (circuit.chains, -1))))
     sunk, heat = loads.rates[CHARGE_SUNK] * circuit.fitted, loads.rates[HEAT] * circuit.fitted
-    budget, counted = rig.picture.current_budget or np.inf, budgeted_currents(circuit, core) * circuit.fitted
+    budget, counted = rig.picture.current_budget or np.inf, full_currents(circuit) * circuit.fitted
     shape = circuit.chains, circuit.chips, circuit.part.outputs
     watts = circuit.vcc * power.logic_current(circuit) + lit * budgeted(
         heat.reshape(shape), counted.reshape(shape), budget
@@ -53,6 +55,9 @@ def plan(rig: Rig, *, current: float | None = None, measured: str | Path | None 
     findings = limits_passed(
         circuit, np.array(worst.junction), worst.sizing.everywhere, reads_status=core.diagnostics, at_worst=True
     )
+    junction = float(power.junction(circuit, watts).max())
+    if junction <= JUNCTION_ABSOLUTE and not rig.given & _RANGES:
+        findings = [replace(it, severity="warning") if it.rule == "over-temperature" else it for it in findings]
     if speed.refresh_hz < FLICKER_HZ and (core.bits > 1 or core.rows > 1 or circuit.part.pins.pwm_clock):
         findings.append(finding(circuit.part, "flicker", too_slow(speed.refresh_hz)))
     return Plan(
@@ -68,7 +73,7 @@ def plan(rig: Rig, *, current: float | None = None, measured: str | Path | None 
         mean_led_current=float(sunk.sum() * lit * min(budget / max(counted.sum(), power.ROUNDING), 1)),
         logic_current=float(power.logic_current(circuit).sum()),
         dissipation=float(watts.max()),
-        junction=float(power.junction(circuit, watts).max()),
+        junction=junction,
         findings=[found.waived(rig.waivers) for found in by_severity(findings)],
         calibration=calibration,
         layout=layout,

@@ -14,7 +14,7 @@ from tlctwin.models.circuit import Circuit, Fault
 from tlctwin.models.result import Finding
 from tlctwin.models.rules.findings import finding
 
-from .fault_report import Report, describe
+from .fault_report import EVERY_ROW, Report, describe
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,12 @@ class Diagnosis:
 
     def strays(self, circuit: Circuit) -> list[Report]:
         """The reports that neither an injected fault nor the board accounts for."""
-        unlocated = self.faults.difference(*map(self.reports_of, self.injected))
+
+        def is_located(report: Report) -> bool:
+            rows = {fault.row for fault in self.injected if report in self.reports_of(fault)}
+            return None in rows or len(rows) >= (circuit.scan.rows if report.row == EVERY_ROW else 1)
+
+        unlocated = (report for report in self.faults if not is_located(report))
         return sorted(report for report in unlocated if not self._is_side_effect(report, circuit))
 
     def _is_side_effect(self, report: Report, circuit: Circuit) -> bool:

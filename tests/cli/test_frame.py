@@ -73,7 +73,7 @@ def test_the_policy_sets_the_exit_status_and_the_files_are_written_anyway(run, f
 @pytest.mark.parametrize(
     ("arguments", "says"),
     [
-        ("--chip tlc5940", "no chip 'tlc5940'"),
+        ("--chip tlc5947", "no chip 'tlc5947'"),
         ("--clock fast", "'--clock': 'fast' is not a frequency"),
         ("--pin SIN", "PIN=SIGNAL"),
         ("--waive latch-when-lit", "Did you mean 'latch-while-lit'?"),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tlctwin.display.layout import Arrangement, Layout
+from tlctwin.display.layout import Arrangement, Layout, chips_needed
 from tlctwin.models.circuit import Circuit, Scan
 from tlctwin.models.errors import InputError
 from tlctwin.models.parts import TLC5941
@@ -115,3 +115,49 @@ def test_refused_map_files(tmp_path, text, says):
     (tmp_path / "map.csv").write_text(text)
     with pytest.raises(InputError, match=says):
         layout(map=tmp_path / "map.csv")
+
+
+def test_a_chip_for_each_colour():
+    leds = layout(chips=7, chains=2, colour_by="chip", order="grb", width=32).leds
+    assert leds.shape == (2, 32, 3)
+    assert leds[0, [0, 15, 16]].tolist() == [[16, 0, 32], [31, 15, 47], [64, 48, 80]]
+    assert leds[1, 0].tolist() == [112 + 16, 112, 112 + 32]  # the seventh chip of a chain is spare
+
+
+def test_a_chain_for_each_colour():
+    leds = layout(chips=2, chains=6, rows=8, colour_by="chain").leds
+    assert leds.shape == (16, 32, 3)
+    assert leds[[0, 1, 8], [0, 31, 2]].tolist() == [[0, 32, 64], [192 + 31, 192 + 63, 192 + 95], [98, 130, 162]]
+    with pytest.raises(InputError, match="multiple of 3, not 2"):
+        layout(chains=2, colour_by="chain")
+
+
+@pytest.mark.parametrize(
+    ("keys", "upper", "lower"),
+    [
+        ({}, [0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15]),
+        ({"zigzag_from": "bottom"}, [4, 5, 6, 7, 12, 13, 14, 15], [0, 1, 2, 3, 8, 9, 10, 11]),
+        ({"serpentine": True}, [0, 1, 2, 3, 8, 9, 10, 11], [7, 6, 5, 4, 15, 14, 13, 12]),
+    ],
+)
+def test_a_zigzag_stays_within_its_chain(keys, upper, lower):
+    leds = layout(chains=2, rows=2, width=8, height=8, order="mono", zigzag=4, **keys).leds[..., 0]
+    assert leds[[0, 2]].tolist() == [upper, lower]
+    assert (leds[1::2] == leds[::2] + 32).all() and (leds[4:] == leds[:4] + 16).all()
+
+
+@pytest.mark.parametrize("keys", [{"width": 16, "zigzag": 4}, {"width": 8, "zigzag": 3}])
+def test_a_zigzag_that_cannot_be_is_refused(keys):
+    with pytest.raises(InputError, match="A zigzag of"):
+        layout(rows=2, order="mono", **keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "chips"), [({}, 5), ({"colour_by": "chip"}, 6), ({"colour_by": "chain"}, 5), ({"unused": (0, 1)}, 6)]
+)
+def test_the_chips_needed_are_the_fewest_that_fit(keys, chips):
+    keys |= {"width": 20, "height": 8, "order": "rgb"}
+    assert chips_needed(Circuit(part=TLC5941, chains=3, scan=Scan(2)), Arrangement(**keys)) == chips
+    layout(chips, 3, 2, **keys)
+    with pytest.raises(InputError, match=f"needs {chips} chips"):
+        layout(chips - 1, 3, 2, **keys)

@@ -88,11 +88,11 @@ def by_the_monitor(monitor, runs, folder, edit=lambda verilog: verilog):
     return broken
 
 
-def disagreements(part, folder, edit=lambda verilog: verilog):
+def disagreements(part, folder, edit=lambda verilog: verilog, **wiring):
     """Also gives every rule that the models found broken."""
     dice = random.Random(1)
     circuits, levels = zip(*(spoilt(part, dice) for _ in range(RUNS)), strict=True)
-    monitor, found, seen = Monitor(circuits[0], TICK, strict=True), set(), set()
+    monitor, found, seen = Monitor(replace(circuits[0], **wiring), TICK, strict=True), set(), set()
     for pins, broken in zip(levels, by_the_monitor(monitor, levels, folder, edit), strict=True):
         twin = Twin(monitor.circuit)
         twin.feed(Trace({pin: [wave_of(it, TICK)] for pin, it in pins.items()}, len(pins[part.pins.clock]) * TICK))
@@ -113,6 +113,13 @@ def test_the_monitor_agrees_with_the_models_on_spoilt_runs(part, tmp_path):
     found, seen = disagreements(part, tmp_path)
     assert found == set()
     assert seen >= {"short-frame", "long-frame", "lit-before-write"}
+
+
+@pytest.mark.parametrize("part", [small("tlc5923"), small("tlc5940"), PARTS["tlc5916"]], ids=lambda part: part.name)
+def test_it_agrees_behind_delays_that_are_no_whole_ticks_and_with_skew(part, tmp_path):
+    delay = dict(zip(part.pins.inputs, (3_000, 9_500, 3_000, 12_000, 1_000, 6_700), strict=False))
+    found, seen = disagreements(part, tmp_path, delay=delay, skew=5_300)
+    assert found == set() and len(seen) > 8
 
 
 def test_a_wrong_monitor_is_caught(tmp_path):

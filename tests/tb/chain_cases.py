@@ -5,6 +5,7 @@ from contextlib import nullcontext
 import cocotb
 import numpy as np
 import pytest
+from cocotb.simtime import get_sim_time
 from cocotb.triggers import SimTimeoutError, Timer
 
 from tlctwin.models.errors import InputError
@@ -56,6 +57,22 @@ async def faults_come_back(dut, chip):
         chain.inject("short", chip=0, channel=5)
         faulty = {"tlc5916": [11], "tlc5917": [5, 11], "tlc5927": [5, 19]}.get(chip, [19])
         assert (await driver.read_status()).faulty == faulty
+
+
+@cocotb.test()
+@cocotb.parametrize(chip=["tlc5923", "tlc5926", "tlc5941"])
+async def delays_hold_both_ways(dut, chip):
+    pins = PARTS[chip].pins
+    delay = dict.fromkeys(pins.inputs, "130ns") | {pins.data: "140ns", pins.data_out: "10ns"}
+    driver, chain = await pair(dut, chip, "2MHz", strict=True, delay=delay, skew="5ns")
+    async with chain:
+        chain.inject("open", chip=1, channel=3)
+        assert (await driver.read_status()).faulty == [19]
+        cocotb.start_soon(driver.send_frame(1))
+        frame = await chain.next_frame()
+        assert get_sim_time("ps") - frame.time < 600_000
+        await driver.show()
+    assert chain.result.tolerated_skew.skew < 240_000
 
 
 @cocotb.test()

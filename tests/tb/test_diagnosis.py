@@ -1,10 +1,10 @@
 import pytest
 
 from tlctwin.hdl.faults import FaultCode
-from tlctwin.models.circuit import Circuit, Fault
+from tlctwin.models.circuit import Circuit, Fault, Scan
 from tlctwin.models.parts import TLC5926, TLC5927, TLC5941
 from tlctwin.tb.core.diagnosis import Diagnosis
-from tlctwin.tb.core.fault_report import Report
+from tlctwin.tb.core.fault_report import Report, by_column
 
 OPEN = Fault("open", chip=1, channel=5)
 SHORT = Fault("short", chip=1, channel=5)
@@ -59,3 +59,19 @@ def test_healthy_leds_that_read_as_shorted_blind_the_diagnostics(forward, report
 def test_only_a_chip_beyond_a_break_may_have_missed_its_trim(chip, rules):
     diagnosis = Diagnosis(100, 200, frozenset([Report(FaultCode.WRONG_TRIM, 0, chip)]), (Fault("broken-chain", end=9),))
     assert [finding.rule for finding in diagnosis.findings(Circuit(part=TLC5941, chips=2))] == rules
+
+
+def test_a_fault_of_one_row_must_be_reported_in_that_row():
+    def rules(*rows):
+        reports = by_column([Report(FaultCode.OPEN, 0, 1, 5, row) for row in rows], rows=3)
+        diagnosis = Diagnosis(100, 200, reports, (Fault("open", 1, 5, row=2),))
+        return [it.rule for it in diagnosis.findings(Circuit(part=TLC5941, chips=2, scan=Scan(3)))]
+
+    assert (rules(2), rules(1), rules(1, 2), rules(0, 1, 2)) == ([], [MISSED, FALSE], [FALSE], [FALSE])
+
+
+@pytest.mark.parametrize(("supply", "rules"), [(7.2, [MISSED]), (7.19, [])])
+def test_one_shorted_led_of_a_string_must_be_found_if_it_passes_the_threshold(supply, rules):
+    circuit = Circuit(part=TLC5927, v_led=supply, forward_voltage=2, in_series=3)
+    diagnosis = Diagnosis(100, 200, frozenset(), (Fault("short", 0, 5, led=1),))
+    assert [it.rule for it in diagnosis.findings(circuit)] == rules

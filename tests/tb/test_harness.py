@@ -7,7 +7,7 @@ from cocotb.triggers import RisingEdge
 from tlctwin.hdl.faults import FaultCode
 from tlctwin.hdl.options import ControllerSettings, Picture, Uart
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.circuit import Fault
+from tlctwin.models.circuit import Fault, find_part
 from tlctwin.models.errors import InputError
 from tlctwin.models.parts import PARTS, TLC5926, TLC5941
 from tlctwin.models.parts.units import ns
@@ -100,6 +100,23 @@ def test_skew_moves_the_pins(simulator):
 
     assert setup_and_hold(SCLK=3 * ns) == (23 * ns, 17 * ns, set())
     assert setup_and_hold(SIN=16 * ns) == (4 * ns, 36 * ns, {"tsu0"})
+
+
+@pytest.mark.parametrize("chip", ["tlc5923", "tlc5926", "tlc5941"])
+def test_delays_in_the_models_are_those_of_wires_in_the_hdl_with_the_loop_closed(chip):
+    """Each delay is longer than a clock, so several edges are under way at once."""
+    settings = CoreSettings(part=find_part(chip), depth=1, clock_hz=20e6, diagnostics=True)
+    pins = settings.part.pins
+    plain = scenario_for(
+        settings, noise(0, 16, 1), Inject(Fault("open", 0, 9)), Diagnose(), verilog=design_verilog(settings)
+    )
+    for late, is_found in (30 * ns, True), (230 * ns, False):
+        delay = dict.fromkeys(pins.inputs, late) | {pins.data: late + 5 * ns}
+        in_hdl = simulate(replace(plain, skew=delay))
+        in_models = simulate(replace(plain, circuit=replace(plain.circuit, delay=delay)))
+        assert in_models.diagnoses[0].faults == in_hdl.diagnoses[0].faults
+        assert in_models.result.margins == in_hdl.result.margins
+        assert (not in_models.diagnoses[0].findings(plain.circuit)) == is_found
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,7 @@ def _header(path: Path, above: list[str], rows: list[str], delimiter: str) -> He
         rate = stated_rate(stated[1])
     sigrok = "libsigrok " in remarks or bool(channels)
     return Header(
-        len(above) + 1, delimiter.encode(), names, radixes, rate, sigrok, _volts(units or names, rows, delimiter)
+        len(above) + 1, delimiter.encode(), names, radixes, rate, sigrok, _volts(names, units or names, rows, delimiter)
     )
 
 
@@ -114,16 +114,15 @@ def _rigol_rate(tables: list[list[str]]) -> float | None:
     return float(f"{rate:.9g}") if 0 < rate <= 1e12 else None
 
 
-def _volts(units: list[str], rows: list[str], delimiter: str) -> dict[int, float]:
-    """By their unit, or else by fractions in their cells."""
-    named = {n: 1e-3 if found[1] else 1 for n, unit in enumerate(units) if n and (found := _VOLTS.fullmatch(unit))}
-    columns = zip(*(row.split(delimiter) for row in rows[:: len(rows) // 50 + 1] if delimiter in row), strict=False)
-    fractions = {
-        n: 1.0
-        for n, cells in enumerate(columns)
-        if n and sum(bool(_FRACTION.fullmatch(it.strip('" '))) for it in cells) > len(cells) / 8
-    }
-    return fractions | named
+def _volts(names: list[str], units: list[str], rows: list[str], delimiter: str) -> dict[int, float]:
+    """By their unit, or else by several different fractions among their cells."""
+    volts = {n: 1e-3 if found[1] else 1 for n, unit in enumerate(units) if n and (found := _VOLTS.fullmatch(unit))}
+    sample = [_cells(row, delimiter) for row in rows[:: len(rows) // 50 + 1]]
+    for n, name in enumerate(names):
+        fractions = {row[n] for row in sample if row[n:] and _FRACTION.fullmatch(row[n])}
+        if n and len(fractions) > 2 and not re.search("time|second", name, re.IGNORECASE):
+            volts.setdefault(n, 1)
+    return volts
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -32,9 +32,10 @@ def sentences(circuit: Circuit) -> list[str]:
 
 
 def wiring(circuit: Circuit) -> str:
-    delays = ", ".join(f"{pin} by {format_time(delay)}" for pin, delay in circuit.delay.items())
+    pins = {delay: [pin for pin, it in circuit.delay.items() if it == delay] for delay in circuit.delay.values()}
+    delays = "; ".join(f"{', '.join(names)} by {format_time(delay)}" for delay, names in pins.items())
     skew = f"may put any two pins {format_time(circuit.skew)} {'further ' * bool(delays)}apart"
-    return f"The wiring {' and '.join([f'delays {delays}'] * bool(delays) + [skew] * bool(circuit.skew))}."
+    return f"The wiring {', and '.join([f'delays {delays}'] * bool(delays) + [skew] * bool(circuit.skew))}."
 
 
 def _load(circuit: Circuit, group: Group) -> str:

@@ -7,9 +7,8 @@ import numpy as np
 
 from tlctwin.display.layout import Layout
 from tlctwin.hdl.settings import CoreSettings
-from tlctwin.models.board.current import currents
+from tlctwin.models.board.current import full_currents
 from tlctwin.models.circuit import Circuit
-from tlctwin.models.result import Floats
 
 from .tables import CoreTable, PictureTable, PortsTable
 from .values import plain
@@ -53,7 +52,7 @@ def controller_settings(
         picture=Picture(
             brightness=picture["brightness"],
             dither=picture["dither"],
-            **_budget(picture["current_budget"], circuit, core),
+            **_budget(picture["current_budget"], circuit),
             **from_pixels,
         ),
         pixels=ports.pixels,
@@ -62,15 +61,9 @@ def controller_settings(
     )
 
 
-def budgeted_currents(circuit: Circuit, core: CoreSettings) -> Floats:
-    """What the current budget takes each output to sink, [chain][channel]. A live trim may be raised to the full."""
-    trim = circuit.part.full_trim if core.live_trim else np.reshape(core.trim_table, (circuit.chains, -1))
-    return currents(circuit, trim)
-
-
-def _budget(amperes: float | None, circuit: Circuit, core: CoreSettings) -> dict[str, Any]:
-    """As a share of what the display draws at full level. There is none if that is within it."""
-    each = budgeted_currents(circuit, core).ravel()
+def _budget(amperes: float | None, circuit: Circuit) -> dict[str, Any]:
+    """As a share of what the display draws at full level and full trim. There is none if that is within it."""
+    each = full_currents(circuit).ravel()
     if amperes is None or amperes >= each.sum():
         return {}
     return {"budget": amperes / float(each.sum()), "weights": tuple(each.tolist()) if np.ptp(each) else None}

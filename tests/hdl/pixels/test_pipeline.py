@@ -114,6 +114,19 @@ def test_any_mix_of_options_matches_the_reference(seed):
         assert (levels.mean(axis=1) <= settings.picture.budget * (2**settings.core.bits - 1)).all()
 
 
+@pytest.mark.parametrize(("serial", "order"), [(False, None), (True, SHUFFLED)])
+def test_the_budget_weighs_each_led_by_its_current(serial, order):
+    """The budget is 80 mA: eight LEDs of 10 mA, but not three of 30 mA."""
+    milliamperes = (30, 10) * 8
+    settings = settings_for(depth=8, order=order, serial=serial, gamma=1, budget=0.25, weights=milliamperes)
+    leds = np.array([0 if led is None else led for led in order or range(16)])
+    frames = [255 * (leds % 2 == 1), 255 * (leds % 2 == 0), np.full(len(leds), 255)]
+    levels = run(settings, frames, 3)
+    drawn, asked = levels @ milliamperes / 255, [80, 240, 320] if order is None else [50, 60, 110]
+    assert (levels == expected_levels(settings, frames)).all()
+    assert drawn == pytest.approx(np.minimum(asked, 80), rel=0.03) and drawn.max() <= 80
+
+
 @pytest.mark.parametrize(("serial", "budget"), [(False, None), (False, 0.05), (True, 0.05)])
 def test_dithering_goes_on_with_no_input_and_averages_to_the_exact_level(serial, budget):
     settings = settings_for(depth=4, serial=serial, gamma=2.2, dither=True, budget=budget)

@@ -73,7 +73,7 @@ def test_dithering_lights_n_sixteenths_in_n_of_16_frames():
 
 @either_multiplier
 @pytest.mark.parametrize(
-    ("limit", "wired", "frames"),
+    ("limit", "weights", "frames"),
     [
         (1020, [1, 1, 1, 1], {(255, 255, 255, 255): 256}),
         (1019, [1, 1, 1, 1], {(255, 255, 255, 255): 255, (255, 255, 255, 254): 256}),
@@ -81,17 +81,18 @@ def test_dithering_lights_n_sixteenths_in_n_of_16_frames():
         (0, [1, 1, 1, 1], {(255, 255, 255, 255): 0}),
         (100, [0, 1, 1, 0, 1], {(255, 50, 25, 255, 25): 256, (1, 100, 200, 1, 0): 85, (0, 0, 0, 0, 101): 253}),
         (100, [1, 0], {(200, 255): 128, (100, 255): 256}),
+        (259, [256, 3, 0], {(1, 1, 255): 256, (0, 87, 9): 254, (2, 2, 0): 128, (255, 255, 0): 1}),
     ],
 )
-def test_the_budgets_gain_is_the_limit_over_the_sum_of_what_is_wired(serial, limit, wired, frames):
+def test_the_budgets_gain_is_the_limit_over_the_sum_of_weighted_samples(serial, limit, weights, frames):
     """`frames` gives each one's gain in 256ths."""
     wanted = [sample * gain // 256 for frame, gain in frames.items() for sample in frame]
     twice = [frame for frame in frames for _ in range(2)]
-    assert data(through(Budget(8, wired=wired, limit=limit, serial=serial), twice, len(wanted))) == wanted
+    assert data(through(Budget(8, weights=weights, limit=limit, serial=serial), twice, len(wanted))) == wanted
 
 
 def test_a_sample_carries_its_end_mark_and_one_of_four_colours():
     sample = {"i.payload": 8 + 1 + 2, "o.payload": 8 + 1 + 2}
     assert wide_ports(Scale(8, serial=False)) == sample | {"gain": 9}
-    assert wide_ports(Budget(8, wired=[1], limit=1, serial=False)) == sample
+    assert wide_ports(Budget(8, weights=[1], limit=1, serial=False)) == sample
     assert wide_ports(Gamma(1, depth=4)) == sample

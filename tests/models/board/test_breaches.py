@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tlctwin.models.board.power import limits_passed
+from tlctwin.models.board.limits import limits_passed
 from tlctwin.models.circuit import Circuit, find_part
 
 

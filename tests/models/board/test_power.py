@@ -3,6 +3,7 @@ import pytest
 
 from tlctwin.models.board import power
 from tlctwin.models.board.current import spread
+from tlctwin.models.board.limits import limits_passed
 from tlctwin.models.circuit import Circuit, Fault, find_part
 from tlctwin.models.twin import Twin
 
@@ -15,7 +16,7 @@ def board(chip, **settings):
 
 def passed(chip, junction=None, **settings):
     circuit = board(chip, **settings)
-    findings = power.limits_passed(circuit, np.array([[junction]])) if junction else Twin(circuit).result().findings
+    findings = limits_passed(circuit, np.array([[junction]])) if junction else Twin(circuit).result().findings
     return {(finding.rule, finding.severity) for finding in findings}
 
 

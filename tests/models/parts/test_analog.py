@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tlctwin.models.board import power
-from tlctwin.models.board.current import channel_current, spread
+from tlctwin.models.board.current import full_current, spread
+from tlctwin.models.board.limits import limits_passed
 from tlctwin.models.circuit import Circuit, Fault
 from tlctwin.models.parts import PARTS
 
@@ -30,7 +31,7 @@ def resistor(chip, milliamperes):
 
 
 def breaches(chip, junction=25, **settings):
-    findings = power.limits_passed(board(chip, **settings), np.array([[junction]]))
+    findings = limits_passed(board(chip, **settings), np.array([[junction]]))
     return {(finding.rule, finding.severity) for finding in findings}
 
 
@@ -41,7 +42,7 @@ def assert_limit(chip, breach, setting, limit, step, **others):
 
 @for_every_part("ohms, milliamperes", (X23, 620, 80), (X40 + X41, 651, 60), (X16 + X26, 360, 52.09))
 def test_the_full_current(chip, ohms, milliamperes):
-    current = channel_current(board(chip, r_ref=ohms), PARTS[chip].full_trim)
+    current = full_current(board(chip, r_ref=ohms))
     assert 1000 * current == pytest.approx(milliamperes, rel=1e-4)
 
 
@@ -58,7 +59,7 @@ def test_the_default_resistor_gives_about_20_ma(chip, ohms):
     (X26, {180: 25, 270: 21.5, 360: 18, 720: 17}),
 )
 def test_the_supply_current_is_the_maximum_with_all_outputs_on(chip, milliamperes):
-    assert {ohms: 1000 * power.logic_current(board(chip, r_ref=ohms)) for ohms in milliamperes} == pytest.approx(
+    assert {ohms: 1000 * power.logic_current(board(chip, r_ref=ohms)).item() for ohms in milliamperes} == pytest.approx(
         milliamperes
     )
 
@@ -190,3 +191,9 @@ def test_heat_shuts_down_only_the_chips_that_say_so(chip, shuts_down):
     script = Script(chip, faults=(Fault("hot"),)).ready().picture(1)
     result = (script.cycle(9) if script.pins.pwm_clock else script.light(9000)).result()
     assert (result.mean_current.any(), found(result)) == (not shuts_down, set())
+
+
+@for_every_part("high, overshoot", (X23 + X40 + X41, 4.0, 5.3), (X16 + X26, 3.5, 5.4))
+def test_the_logic_levels_at_5_v(chip, high, overshoot):
+    assert_limit(chip, ("logic-level", "error"), "v_io", high, -0.001, vcc=5)
+    assert_limit(chip, ("logic-level", "error"), "v_io", overshoot, 0.001, vcc=5)
