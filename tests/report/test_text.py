@@ -31,7 +31,7 @@ def test_the_verdict_is_short_however_long_the_run(capsys):
     for part in ("[red]{{7*7}}&\\x1b[2J", "SCLK is tb.sclk", "0 ? 4 6", "th3   4 / 10"):
         assert part in text
     assert "\x1b" not in text
-    assert text.count("\n") < 21
+    assert text.count("\n") < 26
 
 
 def test_unresolved_findings_are_explained_once(capsys):

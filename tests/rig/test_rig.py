@@ -131,7 +131,7 @@ def test_a_display_puts_gamma_and_the_map_in_the_controller():
         ("[chain]\ncorner = 'Worst'", "Did you mean 'worst'?"),
         ("[chain]\nspread_seed = -1", "give 0 or more"),
         ("[core]\nclock = '5V'", "line 2: core.clock: '5V' is not a frequency"),
-        ("[core]\ntrim = [1, 'x']", "line 2: core.trim must be a whole number"),
+        ("[core]\ntrim = [1, 'x']", "line 2: core.trim: 'x' is no whole number"),
         ("[core]\nclock = 50MHz", "go in quotes"),
         ("[core]\nclock = \u201c50MHz\u201d", "plain quotes"),
         ("[core]\ndepth = 8\ndepth = 9", "twice"),
