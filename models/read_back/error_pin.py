@@ -19,6 +19,7 @@ class ErrorPinCheck:
         self._first_low: int | None = None
         self._hot_at: int | None = None
         self._has_moved, self._level = False, UNKNOWN
+        self._is_declared = any(fault.kind in ("open", "hot") for fault in circuit.faults)
 
     def run(self, window: Window) -> None:
         error, blank = window[self._pins.error or ""], window[self._pins.blank]
@@ -42,7 +43,7 @@ class ErrorPinCheck:
             if first_flagged is not None and not is_idle:
                 what = "XERR never went low, though the status has a fault"
                 findings.conclude("sout-mismatch", first_flagged, what, severity="warning")
-        elif first_flagged is None:
+        elif first_flagged is None and not self._is_declared:
             cause = "an LED is open, or a chip is hot"
             if not self._has_moved:
                 cause = "a chip is hot, or the wire has no pull-up" if self._hot_at is not None else cause

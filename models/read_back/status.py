@@ -78,10 +78,20 @@ class StatusLog:
     def finish(self, findings: Findings) -> None:
         off = {flag: tally for flag, tally in self._while_off.items() if flag not in self._flagged}
         for tally, is_off in (self._flagged, False), (off, True):
-            if tally:
-                times, counts = zip(*tally.values(), strict=True)
-                what = f"The status flags {listed(self._circuit, list(tally))}" + ", though that was off" * is_off
+            if news := [flag for flag in tally if not self._is_declared(flag)]:
+                times, counts = zip(*(tally[flag] for flag in news), strict=True)
+                what = f"The status flags {listed(self._circuit, news)}" + ", though that was off" * is_off
                 findings.conclude("led-fault", min(times), what, severity="note" if is_off else None, count=sum(counts))
+
+    def _is_declared(self, flag: Flag) -> bool:
+        """As one of the circuit's faults, which a simulation would not warn of either."""
+        return any(
+            (fault.chain, fault.chip) == (flag.chain, flag.chip)
+            and fault.kind in flag.kind
+            and fault.channel in (None, flag.channel)
+            and fault.row in (None, flag.row)
+            for fault in self._circuit.faults
+        )
 
 
 def listed(circuit: Circuit, flags: list[Flag] | tuple[Flag, ...], most: int = _MOST_NAMED) -> str:

@@ -66,9 +66,10 @@ async def _perform(dut: Any, request: tuple[Scenario, Path | None]) -> Simulator
     reports = [sorted(map(str, diagnosis.faults)) for diagnosis in outcome.diagnoses]
     facts = facts_of(outcome.result) | {"diagnosis": reports, "register read": outcome.returned}
     failures = {"register": runner.misreadings[0]} if runner.misreadings else {}
-    findings = [finding for diagnosis in outcome.diagnoses for finding in diagnosis.findings(circuit)]
-    findings += outcome.result.findings
-    if circuit.chips != scenario.controller.core.chips:  # no frame fits, so only the diagnosis is judged
+    if circuit.chips == scenario.controller.core.chips:
+        findings = [finding for diagnosis in outcome.diagnoses for finding in diagnosis.findings(circuit)]
+        findings += outcome.result.findings
+    else:  # no frame fits, so only the diagnosis is judged
         due = sorted(str(Report(FaultCode.WRONG_COUNT, chain, circuit.chips)) for chain in range(circuit.chains))
         findings = []
         if reports != [due] * len(scenario.steps):

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from tlctwin.models.circuit import Scan
+from tlctwin.models.circuit import Fault, Scan
 from tlctwin.models.result import Flag
 from tlctwin.models.twin import Twin
 
@@ -101,6 +101,14 @@ def test_the_tlc5941s_status_is_decoded_and_its_undefined_bits_are_left_alone():
     assert found(result) == {("led-fault", "warning")}
     assert "chip 1, OUT5 (x 5, y 2) as open; chip 0 as hot" in finding(result, "led-fault").what
     assert result.read_back.status[-1][1:] == (31, (Flag("open", 0, 1, 5, 0), Flag("hot", 0, 0, None, 0)))
+
+
+def test_a_fault_that_the_rig_declares_is_decoded_but_is_no_finding():
+    declared = (Fault("open", chip=1, channel=5),)
+    result = tlc5941_read(opens=[21], faults=declared).judged()
+    assert not found(result) and result.read_back.status[-1].flags == (Flag("open", 0, 1, 5, 0),)
+    other = finding(tlc5941_read(opens=[21, 22], faults=declared).judged(), "led-fault")
+    assert other.what.startswith("The status flags chip 1, OUT6 as open (")
 
 
 def test_flags_that_tell_nothing():

@@ -56,8 +56,10 @@ def test_three_feeds_agree(tlctwin, simulator, tmp_path):
     write_json(tmp_path / "watcher.json", pickle.loads(left.read_bytes()))
     watcher = json.loads((tmp_path / "watcher.json").read_text())
 
+    assert dump.report["read_back"]["bits_compared"] > 800  # only a recording has a SOUT to compare
     for report in (tap.report, dump.report, watcher):
         report.pop("notes", None)
+        del report["read_back"]
     assert tap.report == dump.report == watcher
 
     flags = [np.flatnonzero(values).tolist() for values in tap.latched("on_off")[3::4]]

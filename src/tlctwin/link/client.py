@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import product
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import serial
 
@@ -15,25 +15,12 @@ from tlctwin.hdl.protocols import protocol_for
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.circuit import find_part
 from tlctwin.models.errors import InputError
-from tlctwin.tb.core.fault_report import Report
+from tlctwin.tb.core.fault_report import EVERY_ROW, Report
 
 Protocol = Literal["tpm2", "adalight"]
 
 _QUIET = 0.15  # seconds after which a controller has given up any packet that an earlier sender cut off
 _RETRY = 1.0  # seconds before a ping is sent again
-
-
-class Found(NamedTuple):
-    """A fault, with its row if it is an LED's on a scanned display."""
-
-    report: Report
-    row: int | None = None
-
-    def as_json(self) -> dict[str, int | str]:
-        return self.report.as_json() | ({} if self.row is None else {"row": self.row})
-
-    def __str__(self) -> str:
-        return str(self.report) + ("" if self.row is None else f", row {self.row}")
 
 
 @contextmanager
@@ -87,7 +74,7 @@ class Client:
             rows=shape["rows"],
         )
 
-    def diagnose(self) -> list[Found]:
+    def diagnose(self) -> list[Report]:
         """Run the diagnostics, and read the fault map."""
         if not self.fields(regmap.FEATURES)["diagnostics"]:
             raise InputError(
@@ -99,10 +86,10 @@ class Client:
             if time.monotonic() > deadline:
                 raise InputError(f"The diagnostics on {self._line.port} did not end in time. Give a longer --timeout.")
         verdict = self.fields(regmap.VERDICT)
-        found = [Found(Report(FaultCode.HOT_SOMEWHERE))] if verdict["hot"] else []
+        found = [Report(FaultCode.HOT_SOMEWHERE)] if verdict["hot"] else []
         return found + list(self._fault_map()) if verdict["faulty"] else []
 
-    def _fault_map(self) -> Iterator[Found]:
+    def _fault_map(self) -> Iterator[Report]:
         core = self.hardware()
         kind = protocol_for(core).status.code
         for row, chain in product(range(core.rows), range(core.chains)):
@@ -112,9 +99,9 @@ class Client:
                 leds = self.read(regmap.LED_FAULTS)
                 for output in range(core.part.outputs):
                     if leds >> output & 1:
-                        yield Found(Report(kind, chain, chip, output), row if core.rows > 1 else None)
+                        yield Report(kind, chain, chip, output, row if core.rows > 1 else EVERY_ROW)
                 if row == 0:
-                    yield from map(Found, self._chip_faults(chain, chip))
+                    yield from self._chip_faults(chain, chip)
 
     def _chip_faults(self, chain: int, chip: int) -> Iterator[Report]:
         flags = self.fields(regmap.CHIP_FAULTS)

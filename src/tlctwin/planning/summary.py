@@ -92,7 +92,7 @@ def _resistor(load: Load, fitted: float) -> str:
     if window.least_for_heat:
         is_enough = math.isfinite(window.least_for_heat)
         bounds.append(
-            f"the heat needs {_ohms(window.least_for_heat)}" if is_enough else "that is not enough for the heat"
+            f"the heat needs {_ohms(window.least_for_heat)}" if is_enough else "which is not enough for the heat"
         )
     if window.least_for_shorts > 0:
         bounds.append(f"short detection needs {_ohms(window.least_for_shorts)}")
