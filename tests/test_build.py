@@ -117,6 +117,7 @@ def test_a_corrupt_lut_fails_the_verification_and_nothing_is_flashed(folder, mon
     assert not [*folder.glob("build/*"), *folder.glob("flashed")]
 
 
+@pytest.mark.full
 def test_the_default_design_fits_the_icestick_and_gives_the_same_bytes_from_anywhere(folder):
     _, built = build("--board", "icestick", "--chips", 3)
     assert built["luts"] <= built["luts_available"] == 1280
@@ -130,6 +131,7 @@ def test_the_default_design_fits_the_icestick_and_gives_the_same_bytes_from_anyw
     ("board", "chip", "signature"),
     [("colorlight-5a-75b", "tlc5923", b"LFE5U-25F-6CABGA256"), ("tang-nano-9k", "tlc5927", b"1010010111000011\n")],
 )
+@pytest.mark.full
 def test_the_other_families_build_and_their_netlists_pass(board, chip, signature, folder):
     _, built = build("--board", board, "--chip", chip, "--depth", 3, "--verify", "--sim", "icarus", rig=NO_UART)
     assert (built["verification"]["checked"], built["verification"]["frames_matched"]) == ("netlist", 1)
@@ -148,6 +150,7 @@ def test_the_other_families_build_and_their_netlists_pass(board, chip, signature
         (("--chips", 4000), "does not fit: its frames need 1500 kbit"),
     ],
 )
+@pytest.mark.full_except("arguments0", "arguments2")
 def test_a_design_that_fails_says_why_and_leaves_no_bitstream(arguments, reason, folder):
     (folder / "icestick.bin").write_bytes(b"stale")
     text, built = build("--board", "icestick", "--out", ".", *arguments, rig=NO_UART, status=1)

@@ -37,6 +37,7 @@ def run(tool, *arguments, cwd, program=None):
 
 @pytest.mark.parametrize("name", RIGS)
 @pytest.mark.parametrize("chip", ["tlc5917", "tlc5924", "tlc5927", "tlc5940", "tlc5941"])
+@pytest.mark.full_except("tlc5923-serial", "tlc5941-axi", "one bit")
 def test_verilator_has_no_complaint(chip, name, tmp_path):
     (tmp_path / "core.v").write_text(export.verilog(rig_of(chip, name)))
     assert "%Warning" not in run("verilator", "--lint-only", "core.v", cwd=tmp_path)
@@ -60,6 +61,7 @@ def plain_bench(verilog, samples):
 
 
 @pytest.mark.parametrize(("chip", "name"), [("tlc5923", "one bit"), ("tlc5926", "one bit"), ("tlc5941", "axi")])
+@pytest.mark.full_except("one bit")
 def test_icarus_runs_it_alike_as_verilog_and_as_systemverilog(chip, name, tmp_path):
     rig = rig_of(chip, name)
     (tmp_path / "core.v").write_text(verilog := export.verilog(rig))

@@ -29,6 +29,7 @@ def python(*arguments, folder, **variables):
 
 
 @pytest.mark.parametrize("line", re.findall(r"^tlctwin (.*)", README, re.MULTILINE), ids=lambda line: line.split()[0])
+@pytest.mark.full_except("verify", "check", "plan", "sim", "export", "build", "prove1", "prove2")
 def test_the_readme_command_does_what_it_says(line, clone):
     words = shlex.split(line, comments=True)
     done = python("-m", "tlctwin", *words, folder=clone)
@@ -63,7 +64,7 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert {page.name for page in ROOT.glob("docs/*.md")} == set(re.findall(r"docs/(\w+\.md)", README))
+    assert {page.name for page in ROOT.glob("docs/*.md")} == set(re.findall(r"docs/([\w-]+\.md)", README))
 
 
 def test_the_wheel_is_whole_and_runs_elsewhere(clone, tmp_path):

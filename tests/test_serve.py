@@ -79,6 +79,7 @@ def levels_of(pixels, brightness=1):
     return layout.to_levels(4095 * brightness * (np.reshape(pixels, (-1, 16, 16, 3)) / 255) ** 2.2)
 
 
+@pytest.mark.full
 def test_the_example_plays_a_gif_and_finds_the_open_led(folder):
     with serving(SERVE, signal.SIGINT, terminal=True) as (port, output):
         assert shell(MAKE_GIF).returncode == 0

@@ -136,6 +136,7 @@ def test_the_terminals_output_on_a_full_device():
     ("limit", "says"),
     [("-v 81920", "`ulimit -v` allows 80 MB"), ("-v 1024000", "`ulimit -v` allows 1,000 MB"), ("-f 1", "too large")],
 )
+@pytest.mark.full_except("-v 1024000", "-f")
 def test_a_limit_of_the_shell_is_named(limit, says):
     tlctwin_under("-c 0", "export --out first.v")  # a cache file that the limit cut short would slow every later Yosys
     done = tlctwin_under(limit, "export --out core.v")  # Yosys reserves gigabytes

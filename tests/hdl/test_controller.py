@@ -45,6 +45,7 @@ def with_everything(part):
 
 @pytest.mark.parametrize("dither", [False, True])
 @pytest.mark.parametrize("part", PARTS.values(), ids=PARTS)
+@pytest.mark.full_except("tlc5923-True", "tlc5941-False")
 def test_the_whole_pipeline_on_every_part(part, dither):
     rng = np.random.default_rng(3)
     order = (*rng.permutation(32)[:28].tolist(), None, None)
@@ -60,12 +61,14 @@ def test_the_whole_pipeline_on_every_part(part, dither):
 
 
 @both_simulators
+@pytest.mark.full_except("icarus")
 def test_axi(simulator):
     settings = ControllerSettings(core=with_everything(TLC5927), picture=COLOUR, pixels="axis", bus="axi-lite")
     assert host(hosts.by_axi, settings, simulator).frames_matched == 7
 
 
 @both_simulators
+@pytest.mark.full
 def test_wishbone_beside_the_serial_port(simulator):
     settings = ControllerSettings(
         core=with_everything(TLC5941), picture=COLOUR, pixels="uart", bus="wishbone", uart=Uart(baud=3_000_000)

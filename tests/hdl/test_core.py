@@ -35,6 +35,7 @@ def assert_on_schedule(board):
 
 @every_part
 @pytest.mark.parametrize("megahertz", [1, 12, 33.3, 60, 101, 200])
+@pytest.mark.full_except("tlc5916", "tlc5923", "tlc5926", "tlc5941")
 def test_is_legal_at_any_clock(part, megahertz):
     board = showing(CoreSettings(part=part, chips=2, depth=3, clock_hz=megahertz * 1e6))
     assert_right(board)
@@ -43,6 +44,7 @@ def test_is_legal_at_any_clock(part, megahertz):
 
 @every_family
 @pytest.mark.parametrize(("megahertz", "skew"), [(50, 2 * ns), (200, 2 * ns), (100, 45 * ns)])
+@pytest.mark.full_except("50-2000", "tlc5926")
 def test_is_legal_with_any_pin_early_or_late_by_the_skew_margin(part, megahertz, skew):
     board = showing(CoreSettings(part=part, depth=2, rows=2, dead_time=0, clock_hz=megahertz * 1e6, skew=skew))
     pins = {*part.pins.inputs, ROW}
@@ -148,6 +150,7 @@ def test_drops_short_and_long_frames(part):
 
 @every_family
 @pytest.mark.parametrize("rows", [1, 2])
+@pytest.mark.full_except("1-")
 def test_recovers_from_a_reset_at_any_moment(part, rows):
     settings = CoreSettings(part=part, rows=rows, depth=2, clock_hz=12e6)
     frames = random_frames(settings, 9)
@@ -210,6 +213,7 @@ def test_a_reloaded_fpga_brings_a_tlc5926_back_from_a_switch_or_special_mode(clo
 
 @pytest.mark.parametrize("megahertz", [1, 2, 2.5, 3, 4])
 @pytest.mark.parametrize("part", [TLC5916, TLC5926], ids=lambda part: part.name)
+@pytest.mark.full_except("tlc5916")
 def test_the_shortest_pulse_never_switches_the_mode(part, megahertz):
     """At these clocks the least pulse on OE spans about one rise of CLK."""
     result = assert_right(showing(CoreSettings(part=part, depth=8, clock_hz=megahertz * 1e6, min_duty=0)))
@@ -218,6 +222,7 @@ def test_the_shortest_pulse_never_switches_the_mode(part, megahertz):
 
 @every_part
 @pytest.mark.parametrize(("rows", "encoding", "active_low"), [(3, "one-hot", True), (5, "binary", False)])
+@pytest.mark.full_except("True-tlc5923", "True-tlc5941", "False-tlc5926")
 def test_scans_rows(part, rows, encoding, active_low):
     settings = CoreSettings(
         part=part, chains=2, depth=2, rows=rows, row_encoding=encoding, row_active_low=active_low, corner="worst"

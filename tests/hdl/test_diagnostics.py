@@ -13,6 +13,7 @@ from tlctwin.hdl.settings import CoreSettings
 from tlctwin.hdl.waveform import Control, length
 from tlctwin.models.circuit import Fault
 from tlctwin.models.parts import PARTS, TLC5916, TLC5917, TLC5923, TLC5924, TLC5926, TLC5927, TLC5940, TLC5941
+from tlctwin.tb.core.fault_report import EVERY_ROW
 from tlctwin.tb.core.harness import simulate
 from tlctwin.tb.core.scenario import Diagnose, Inject, Scenario, Send, Trim, Wait
 
@@ -36,10 +37,12 @@ def diagnose(settings, steps, **board):
     """Each run's reports, as (kind, chain, chip, channel), and the models' result."""
     outcome = simulate(Scenario(circuit=circuit_for(settings, **board), settings=settings, steps=steps))
     assert outcome.hang is None
-    return [set(diagnosis.faults) for diagnosis in outcome.diagnoses], outcome.result
+    assert all(report.row == EVERY_ROW for diagnosis in outcome.diagnoses for report in diagnosis.faults)
+    return [{report[:4] for report in diagnosis.faults} for diagnosis in outcome.diagnoses], outcome.result
 
 
 @pytest.mark.parametrize("part", PARTS.values(), ids=PARTS)
+@pytest.mark.full_except("tlc5917", "tlc5923")
 def test_locates_every_fault_that_the_chip_can_sense_and_restores_the_picture(part):
     settings = CoreSettings(part=part, chips=3, chains=3, depth=3, diagnostics=True, live_trim=True)
     first, second = random_frames(settings, 2)
@@ -66,6 +69,7 @@ def test_locates_every_fault_that_the_chip_can_sense_and_restores_the_picture(pa
 
 @every_family
 @pytest.mark.parametrize("megahertz", [1, 200])
+@pytest.mark.full_except("200-tlc5941")
 def test_reads_back_at_any_clock_and_the_worst_corner_with_no_picture(part, megahertz):
     settings = CoreSettings(part=part, depth=2, clock_hz=megahertz * 1e6, corner="worst", diagnostics=True)
     faults = tuple(Fault("open", channel=channel) for channel in (0, 15))
@@ -83,6 +87,7 @@ def test_a_chip_that_shuts_down_is_called_hot_only_when_all_its_channels_fail(pa
 
 
 @every_family
+@pytest.mark.full_except("tlc5926")
 def test_a_broken_chain_gets_one_report_and_the_others_are_still_read(part):
     settings = CoreSettings(part=part, chips=2, chains=3, rows=2, depth=1, diagnostics=True)
     faults = (
@@ -98,6 +103,7 @@ def test_a_broken_chain_gets_one_report_and_the_others_are_still_read(part):
 
 
 @pytest.mark.parametrize(("part", "fitted"), [(TLC5916, 3), (TLC5923, 1), (TLC5926, 5), (TLC5941, 1), (TLC5941, 3)])
+@pytest.mark.full_except("part1", "part2")
 def test_counts_the_chips_that_are_there(part, fitted):
     settings = CoreSettings(part=part, chips=2, depth=1, diagnostics=True)
     (found,), _ = diagnose(settings, [Diagnose()], chips=fitted)
@@ -131,6 +137,7 @@ def test_names_the_row_of_a_fault():
 
 
 @every_family
+@pytest.mark.full_except("tlc5923", "tlc5926")
 def test_a_reset_cancels_a_run_legally_and_the_next_run_works(part):
     """The chain's output is held high, as by a pull-up on a cut wire."""
     settings = CoreSettings(part=part, depth=1, clock_hz=4e6, diagnostics=True)
@@ -166,6 +173,7 @@ def test_a_reset_cancels_a_run_legally_and_the_next_run_works(part):
 
 
 @pytest.mark.parametrize(("megahertz", "chains"), [(1, 1), (50, 3)])
+@pytest.mark.full_except("1-1")
 def test_a_tlc5941_that_missed_its_dot_correction_is_named(megahertz, chains):
     """While a wire is broken, the chips beyond it get zeros. So only the one set bit of chip 1 goes missing."""
     table = np.random.default_rng(0).integers(0, 64, (chains, 48))

@@ -19,6 +19,7 @@ from .board import circuit_for, complaints, random_frames
         pytest.param({"part": TLC5927, "chips": 2, "depth": 12}, id="12 planes", marks=pytest.mark.full),
     ],
 )
+@pytest.mark.full
 def test_shows_every_led(options):
     settings = CoreSettings(**options)
     steps = [Send(frame) for frame in random_frames(settings, 2)]

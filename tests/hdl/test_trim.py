@@ -41,6 +41,7 @@ def test_starts_with_its_table(part):
     np.testing.assert_array_equal(tables_written(result), [table])
 
 
+@pytest.mark.full_except("tlc5923", "tlc5926")
 def test_changes_while_running_and_survives_a_reset(part):
     settings = CoreSettings(part=part, chips=3, chains=3, depth=2, live_trim=True, clock_hz=12e6)
     table = random_table(settings, 1)
@@ -66,6 +67,7 @@ def test_changes_while_running_and_survives_a_reset(part):
     np.testing.assert_array_equal(tables_written(result), [np.full_like(table, part.full_trim), table, table])
 
 
+@pytest.mark.full_except("tlc5923", "tlc5926")
 def test_writing_without_a_pause_keeps_the_picture_and_ends_on_the_last_value(part):
     settings = CoreSettings(part=part, depth=2, live_trim=True, clock_hz=12e6)
 

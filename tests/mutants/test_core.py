@@ -24,6 +24,7 @@ def campaign(folder):
     return Campaign(RIG, {"one_frame": one_frame(ScenarioWriter(RIG))}, folder)
 
 
+@pytest.mark.full
 def test_a_weak_suite_catches_some_mutants_and_a_crash_catches_none(tmp_path, monkeypatch):
     original = PortRecorder.run
 
@@ -98,6 +99,7 @@ def caught_when_faulty(targets):
     return [mutants[3 * n : 3 * n + 3] for n in range(len(targets))]
 
 
+@pytest.mark.full
 def test_a_report_with_any_fault_code_and_any_place_is_caught_without_a_crash():
     fields = [f"diagnostics_{name}" for name in ("kind", "row", "chain", "chip", "channel")]
     assert caught_when_faulty([fields[:1], fields]) == [[True] * 3] * 2

@@ -60,7 +60,7 @@ def _block(n, name, verilog, wide):
     return f"if (1) begin : case{n} wire {'[63:0]' * wide} q; {verilog}\n{shown} end\n"
 
 
-@pytest.fixture(scope="module", params=["icarus", "verilator"])
+@pytest.fixture(scope="module", params=["icarus", pytest.param("verilator", marks=pytest.mark.full)])
 def changes(request, tmp_path_factory):
     """The times and values of each case's `q`, with None for X."""
     folder = tmp_path_factory.mktemp("cells")

@@ -19,6 +19,7 @@ def reaches(place, length=6):
     return aig.cone([[*ring, latches[length]][place]])
 
 
+@pytest.mark.full
 def test_what_is_out_of_reach_is_proved_only_by_the_unbounded_engines(tmp_path):
     engines = ["pdr", "reach", "bmc", "random"]
     answers = attempt_all(Toolchain(tmp_path), [Attempt(reaches(6), engine, 1) for engine in engines], 60)

@@ -109,6 +109,7 @@ def small(name):
 
 
 @pytest.mark.parametrize("part", [small("tlc5923"), small("tlc5940"), PARTS["tlc5916"]], ids=lambda part: part.name)
+@pytest.mark.full_except("tlc5923")
 def test_the_monitor_agrees_with_the_models_on_spoilt_runs(part, tmp_path):
     found, seen = disagreements(part, tmp_path)
     assert found == set()
@@ -116,6 +117,7 @@ def test_the_monitor_agrees_with_the_models_on_spoilt_runs(part, tmp_path):
 
 
 @pytest.mark.parametrize("part", [small("tlc5923"), small("tlc5940"), PARTS["tlc5916"]], ids=lambda part: part.name)
+@pytest.mark.full
 def test_it_agrees_behind_delays_that_are_no_whole_ticks_and_with_skew(part, tmp_path):
     delay = dict(zip(part.pins.inputs, (3_000, 9_500, 3_000, 12_000, 1_000, 6_700), strict=False))
     found, seen = disagreements(part, tmp_path, delay=delay, skew=5_300)

@@ -51,6 +51,7 @@ def cluster(tmp_path):
         yield address, {worker.pid: worker for worker in workers}
 
 
+@pytest.mark.full
 def test_no_result_is_lost_or_counted_twice_when_a_worker_is_killed(cluster, folder, tmp_path):
     address, workers = cluster
     starts, victim = tmp_path / "starts", tmp_path / "victim"

@@ -27,6 +27,7 @@ assert seed != 1, "<b>odd</b>"
 """
 
 
+@pytest.mark.full
 def test_two_runs_of_our_core_share_a_cold_cache_and_a_folder(folder, tmp_path):
     from tlctwin.tools.cache import cache_dir
 
@@ -77,6 +78,7 @@ def test_a_hung_simulator_does_not_hold_up_the_run(regress):
     assert "time limit of 1 s" in run.output
 
 
+@pytest.mark.full
 def test_a_killed_worker_costs_one_job_and_an_error_is_no_failure(regress):
     with_tests("if seed == 0: os.kill(os.getppid(), signal.SIGKILL); time.sleep(60)")
     run = regress("--rig rig.toml --seeds 2 --sim icarus --jobs 1")
@@ -84,6 +86,7 @@ def test_a_killed_worker_costs_one_job_and_an_error_is_no_failure(regress):
 
 
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+@pytest.mark.full_except("2-130")
 def test_resume_runs_only_what_is_left(regress, folder, tmp_path, stop, status):
     starts, hold = tmp_path / "starts", tmp_path / "hold"
     hold.touch()

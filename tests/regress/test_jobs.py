@@ -47,6 +47,7 @@ def rules(record):
 
 
 @pytest.mark.parametrize("chip", PARTS)
+@pytest.mark.full_except("tlc5923", "tlc5926", "tlc5941")
 def test_the_chips_follow_their_datasheets_figures(chip):
     record = FiguresJob(inputs=JobInputs.of(Rig()), chip=chip, simulators=("icarus",), timeout=60, strict=True)()
     assert (record.verdict, record.problems) == ("pass", ())
@@ -60,6 +61,7 @@ def test_a_figure_that_is_not_followed_is_named():
     assert failures["all figures"].startswith("Channel 31 is on for 0 ns")
 
 
+@pytest.mark.full
 def test_many_steps_pass_on_a_rig_with_everything():
     run = made(
         *(kind.make for kind in KINDS if kind.make not in (RandomSteps.overrun, RandomSteps.many_frames)),
@@ -93,6 +95,7 @@ FOUND_BY_SEEDS = {
 
 
 @pytest.mark.parametrize(("steps", "tables"), FOUND_BY_SEEDS.values(), ids=FOUND_BY_SEEDS)
+@pytest.mark.full_except("straight")
 def test_no_frame_escapes_judgement(steps, tables):
     assert faults(made(*steps, **tables)) == {}
 
@@ -116,6 +119,7 @@ def test_a_register_that_reads_wrongly_fails(monkeypatch):
     }
 
 
+@pytest.mark.full
 def test_a_design_that_differs_between_the_simulators_fails(monkeypatch):
     verilator, icarus = "reg late = 1; always @(posedge clk) late <= early;", "wire late = early;"
     late = f"wire early;\n`ifdef VERILATOR\n{verilator}\n`else\n{icarus}\n`endif\n"

@@ -35,6 +35,7 @@ def test_the_first_seeds_meet_every_chip_and_later_ones_share_their_rigs():
 
 
 @pytest.mark.parametrize("chip", PARTS)
+@pytest.mark.full
 def test_the_nightly_seeds_give_each_chip_every_option(chip):
     all_settings = [controller_of(free(seed)) for seed in ONE_A_RIG if free(seed).part.name == chip]
     cores, pictures = [it.core for it in all_settings], [it.picture for it in all_settings]
@@ -49,6 +50,7 @@ def test_the_nightly_seeds_give_each_chip_every_option(chip):
     assert {it.bus for it in all_settings} == {None, "wishbone", "axi-lite"}
 
 
+@pytest.mark.full
 def test_the_nightly_seeds_make_every_step_and_keep_the_skew_within_the_margin():
     made, shares = set(), set()
     for seed in ONE_A_RIG:

@@ -28,6 +28,7 @@ def first_byte(wave):
     return sum(int(wave.levels[wave.times <= start + (1.5 + n) * bit][-1]) << n for n in range(8))
 
 
+@pytest.mark.full
 def test_a_serial_conversation():
     circuit, core = Circuit(part=TLC5941), CoreSettings(part=TLC5941, depth=8)
     settings = ControllerSettings(core=core, picture=Picture(gamma=1), pixels="uart", uart=Uart(baud=2_000_000))

@@ -25,11 +25,13 @@ def failures_at(timescale, only, folder):
 
 
 @pytest.mark.parametrize("simulator", ["icarus", "verilator", pytest.param("ghdl", marks=pytest.mark.system)])
+@pytest.mark.full_except("icarus")
 def test_every_case(simulator):
     assert failures(simulator) == {}
 
 
 @pytest.mark.parametrize("timescale", ["1ns/1ns", "1ps/1fs"])
+@pytest.mark.full_except("1ns/1ns")
 def test_any_precision(timescale, tmp_path):
     assert failures_at(timescale, "awaited|faults_come_back", tmp_path) == {}
 

@@ -64,6 +64,7 @@ def on_icarus(name):
 
 
 @pytest.mark.parametrize("name", PARTS)
+@pytest.mark.full_except("tlc5927", "tlc5941")
 def test_every_step_works_on_every_part(name):
     outcome = on_icarus(name)
     assert complaints(outcome.result) == set()
@@ -78,6 +79,7 @@ def _runs():
 
 
 @pytest.mark.parametrize(("name", "simulator"), list(_runs()))
+@pytest.mark.full_except("tlc5927")
 def test_the_simulators_agree(name, simulator):
     outcome = simulate(every_step(name), simulator)
     assert essence(outcome.result) == essence(on_icarus(name).result)
@@ -92,6 +94,7 @@ def test_the_flash_of_a_slow_gain_write_is_not_held_against_the_core():
 
 
 @pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+@pytest.mark.full_except("icarus")
 def test_skew_moves_the_pins(simulator):
     def setup_and_hold(**skew):
         result = simulate(scenario_for(SMALL, noise(0, 16, 4), skew=skew, verilog=small_verilog()), simulator).result
@@ -103,6 +106,7 @@ def test_skew_moves_the_pins(simulator):
 
 
 @pytest.mark.parametrize("chip", ["tlc5923", "tlc5926", "tlc5941"])
+@pytest.mark.full_except("tlc5923")
 def test_delays_in_the_models_are_those_of_wires_in_the_hdl_with_the_loop_closed(chip):
     """Each delay is longer than a clock, so several edges are under way at once."""
     settings = CoreSettings(part=find_part(chip), depth=1, clock_hz=20e6, diagnostics=True)

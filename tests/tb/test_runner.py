@@ -55,6 +55,7 @@ async def misbehave(dut, how):
 
 
 @BOTH
+@pytest.mark.full_except("icarus")
 def test_a_design_gets_its_includes_defines_parameters_and_folder(simulator, tmp_path):
     (tmp_path / "my headers").mkdir()
     (tmp_path / "my headers" / "a.vh").write_text("`define A 1000\n")

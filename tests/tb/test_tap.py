@@ -92,6 +92,7 @@ async def lose_a_record(dut, _):
 
 
 @pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+@pytest.mark.full_except("icarus")
 def test_one_record_that_is_lost_midway_is_noticed(simulator):
     build = Build(simulator=simulator, top="top", generated={"top.v": DESIGN, "tap.v": tap_source()})
     with pytest.raises(InputError, match="could not write all its records"):

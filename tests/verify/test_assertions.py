@@ -57,6 +57,7 @@ def assertions(run):
 
 
 @pytest.mark.parametrize("simulator", ["icarus", "verilator", GHDL])
+@pytest.mark.full_except("icarus")
 def test_a_failed_assertion_is_a_finding_and_the_run_goes_on(bench, simulator):
     run = bench(simulator)
     (found,) = assertions(run)

@@ -33,6 +33,7 @@ ENDLESS = """
         pytest.param("ghdl", signal.SIGINT, marks=pytest.mark.system),
     ],
 )
+@pytest.mark.full_except("icarus")
 def test_a_signal_to_the_simulator_is_not_the_designs_finish(folder, simulator, stop):
     def interfere(stage, share):
         for pid, command in descendants(os.getpid()).items():

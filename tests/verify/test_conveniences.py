@@ -32,6 +32,7 @@ def test_a_hub75_port_needs_no_pin_named(tlctwin):
 
 
 @pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+@pytest.mark.full_except("icarus")
 def test_what_the_design_prints_can_be_seen(tlctwin, folder, simulator):
     line = f"{VERIFY} --chips 1 --time 60us --sim {simulator}"
     assert "The design printed 2 lines" in tlctwin(line).output

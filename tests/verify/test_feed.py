@@ -33,6 +33,7 @@ def fed(tlctwin, folder):
 
 
 @pytest.mark.parametrize("line", commands("feed")[0], ids=lambda line: line.split()[2])
+@pytest.mark.full_except("stream", "read_port", "adalight")
 def test_the_examples_pass(fed, tlctwin, line):
     run = tlctwin(line.removeprefix("tlctwin") + " --strict")
     assert run.status == 0, run.output
@@ -62,6 +63,7 @@ def test_the_examples_pass(fed, tlctwin, line):
         ("adalight", "+:8] <= received", "+:8] <= received & 8'h7f"),
     ],
 )
+@pytest.mark.full_except("frame_start", "fb_we", "vector")
 def test_a_planted_bug_is_a_mismatch(fed, design, old, new):
     run = fed(design, old, new, flags="--time 2ms")
     assert (run.status, "frame-mismatch" in run.rules()) == (1, True), run.output
@@ -83,11 +85,13 @@ def test_a_design_that_drops_frames_on_purpose_may_say_so(fed):
         ("adalight", ["HEADER = 6", "HEADER = 4", '"Ada"', "24'hc9da00", "HEADER + 47", "HEADER + 48"], "TPM2"),
     ],
 )  # fmt: skip
+@pytest.mark.full_except("write_port")
 def test_width_latency_and_framing_are_found_and_said(fed, design, edits, words):
     run = fed(design, *edits)
     assert (run.status, words in run.output) == (0, True), run.output
 
 
+@pytest.mark.full
 def test_what_the_rig_says_is_not_tried_otherwise(fed, folder):
     (folder / "rig.toml").write_text("format = 1\n[feed]\nlatency = 2\n")
     run = fed("read_port", flags="--rig rig.toml --time 1ms")
@@ -104,6 +108,7 @@ def test_another_order_fails_and_the_suggested_keys_fit(fed, folder):
     assert fed("vector", *backwards, flags="--rig rig.toml --time 1ms").status == 0
 
 
+@pytest.mark.full
 def test_a_saved_rig_comes_with_the_map_that_fits_but_does_not_use_it(fed, tlctwin, folder):
     assert fed("vector", "12*channel", "12*(channel*5%48)", flags="--time 1ms --save-rig saved.toml").status == 1
     assert "map" not in (folder / "saved.toml").read_text()
@@ -127,6 +132,7 @@ def test_a_design_that_waits_for_its_first_frame_has_its_chips_counted(tlctwin):
     assert "walking ones, zeros, full scale, noise" in run.output
 
 
+@pytest.mark.full
 def test_a_hang_after_256_frames_is_found_and_can_be_repeated(tlctwin, monkeypatch):
     monkeypatch.setattr("tlctwin.tb.rtl.duration.FEW_SECONDS", 600)
     line = f"{LAMPS} --chips 2 --param HANG=256"
@@ -143,6 +149,7 @@ def test_a_set_time_does_not_hide_a_hang(tlctwin):
 
 
 @pytest.mark.parametrize("design", ["read_port", pytest.param("stream", marks=pytest.mark.full)])
+@pytest.mark.full
 def test_on_verilator(fed, design):
     run = fed(design, flags="--time 4ms --sim verilator --strict")
     assert (run.status, run.report["frames_matched"] > 6) == (0, True), run.output
@@ -163,6 +170,7 @@ async def send(dut, frame):
 
 
 @pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+@pytest.mark.full_except("icarus")
 def test_a_function_sees_at_an_edge_what_the_edge_samples(tlctwin, folder, simulator):
     (folder / "send.py").write_text(HANDSHAKE)
     assert tlctwin(f"verify lamps.v --chip tlc5926 --chips 2 --feed send.py --sim {simulator}").status == 0
@@ -188,6 +196,7 @@ def test_vhdl(tlctwin, lost, status):
     assert (run.status, "a vector (data=lamps_on, swap=lamps_load)" in run.output) == (status, True), run.output
 
 
+@pytest.mark.full
 def test_our_own_core_with_scanned_bit_planes(tlctwin):
     rig = "--chip tlc5926 --chips 1 --chains 2 --rows 2 --depth 4"
     assert CliRunner().invoke(main, f"export {rig} --out core.v").exit_code == 0
@@ -196,6 +205,7 @@ def test_our_own_core_with_scanned_bit_planes(tlctwin):
 
 
 @pytest.mark.parametrize(("hang", "status"), [(0, 0), (12, 1)])
+@pytest.mark.full
 def test_regress_feeds_each_seed(tlctwin, hang, status):
     tlctwin(f"{LAMPS} --param HANG={hang} --time 1ms --sim icarus --save-rig saved.toml")
     run = tlctwin("regress --rig saved.toml --seeds 2 --jobs 1")

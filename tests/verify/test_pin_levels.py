@@ -22,6 +22,7 @@ def gates(tlctwin):
 
 
 @pytest.mark.parametrize("simulator", ["icarus", "verilator", pytest.param("ghdl", marks=SYSTEM)])
+@pytest.mark.full_except("icarus")
 def test_a_runt_is_reported_and_a_floating_enable_is_dark(gates, tlctwin, simulator):
     for run in (gates(simulator, "gated_high"), tlctwin("check pins.vcd --chip tlc5926")):
         found = [(it["rule"], it["count"], it["time_ns"]) for it in run.report["findings"]]
@@ -71,6 +72,7 @@ def test_a_pin_that_is_let_go_is_not_unknown(tlctwin):
         pytest.param("bench", "PLAIN", set(), marks=FULL),
     ],
 )
+@pytest.mark.full_except("IGNORED")
 def test_the_simulators_agree_on_power_on(tlctwin, top, variant, rules):
     clock = "--clock clk=100kHz" * (top == "sender")
     line = f"verify power_on.v --top {top} -D {variant} --chip tlc5926 --chips 1 {clock} --time 12ms"

@@ -72,6 +72,7 @@ def test_every_bug_is_tried():
 
 
 @pytest.mark.parametrize("simulator", SIMULATORS)
+@pytest.mark.full_except("icarus")
 def test_the_right_controller_passes_strictly(run, simulator):
     done = run("NONE", simulator)
     assert (done.status, done.report["findings"], done.report["frames_matched"]) == (0, [], 4)
@@ -82,6 +83,7 @@ def test_the_right_controller_passes_strictly(run, simulator):
     ("bug", "simulator"),
     [*((bug, it) for bug in RULES for it in SIMULATORS), *((bug, "icarus") for bug in ONLY_WITH_X)],
 )
+@pytest.mark.full_except("icarus")
 def test_a_planted_bug_fails(run, bug, simulator):
     done = run(bug, simulator)
     assert done.status == 1

@@ -44,6 +44,7 @@ def test_one_rare_word_is_found_and_reported_everywhere(tlctwin, folder):
     assert "short-frame" in tlctwin("check rare.vcd --chip tlc5926 --chips 1").rules()
 
 
+@pytest.mark.full
 def test_an_assumption_rules_that_word_out_and_is_listed(tlctwin):
     run = tlctwin(f"""{STREAM} --param RARE=1 --assume "!valid || word != 16'hbeef || $past(valid) && !ready" """)
     assert_proved(run)
@@ -61,11 +62,13 @@ def test_an_assumption_rules_that_word_out_and_is_listed(tlctwin):
         pytest.param("--clock clk=60MHz", "tw_clk", marks=full),
     ],
 )
+@pytest.mark.full_except("STALL=1")
 def test_a_bug_is_refuted_and_confirmed(tlctwin, flags, rule):
     run = tlctwin(f"{STREAM} {flags}")
     assert (run.status, rule in verdicts(run, "refuted"), rule in run.rules("error")) == (1, True, True), run.output
 
 
+@pytest.mark.full
 def test_a_waived_rule_does_not_fail(tlctwin):
     run = tlctwin(f"{STREAM} --param STALL=1 --waive tsu_d --waive th_d")
     assert (run.status, verdicts(run, "refuted")) == (0, {"tsu_d", "th_d"})
@@ -88,6 +91,7 @@ def test_a_register_with_no_initial_value_starts_free(tlctwin, folder):
     assert (verdicts(run, "refuted"), "At power-on: oe_n=0" in run.output) == ({"lit-before-write"}, True), run.output
 
 
+@pytest.mark.full
 def test_what_time_does_not_allow_is_undecided_and_fails(tlctwin, folder):
     text = (folder / "stream.v").read_text().replace("reg [9:0] frames", "reg [39:0] frames")
     (folder / "stream.v").write_text(
@@ -106,14 +110,17 @@ def test_a_counterexample_that_the_models_do_not_confirm_is_no_refutation(tlctwi
 
 
 @pytest.mark.parametrize("way", [0, 1, 3])
+@pytest.mark.full_except("1")
 def test_falling_edges_and_forwarded_clocks_are_proved(tlctwin, way):
     assert_proved(tlctwin(f"{FORWARDED} --param WAY={way}"))
 
 
+@pytest.mark.full
 def test_a_gate_that_loses_a_clock_is_refuted(tlctwin):
     assert "short-frame" in verdicts(tlctwin(f"{FORWARDED} --param WAY=2"), "refuted")
 
 
+@pytest.mark.full
 def test_a_design_on_a_pll_is_proved_at_its_frequency(tlctwin, folder):
     text = (folder / "stream.v").read_text().replace("clk, rst", "clk_12mhz").replace("posedge clk", "posedge fast_clk")
     (folder / "stream.v").write_text(

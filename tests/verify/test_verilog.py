@@ -104,6 +104,7 @@ def test_pins_that_stay_unknown_are_explained(tlctwin):
 
 
 @pytest.mark.parametrize(("simulator", "ending"), [("icarus", ""), ("icarus", "-DSTOP"), ("verilator", "-DSTOP")])
+@pytest.mark.full_except("icarus")
 def test_a_testbench_runs_to_its_end_and_leaves_no_file(tlctwin, folder, simulator, ending):
     Path("bench.log").write_text("the user's own")
     before = contents(folder)

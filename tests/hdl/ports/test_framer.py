@@ -96,6 +96,7 @@ def test_a_frame_cut_anywhere_by_a_pause(packet):
 @either
 @pytest.mark.parametrize("following", [adalight, tpm2])
 @pytest.mark.parametrize("swallowed", [B, b"\x36" * SAMPLES, b"A" * SAMPLES, b"\xc9" * SAMPLES])
+@pytest.mark.full_except("adalight-tpm2")
 def test_a_frame_cut_anywhere_by_the_next_costs_that_one_at_most(packet, following, swallowed):
     for cut in range(1, len(packet(A))):
         shown = frames(packet(A)[:cut], following(swallowed), packet(C), PAUSE)
@@ -158,6 +159,7 @@ def test_a_cut_command_does_nothing():
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.full_except("0", "1", "2")
 def test_no_frame_shows_that_was_not_sent_whole(seed):
     rng, line, whole = random.Random(seed), [], []
     for _ in range(30):
