@@ -69,7 +69,7 @@ def test_the_icebreakers_bitstream_is_built_verified_and_flashed(folder):
     checked = built["verification"]
     assert (checked["checked"], checked["frames_matched"], checked["findings"]) == ("bitstream", 3, [])
     tightest = {margin["rule"]: margin["tightest_ns"] for margin in checked["margins"]}
-    assert tightest["f_gsclk"] == pytest.approx(1000 / 30, abs=0.01)
+    assert tightest["f_gsclk"] == pytest.approx(1000 / 15, abs=0.01)  # a half is two clocks: 16 ns, and the skew
     assert tightest["f_sclk"] >= 35  # the cascade margin
     for words in (
         "PMOD1A pin 4 45 BLANK BLANK of every chip",
@@ -101,6 +101,7 @@ def invert_the_lut_before(pin, tools, bitstream):
 
 
 @pytest.mark.system
+@pytest.mark.full
 def test_a_corrupt_lut_fails_the_verification_and_nothing_is_flashed(folder, monkeypatch):
     """Its gamma table is 7 bits wide, which Yosys 0.71 by itself gets wrong in a block RAM."""
     np.save("levels.npy", [np.arange(16) % 7])
@@ -150,7 +151,7 @@ def test_the_other_families_build_and_their_netlists_pass(board, chip, signature
         (("--chips", 4000), "does not fit: its frames need 1500 kbit"),
     ],
 )
-@pytest.mark.full_except("arguments0", "arguments2")
+@pytest.mark.full_except("arguments2")
 def test_a_design_that_fails_says_why_and_leaves_no_bitstream(arguments, reason, folder):
     (folder / "icestick.bin").write_bytes(b"stale")
     text, built = build("--board", "icestick", "--out", ".", *arguments, rig=NO_UART, status=1)

@@ -38,6 +38,7 @@ def test_a_board_goes_from_plan_to_simulation(example, found, tmp_path):
     assert (tmp_path / "plan.html").exists()
 
 
+@pytest.mark.full
 def test_the_strip_finds_its_shorted_led(tmp_path):
     output = run("axi_strip", tmp_path)
     (case,) = ElementTree.parse(tmp_path / "results.xml").iter("testcase")

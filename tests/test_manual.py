@@ -29,7 +29,7 @@ def python(*arguments, folder, **variables):
 
 
 @pytest.mark.parametrize("line", re.findall(r"^tlctwin (.*)", README, re.MULTILINE), ids=lambda line: line.split()[0])
-@pytest.mark.full_except("verify", "check", "plan", "sim", "export", "build", "prove1", "prove2")
+@pytest.mark.full_except("verify", "check", "plan", "sim", "export", "prove2")
 def test_the_readme_command_does_what_it_says(line, clone):
     words = shlex.split(line, comments=True)
     done = python("-m", "tlctwin", *words, folder=clone)

@@ -35,6 +35,7 @@ def test_stock_resistors_at_the_ends_of_a_decade():
 
 
 @pytest.mark.parametrize(("chip", "rows"), [("tlc5941", 1), ("tlc5924", 2), ("tlc5927", 1), ("tlc5916", 1)])
+@pytest.mark.full_except("tlc5941")
 def test_its_figures_agree_with_simulation(chip, rows, tmp_path):
     rig = Rig.load(
         chain={"chip": chip, "chips": 2}, scan={"rows": rows}, core={"depth": 4, "clock": "10MHz", "trim": 51}
@@ -87,6 +88,7 @@ def test_false_shorts_matter_to_diagnostics(diagnostics, severity):
 
 
 @pytest.mark.parametrize("chip", ["tlc5941", "tlc5923"])
+@pytest.mark.full
 def test_the_twin_shows_the_spread_shrink(chip, tmp_path):
     efficiency = np.random.default_rng(1).uniform(0.7, 1, 32)
     np.savetxt(tmp_path / "measured.txt", 850 * efficiency)

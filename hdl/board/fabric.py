@@ -24,7 +24,7 @@ class Fabric(ABC):
     oscillator_hz: float
 
     def clock_for(self, wanted_hz: float) -> Clock:
-        """The fastest clock that is no faster than wanted: just above 60 MHz, GSCLK would drop from 30 to 20 MHz."""
+        """The fastest clock that is no faster than wanted, since a little more can halve GSCLK."""
         clocks = [Clock(self.oscillator_hz), *self.pll_clocks()]
         allowed = [clock for clock in clocks if round(clock.hz) <= round(wanted_hz)]
         if not allowed:

@@ -35,7 +35,7 @@ def assert_on_schedule(board):
 
 @every_part
 @pytest.mark.parametrize("megahertz", [1, 12, 33.3, 60, 101, 200])
-@pytest.mark.full_except("tlc5916", "tlc5923", "tlc5926", "tlc5941")
+@pytest.mark.full_except("tlc5916", "tlc5923", "tlc5941")
 def test_is_legal_at_any_clock(part, megahertz):
     board = showing(CoreSettings(part=part, chips=2, depth=3, clock_hz=megahertz * 1e6))
     assert_right(board)

@@ -169,6 +169,7 @@ def test_latches_come_back_in_order_from_disk():
 
 @VARIANTS
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.full_except("0-", "1-")
 def test_other_parts_have_the_properties_of_their_family(chip, seed):
     test_cutting_a_trace_never_changes_the_result(chip, seed)
     test_latches_and_light_agree_with_the_naive_model(chip, seed)

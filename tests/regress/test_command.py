@@ -86,7 +86,7 @@ def test_a_killed_worker_costs_one_job_and_an_error_is_no_failure(regress):
 
 
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
-@pytest.mark.full_except("2-130")
+@pytest.mark.full
 def test_resume_runs_only_what_is_left(regress, folder, tmp_path, stop, status):
     starts, hold = tmp_path / "starts", tmp_path / "hold"
     hold.touch()

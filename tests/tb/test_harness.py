@@ -64,7 +64,7 @@ def on_icarus(name):
 
 
 @pytest.mark.parametrize("name", PARTS)
-@pytest.mark.full_except("tlc5927", "tlc5941")
+@pytest.mark.full_except("tlc5941")
 def test_every_step_works_on_every_part(name):
     outcome = on_icarus(name)
     assert complaints(outcome.result) == set()

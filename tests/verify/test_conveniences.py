@@ -71,6 +71,7 @@ def test_saving_a_rig_replaces_no_file_of_the_users(tlctwin, folder, name):
 
 
 @pytest.mark.parametrize(("stops", "rules"), [(0, set()), (1, {"went-dark"})])
+@pytest.mark.full_except("rules1")
 def test_with_time_to_spare_a_run_passes_256_frames(tlctwin, folder, monkeypatch, stops, rules):
     monkeypatch.setattr("tlctwin.tb.rtl.duration.FEW_SECONDS", 600)
     counted = (

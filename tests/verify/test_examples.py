@@ -34,6 +34,7 @@ def example(folder):
     return copy
 
 
+@pytest.mark.full
 def test_verilog_bug_and_fix(example, tlctwin):
     bug, fix = map(tlctwin, example("verilog"))
     assert (bug.status, bug.rules(), fix.status, fix.rules()) == (1, {"th3"}, 0, set())
@@ -41,6 +42,7 @@ def test_verilog_bug_and_fix(example, tlctwin):
     assert Path("ramp.gif").exists()
 
 
+@pytest.mark.full
 def test_a_file_list_with_a_pll(example, tlctwin):
     good, fast = (tlctwin(f"{line} --time 200us") for line in example("pll"))
     assert (good.status, good.rules(), fast.status, fast.rules("error")) == (0, set(), 1, {"tw_clk"})
@@ -69,6 +71,7 @@ def test_vhdl(example, tlctwin):
 
 
 @pytest.mark.system
+@pytest.mark.full
 def test_mixed(example, tlctwin, monkeypatch):
     lines = example("mixed")
     monkeypatch.chdir(shutil.copytree(ROOT / "examples" / "mixed", "alone"))
@@ -89,6 +92,7 @@ def cocotb_failures(folder, command):
     [["make"], [sys.executable, "-c", RUNNER], [sys.executable, "-c", COCOTB_TEST]],
     ids=["makefile", "runner", "cocotb-test"],
 )
+@pytest.mark.full_except("makefile")
 def test_cocotb_flows(example, folder, command):
     example("cocotb")
     assert cocotb_failures(folder, command) == [None, None]

@@ -33,7 +33,7 @@ def fed(tlctwin, folder):
 
 
 @pytest.mark.parametrize("line", commands("feed")[0], ids=lambda line: line.split()[2])
-@pytest.mark.full_except("stream", "read_port", "adalight")
+@pytest.mark.full_except("stream", "adalight")
 def test_the_examples_pass(fed, tlctwin, line):
     run = tlctwin(line.removeprefix("tlctwin") + " --strict")
     assert run.status == 0, run.output
@@ -63,12 +63,13 @@ def test_the_examples_pass(fed, tlctwin, line):
         ("adalight", "+:8] <= received", "+:8] <= received & 8'h7f"),
     ],
 )
-@pytest.mark.full_except("frame_start", "fb_we", "vector")
+@pytest.mark.full_except("frame_start", "fb_we")
 def test_a_planted_bug_is_a_mismatch(fed, design, old, new):
     run = fed(design, old, new, flags="--time 2ms")
     assert (run.status, "frame-mismatch" in run.rules()) == (1, True), run.output
 
 
+@pytest.mark.full
 def test_a_design_that_drops_frames_on_purpose_may_say_so(fed):
     run = fed("stream", "assign s_axis_tready = !pending", "assign s_axis_tready = 1", flags="--time 2ms --lossy")
     assert (run.status, run.rules()) == (0, set())
@@ -98,6 +99,7 @@ def test_what_the_rig_says_is_not_tried_otherwise(fed, folder):
     assert (run.status, run.rules()) == MISMATCH
 
 
+@pytest.mark.full
 def test_another_order_fails_and_the_suggested_keys_fit(fed, folder):
     backwards = "12*channel", "12*(channel^15)"
     run = fed("vector", *backwards, flags="--time 1ms")
@@ -126,6 +128,7 @@ def test_the_users_frames_are_sent_and_must_all_show(fed):
     assert fed("stream", flags="--frames frames.npy --time 400us").status == 1
 
 
+@pytest.mark.full
 def test_a_design_that_waits_for_its_first_frame_has_its_chips_counted(tlctwin):
     run = tlctwin(f"{LAMPS} --strict")
     assert (run.status, run.report["chips"]) == (0, 2), run.output
@@ -191,6 +194,7 @@ def test_a_broken_function_is_named(tlctwin, folder, text, words):
 
 @pytest.mark.system
 @pytest.mark.parametrize(("lost", "status"), [(16, 0), (9, 1)])
+@pytest.mark.full
 def test_vhdl(tlctwin, lost, status):
     run = tlctwin(f"verify lamps.vhd --chip tlc5926 --clock clk=20MHz --feed lamps_ --param lost={lost} --time 2ms")
     assert (run.status, "a vector (data=lamps_on, swap=lamps_load)" in run.output) == (status, True), run.output
@@ -220,6 +224,7 @@ PLL = """
   reg [31:0] frame"""
 
 
+@pytest.mark.full
 def test_ports_on_the_clock_of_a_pll(tlctwin, folder):
     text = (folder / "lamps.v").read_text().replace("clk, rst", "clk_12mhz").replace("posedge clk", "posedge fast_clk")
     (folder / "lamps.v").write_text(text.replace("  reg [31:0] frame", PLL))

@@ -147,6 +147,7 @@ def test_vhdl_stays_on_ghdl_if_no_primitive_is_left(tlctwin):
         ("process begin fast <= '0'; wait for 10 ns; end process;", 2, "has to be synthesised"),
     ],
 )
+@pytest.mark.full
 def test_what_synthesis_would_lose(tlctwin, mixed, statement, status, said):
     mixed(top_vhd=vhdl_top(f'bits <= x"0001"; {statement}'))
     run = tlctwin(VERIFY)

@@ -72,7 +72,7 @@ def test_a_pin_that_is_let_go_is_not_unknown(tlctwin):
         pytest.param("bench", "PLAIN", set(), marks=FULL),
     ],
 )
-@pytest.mark.full_except("IGNORED")
+@pytest.mark.full
 def test_the_simulators_agree_on_power_on(tlctwin, top, variant, rules):
     clock = "--clock clk=100kHz" * (top == "sender")
     line = f"verify power_on.v --top {top} -D {variant} --chip tlc5926 --chips 1 {clock} --time 12ms"

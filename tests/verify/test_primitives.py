@@ -81,6 +81,7 @@ def test_an_input_that_the_parameters_are_not_for_is_pointed_out(verify):
     assert "The parameters of top.pll are for an input of 27 MHz. Check --clock." in verify(pll).output
 
 
+@pytest.mark.full
 def test_a_design_on_its_own_oscillator_is_no_testbench_and_counts_its_cycles(verify):
     oscillator = "SB_LFOSC osc (.CLKLFPU(1'b1), .CLKLFEN(1'b1), .CLKLF(clock));"
     power_on = "reg [3:0] ready = 0; always @(posedge clock) ready <= {ready, 1'b1};"

@@ -80,6 +80,7 @@ def test_a_design_that_never_latches_proves_nothing(tlctwin, flags):
     assert (run.status, run.rules("error"), verdicts(run, "proved")) == (1, {"no-activity"}, set())
 
 
+@pytest.mark.full
 def test_a_register_with_no_initial_value_starts_free(tlctwin, folder):
     text = (
         (folder / "stream.v")
@@ -101,6 +102,7 @@ def test_what_time_does_not_allow_is_undecided_and_fails(tlctwin, folder):
     assert (run.status, run.rules("error"), "tsu_l" in verdicts(run, "undecided")) == (1, {"not-proved"}, True)
 
 
+@pytest.mark.full
 def test_a_counterexample_that_the_models_do_not_confirm_is_no_refutation(tlctwin, monkeypatch):
     right = Monitor.verilog
     monkeypatch.setattr(Monitor, "verilog", lambda *them: right(*them).replace("clocks < PICTURE_BITS;", "1;"))
@@ -110,7 +112,7 @@ def test_a_counterexample_that_the_models_do_not_confirm_is_no_refutation(tlctwi
 
 
 @pytest.mark.parametrize("way", [0, 1, 3])
-@pytest.mark.full_except("1")
+@pytest.mark.full
 def test_falling_edges_and_forwarded_clocks_are_proved(tlctwin, way):
     assert_proved(tlctwin(f"{FORWARDED} --param WAY={way}"))
 
@@ -154,6 +156,7 @@ def test_what_it_cannot_take_is_refused_with_the_reason(tlctwin, folder, edits, 
 
 
 @pytest.mark.system
+@pytest.mark.full
 def test_vhdl(tlctwin):
     assert_proved(tlctwin("prove lamps.vhd --chip tlc5926 --clock clk=20MHz"))
 

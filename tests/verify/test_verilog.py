@@ -21,6 +21,7 @@ def contents(folder):
 
 
 @pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+@pytest.mark.full_except("icarus")
 def test_everything_is_inferred_and_said(tlctwin, simulator):
     run = tlctwin(f"{WALL} --sim {simulator}")
     assert (run.status, run.rules(), run.report["chips"], run.report["chains"]) == (0, set(), 2, 12)
@@ -244,6 +245,7 @@ def test_bad_input_is_refused(tlctwin, folder, line, message):
 @pytest.mark.parametrize(
     ("value", "level"), [("false", 0), ("TRUE", 1), ("+0", 0), ("-.5", 1), (".0", 0), ("0x0", 0), ("2*0", 1)]
 )
+@pytest.mark.full_except("false", "2*0")
 def test_a_parameter_is_a_number_a_boolean_or_said_to_be_text(tlctwin, value, level):
     Path("flag.v").write_text("""
         module flag #(parameter EN = 1) (input clk, output sdi, sck, le, oe);

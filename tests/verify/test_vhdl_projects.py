@@ -77,12 +77,14 @@ def test_a_given_library_and_named_members(tlctwin):
 
 @pytest.mark.system
 @pytest.mark.parametrize("pins", ["", "--pin LE=pins.le"])
+@pytest.mark.full
 def test_a_record_in_a_testbench(tlctwin, pins):
     run = tlctwin(f"{LAMP} records/common {pins}")
     assert (run.status, run.rules(), words(run)) == (0, set(), [0x1234, 1])
 
 
 @pytest.mark.system
+@pytest.mark.full
 def test_regress_keeps_the_libraries(tlctwin):
     Path("records/board/decoy.vhd").write_text("package sizes is constant WIDTH : natural := 3; end;")
     Path("rig.toml").write_text("""
