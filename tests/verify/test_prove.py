@@ -161,6 +161,14 @@ def test_vhdl(tlctwin):
     assert_proved(tlctwin("prove lamps.vhd --chip tlc5926 --clock clk=20MHz"))
 
 
+@pytest.mark.full
+def test_amaranth_behind_wires(tlctwin, folder):
+    line = "prove counter.py --chip tlc5927 --chips 1"
+    assert_proved(tlctwin(line))
+    (folder / "rig.toml").write_text('[wiring]\ndelay = { SDI = "39ns" }\n')  # of the 40 before CLK rises
+    assert "tsu_d" in verdicts(tlctwin(f"{line} --rig rig.toml"), "refuted")
+
+
 def test_the_monitor_is_exported_with_no_design(folder):
     assert CliRunner().invoke(main, "prove --chip tlc5926 --chips 2 --clock clk=100MHz --monitor m.v").exit_code == 0
     text = (folder / "m.v").read_text()
