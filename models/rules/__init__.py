@@ -144,6 +144,11 @@ PROTOCOL_RULES = (
          "The display shows a wrong picture.",
          "Show each frame, in order, at the right current. "
          "The first bit sent is the top bit of the highest output of the farthest chip."),
+    Rule("stale-frame", "warning",
+         "With `--feed`: a stream design goes on showing an old frame until a later one is sent, for three times as "
+         "long as any frame took.",
+         "The display runs a frame behind, and a still picture never shows.",
+         "Swap or latch when a frame ends, not when the next begins."),
     Rule("uneven-light", "warning",
          "With frames expected: the light of some level is more than one step off the ideal line, or one row gets a "
          "quarter more than another.",

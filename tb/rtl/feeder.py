@@ -33,6 +33,7 @@ LEAST_FRAMES = 3
 NOISE_FRAMES = 8
 MOST_UNDER_WAY = 6  # frames that have been sent, and have not shown
 SLOWER = 8  # than any frame before it: a frame that takes so long has not simply been cut short
+STALE = 3  # times as long as any frame before it took: a frame that has still not shown waits for the next
 
 
 class Feeder(ABC):
@@ -159,7 +160,8 @@ class Player(Feeder):
         self._sequence = plan.sequence()
         self._names: list[str] = []  # of the frames that have been expected
         self._arrived = self._progress = self._longest_wait = 0
-        self._needs_a_push = plan.frames is None  # until a frame has shown with none behind it
+        self._needs_a_push = True  # until a frame has shown with none behind it
+        self._starved_for = 0  # once, to see whether that is so
         self._levels, self._began = np.zeros(plan.leds), 0  # of the latest frame
 
     async def _send_all(self) -> None:
@@ -181,7 +183,20 @@ class Player(Feeder):
                 await delay(self._random.randint(0, 2 * self._period or LAST_LOOK // 8 * cycle))
             if self._under_way > MOST_UNDER_WAY:
                 await self._until(lambda: self._under_way <= MOST_UNDER_WAY)
+            if self._needs_a_push and self._arrived >= LEAST_FRAMES and not self._starved_for:
+                await self._look_for_a_stale_frame()
         await self._see_through(values)
+
+    async def _look_for_a_stale_frame(self) -> None:
+        """Send nothing. A design with no frame memory may stop, but one that goes on shining must catch up."""
+        self._starved_for = STALE * self._longest_wait
+        await self._until(lambda: self._has_arrived() or now() - self._progress > self._starved_for)
+        showing = self._showing()
+        if not self._has_arrived() and showing and showing.start > self._progress + self._longest_wait:
+            what = f"Frame {len(self._names) - 1} went in whole, and with no other behind it the display still showed "
+            self.twin.note("stale-frame", now(), f"{what}an earlier one {format_time(now() - self._progress)} later")
+            self._needs_a_push = False
+        self._progress = now()
 
     async def _see_through(self, values: Values) -> None:
         """Until the latest frame has shown. It is sent again, in case it waits in a pipeline."""
@@ -199,7 +214,7 @@ class Player(Feeder):
             self._longest_wait = max(self._longest_wait, now() - self._progress)
             self._arrived, self._progress = arrived, now()
             self._sender.longest_pause = self._sender.longest_pause or self._longest_wait  # static light has no period
-            self._needs_a_push &= arrived < sent
+            self._needs_a_push &= arrived < sent or not self._levels.any()  # darkness may be no frame at all
         return self._arrived == sent
 
     @property
@@ -215,7 +230,8 @@ class Player(Feeder):
             return None
         if duration.time:
             return min(now + SLICE * duration.cycle, duration.time) if now < duration.time else None
-        has_stalled = self._has_timed_out(self._progress, TRIAL_TIMEOUT if self.plan.fits is False else FRAME_TIMEOUT)
+        patience = TRIAL_TIMEOUT if self.plan.fits is False else FRAME_TIMEOUT
+        has_stalled = self._has_timed_out(self._progress + self._starved_for, patience)
         if self.is_done or has_stalled or (board.may_be_under_way and self._has_enough(now)):
             return None
         return now + SLICE * duration.cycle

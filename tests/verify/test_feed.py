@@ -88,6 +88,40 @@ def test_verilators_player_sends_as_python_does(fed, design, edits):
         assert icarus.report[field] == verilator.report[field]
 
 
+BEHIND = "if (frame_start && pending)", "if (frame_start && pending && s_axis_tvalid)"  # swaps once more is offered
+SELDOM = "if (frame_start && pending)", "if (frame_start) turn <= turn + 1; if (frame_start && pending && turn == 0)"
+WAITS = "refresh (clk,", "refresh (clk && !(frame_start && !rst && has_frame && !(pending && s_axis_tvalid)),"
+
+
+@pytest.mark.parametrize("frames", ["", "--frames frames.npy"])
+@pytest.mark.full_except("frames.npy")
+def test_a_display_that_stays_a_frame_behind_is_stale(fed, frames):
+    np.save("frames.npy", np.random.default_rng(1).integers(4096, size=(7, 48)))
+    run = fed("stream", *BEHIND, flags=f"{frames or '--time 10ms'} --sim verilator --strict")
+    assert (run.status, run.rules()) == (1, {"stale-frame"}), run.output
+
+
+@pytest.mark.full
+def test_a_display_that_changes_frames_seldom_is_not_stale(fed):
+    turns = "reg front", "reg [2:0] turn = 0; reg front"
+    run = fed("stream", *SELDOM, *turns, flags="--time 16ms --sim verilator --strict")
+    assert (run.status, run.report["frames_matched"] > 6, "Let pass" in run.output) == (0, True, False), run.output
+
+
+@pytest.mark.full
+def test_a_display_that_stops_until_more_comes_is_not_stale(fed):
+    run = fed("stream", *BEHIND, *WAITS, flags="--time 10ms --sim verilator")
+    assert (run.status, "stale-frame" in run.rules(), "as in a pipeline" in run.output) == (0, False, True), run.output
+
+
+def test_lamps_that_stay_a_frame_behind_are_stale(tlctwin, folder):
+    text = (folder / "lamps.v").read_text().replace("step == 131 || step == 132", "0")
+    latches_late = "le <= px_valid && words == 0 && frames != 0; if (px_valid &&"
+    (folder / "lamps.v").write_text(text.replace("if (px_valid &&", latches_late))
+    run = tlctwin(f"{LAMPS} --chips 2 --time 4ms")
+    assert "stale-frame" in run.rules(), run.output
+
+
 @pytest.mark.full
 def test_a_design_that_drops_frames_on_purpose_may_say_so(fed):
     run = fed("stream", "assign s_axis_tready = !pending", "assign s_axis_tready = 1", flags="--time 2ms --lossy")

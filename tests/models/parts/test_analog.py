@@ -197,3 +197,8 @@ def test_heat_shuts_down_only_the_chips_that_say_so(chip, shuts_down):
 def test_the_logic_levels_at_5_v(chip, high, overshoot):
     assert_limit(chip, ("logic-level", "error"), "v_io", high, -0.001, vcc=5)
     assert_limit(chip, ("logic-level", "error"), "v_io", overshoot, 0.001, vcc=5)
+
+
+@for_every_part("low", (X23 + X40 + X41, 1.0), (X16 + X26, 1.5))
+def test_the_highest_voltage_that_reads_as_low_at_5_v(chip, low):
+    assert 5 * PARTS[chip].analog.input_levels[0] == pytest.approx(low)
