@@ -19,6 +19,9 @@ class ExpectedFrame:
     levels: Floats  # [row][chain][channel]
     current: Floats | None = None  # [chain][channel]; None: any but 0
 
+    def equals(self, other: "ExpectedFrame") -> bool:
+        return np.array_equal(self.levels, other.levels) and np.array_equal(self.current, other.current)  # type: ignore[arg-type]
+
 
 def wrong_leds(totals: PeriodTotals, frame: ExpectedFrame, slack: float) -> Mask:
     """An LED's on-time may be a quarter of a step off, beyond `slack` levels."""

@@ -78,6 +78,8 @@ class Scoreboard:
         partial = is_short and not totals.is_whole(self.depth)
         self._exposures = totals.exposures
         self._lingering = [frame for frame in self._lingering if self._shows(totals, frame, skip)]
+        if not skip.all():
+            self._sequence.reconsider(lambda frame: self._shows(totals, frame, skip))
 
         # Darkness before the first frame is no sign of a later frame that is black.
         waiting = not self._sequence.has_started and not (totals.light[:, ON_TIME] > 0).any()
@@ -118,7 +120,9 @@ class Scoreboard:
         sequence = self._sequence
         if sequence.has_started and number != sequence.showing:
             old, new = sequence.frames[sequence.showing], sequence.frames[number]
-            if not (self._torn or partial):
+            if skip.any() and not old.equals(new) and self._shows(totals, old, skip):
+                sequence.doubt()
+            elif not (self._torn or partial):
                 self._tearing.changed_cleanly(totals, old.levels, new.levels)
             if self._slack and self._shows(totals, old, skip):
                 self._lingering.append(old)

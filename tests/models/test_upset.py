@@ -45,6 +45,45 @@ def test_the_light_must_be_right_in_each_period_that_begins_at_its_end_or_later(
     assert found(script.result(scoreboard=board)) == findings
 
 
+PICTURES = {name: [int(channel == number) for channel in range(16)] for number, name in enumerate("ABCDE")}
+
+
+def through_an_upset(shown, expected, **options):
+    """A period of 20 µs for each letter. The second to the sixth are not judged, on the only chip."""
+    script = Script("tlc5923", faults=(Fault("upset", start=59 * us, end=139 * us),)).ready()
+    for period, name in enumerate(shown, start=1):
+        if period == 6:
+            script.ready()
+        script.picture(PICTURES[name]).wait(20_000 * period + 10_000 - script.now).light(2000)
+    board = Scoreboard(script.circuit, depth=1, **options)
+    for name in expected:
+        board.expect(PICTURES[name])
+    return script.result(scoreboard=board)
+
+
+@pytest.mark.parametrize("may_loop", [False, True])
+@pytest.mark.parametrize(
+    ("shown", "expected"),
+    [
+        ("AAAAAAABCDE", "ABCDE"),
+        ("AAABBBBCDE", "ABCDE"),
+        ("AABCDEE", "ABCDE"),
+        ("AABBCCDE", "ABCDE"),
+        ("AAAAAAABAC", "ABAC"),
+        ("AABAAAAC", "ABAC"),
+    ],
+)
+def test_the_frames_may_go_on_or_not_while_it_hides_them(shown, expected, may_loop):
+    result = through_an_upset(shown, expected, may_loop=may_loop)
+    assert (found(result), result.frames_matched) == (set(), len(expected))
+
+
+@pytest.mark.parametrize(("shown", "matched"), [("AAAAAAAA", 1), ("AAAAAABB", 2), ("AAAAAAAC", 2), ("AAAAAACB", 3)])
+def test_frames_that_it_hid_must_still_show_in_order(shown, matched):
+    result = through_an_upset(shown, "ABCDE")
+    assert (found(result), result.frames_matched) == ({("frame-mismatch", "error")}, matched)
+
+
 @pytest.mark.parametrize(("late", "findings"), [(0, set()), (2, {("frame-mismatch", "error")})])
 def test_the_trim_must_be_written_by_its_end_even_in_the_dark(late, findings):
     script = Script("tlc5923", chips=2, faults=(UPSET,)).ready().picture(0)
