@@ -23,7 +23,7 @@ _SOURCES = {"pixels": "tlctwin.hdl.pixels", "ports": "tlctwin.hdl.ports", "logic
 _TESTS = {
     "pixels": ["tests/hdl/pixels"],
     "ports": ["tests/hdl/ports"],
-    "logic": ["tests/models"],
+    "logic": ["tests/models", "tests/rig", "tests/planning", "tests/test_plan.py"],
     "times": ["tests/models/parts", "tests/models/rules"],
     "analog": ["tests/models/parts", "tests/models/board"],
     "tolerances": ["tests/models/light"],
