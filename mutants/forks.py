@@ -29,6 +29,7 @@ SourceLine = tuple[Path, int]
 _SPARE_SECONDS = 5  # of CPU time, beyond twice what the tests take with no mutation
 _MEMORY = 4 << 30  # bytes
 _PYTEST_FLAGS = ("--exitfirst", "--tb=no", "--rootdir=.", "-pno:cacheprovider", "-pno:unraisableexception")
+_PYTEST_MARKS = ("-m", "not system and not full")
 _AT_IMPORT = ""  # coverage's context outside any test
 
 
@@ -128,7 +129,7 @@ def _pytest(paths: Sequence[str], plugin: object) -> int:
     hypothesis.settings.register_profile("mutants", phases=phases, derandomize=True, deadline=None)
     hypothesis.settings.load_profile("mutants")
     with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
-        return pytest.main([*paths, *_PYTEST_FLAGS], [plugin])
+        return pytest.main([*paths, *_PYTEST_FLAGS, *_PYTEST_MARKS], [plugin])
 
 
 class _Recorder:

@@ -1,7 +1,7 @@
 """Wishbone B4 and AXI4-Lite, clock by clock, in front of a stand-in for the registers."""
 
 import pytest
-from amaranth.hdl import Module
+from amaranth.hdl import ClockDomain, Module
 
 from tests.hdl.simulator import drive, levels_of, simulate, ticks, until, wide_ports
 from tlctwin.hdl.ports.access import ACCESS, share
@@ -148,6 +148,19 @@ def test_axi_reads_and_writes_take_turns():
         await ticks(ctx, 30)
 
     assert served(AxiLiteSlave(), master)[:4] == [1, (2, 3), 1, (2, 3)]
+
+
+def test_a_host_alone_has_the_registers_to_itself():
+    m, host, shared, log = Module(), ACCESS.create(), ACCESS.flip().create(), []
+    m.domains.sync = ClockDomain()
+    share(m, [host], shared)
+
+    async def bench(ctx):
+        drive(ctx, host, request=1, index=9)
+        assert await ctx.tick().sample(host.result).until(host.done) == (0xA509,)
+
+    simulate(m, bench, registers(shared, log))
+    assert log == [9]
 
 
 @pytest.mark.parametrize(("eager", "order"), [([0], [0] * 4), ([1], [1] * 4), ([0, 1], [0, 1] * 2)])

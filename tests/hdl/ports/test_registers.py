@@ -9,12 +9,13 @@ from tlctwin.hdl.ports import regmap
 from tlctwin.hdl.ports.registers import RegisterFile
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.parts import TLC5924, TLC5927
+from tlctwin.models.parts.units import ms
 
 PART, CHIPS, SHAPE, FEATURES, SAMPLES, FRAMES, BUSY, BRIGHTNESS, WHITE0, WHITE1, WHITE2, WHITE3 = range(12)
 EVENTS, INTERRUPTS, CHANNEL, CHAIN, TRIM, DIAGNOSE, VERDICT, LED_FAULTS, CHIP_FAULTS, CHIPS_FOUND = range(12, 22)
 COLOUR = Picture(gamma=2.2, colours=4, white_balance=(1, 0.75, 0.5, 0.25), brightness=0.125)
 
-LINE, COLOURS = 23, 25
+SWAP, LINE, WATCHDOG, COLOURS = range(22, 26)
 
 
 def register_file(picture=None, pixels="stream", bus="wishbone", **core):
@@ -53,6 +54,8 @@ def recorder(log, when, *signals):
         ({}, {}),
         ({"live_trim": True}, {FEATURES: 0b0100}),
         ({"diagnostics": True}, {FEATURES: 0b1000}),
+        ({"pixels": "bus"}, {FEATURES: 0b01_0000}),
+        ({"watchdog": 100 * ms}, {FEATURES: 0b10_0000}),
         ({"picture": Picture(brightness=1)}, {FEATURES: 0b0001, BRIGHTNESS: 256}),
         (
             {"picture": COLOUR, "pixels": "uart", "bus": None},
@@ -187,6 +190,72 @@ def test_the_diagnostics_run_once_and_fill_the_fault_map():
 
     simulate(file, bench, recorder(starts, core.start))
     assert len(starts) == 1
+
+
+def test_a_write_to_swap_is_one_pulse_and_busy_tells_of_the_copy():
+    file, swaps = register_file(pixels="bus"), []
+
+    async def bench(ctx):
+        host = RegisterHost(ctx, file)
+        await host.read(SWAP)
+        await host.write(SWAP, 0)
+        ctx.set(file.swapping, 1)
+        assert await host.read(BUSY) == 0b100
+
+    simulate(file, bench, recorder(swaps, file.swap))
+    assert len(swaps) == 1
+
+
+def test_the_watchdog_is_an_event_as_it_runs_out_and_a_register_while_it_lasts():
+    file = register_file(watchdog=100 * ms)
+
+    async def bench(ctx):
+        host = RegisterHost(ctx, file)
+        await host.write(INTERRUPTS, 0xFFFF)
+        ctx.set(file.safe, 1)
+        assert [await host.read(index) for index in (WATCHDOG, EVENTS, INTERRUPTS)] == [1, 0b1_0000, 0b1_0111]
+        await host.write(EVENTS, 0b1_0000)
+        assert [await host.read(index) for index in (WATCHDOG, EVENTS)] == [1, 0]
+        ctx.set(file.safe, 0)
+        assert [await host.read(index) for index in (WATCHDOG, EVENTS)] == [0, 0]
+
+    simulate(file, bench)
+
+
+def test_diagnostics_that_run_by_themselves_keep_the_last_whole_map():
+    file = register_file(diagnostics=True, diagnose_every=3 * ms, clock_hz=1e6, chips=2, chains=1, rows=1, depth=1)
+    core = file.diagnostics
+
+    async def bench(ctx):
+        host = RegisterHost(ctx, file)
+
+        async def state():
+            await ctx.tick().repeat(3)
+            maps = []
+            for chip in range(2):
+                await host.write(CHANNEL, chip << 4)
+                maps.append(await host.read(LED_FAULTS))
+            events = await host.read(EVENTS)
+            await host.write(EVENTS, events)
+            return maps, await host.read(VERDICT), events
+
+        before = [0, 0], 0
+        for chip, after in (
+            (0, ([4, 0], 1, 0b1100)),
+            (1, ([0, 4], 1, 0b1100)),
+            (1, ([0, 4], 1, 0b1100)),
+            (None, ([0, 0], 0, 0b0100)),
+        ):
+            await until(ctx, core.start)
+            if chip is not None:
+                drive(ctx, core, kind=FaultCode.OPEN, chip=chip, channel=2)
+                await pulse(ctx, core.valid)
+            assert await state() == (*before, 0)
+            await pulse(ctx, core.done)
+            assert await state() == after
+            before = after[:2]
+
+    simulate(file, bench, clocks=13_000)
 
 
 def test_a_host_packs_and_unpacks_fields():

@@ -56,3 +56,38 @@ def test_the_first_prediction_gives_sout_at_once():
 def test_sout_is_low_behind_a_break_in_its_own_wire():
     script = Script("tlc5923", faults=(Fault("broken-chain"),)).shift([1] * 16)
     assert script.data_out(2) == [0, 0, 0]
+
+
+def test_clocks_that_are_still_on_the_wire_are_predicted_as_sent():
+    """SCLK takes 120 ns to the chip and SOUT 7 ns back, and the chip 30 ns. Two rises have not arrived."""
+    script = Script("tlc5923", pace=20, delay={"SCLK": 120_000, "SIN": 120_000, "SOUT": 7000})
+    script.shift([0, 1, 0, 1, 1] + [0] * 11).wait(200)
+    first = script.now
+    prediction = script.pulse("SCLK", 2).twin().predict()
+    changes = [(time / 1000 - first, level.item()) for time, level in prediction.data_out[1:]]
+    assert changes == [(157, 1), (197, 0)]
+    assert (prediction.bits[:3, 0].tolist(), prediction.delay, prediction.wake_at) == ([1, 1, 0], 157_000, None)
+
+
+def test_the_simulator_is_woken_once_an_edge_that_matters_has_arrived():
+    script = Script("tlc5923", delay={"XLAT": 120_000})
+    sent = script.now * 1000
+    assert script.set(XLAT=1).twin().predict().wake_at == sent + 120_001
+
+
+@pytest.mark.parametrize(("sent", "more", "arrival"), [(0, 5, None), (4, 1, None), (5, None, 5), (6, None, 5)])
+def test_pwm_clocks_on_the_wire_count_towards_a_wake_up(sent, more, arrival):
+    script = Script("tlc5941", faults=(Fault("open", channel=1),), delay={"GSCLK": 1_000_000})
+    first = script.ready().picture([2, 5] + [9] * 14).set(BLANK=0).pulse("GSCLK").wait(3000).now
+    prediction = script.pulse("GSCLK", sent).twin().predict()
+    wake_at = arrival and (first + 100 * (arrival - 1) + 1000) * 1000 + 1
+    assert (prediction.wake_after_pwm, prediction.wake_at) == (more, wake_at)
+
+
+def test_xerr_comes_later_by_its_wire():
+    def error(**delay):
+        script = Script("tlc5923", faults=(Fault("open", channel=0),), delay=delay).ready().picture(1)
+        return script.set(1002, BLANK=0).twin().predict().error
+
+    assert error(XERR=9000) == [(time + 9000, level) for time, level in error()]
+    assert error(SOUT=9000) == error() != []
