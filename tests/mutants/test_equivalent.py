@@ -1,3 +1,6 @@
+from importlib.util import find_spec
+from pathlib import Path
+
 import pytest
 
 from mutants import equivalent
@@ -22,3 +25,9 @@ def test_only_a_survivor_with_a_reason_is_set_aside(monkeypatch, name, status, g
 def test_every_entry_of_the_list_gives_its_reason():
     assert equivalent.reasons()
     assert all(equivalent.reasons().values())
+
+
+def test_every_entry_is_of_a_line_that_still_exists():
+    for name in equivalent.reasons():
+        module, _, change = name.partition(": ")
+        assert change.partition("  ->  ")[0] in Path(find_spec(module).origin).read_text("utf-8"), name

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tlctwin.hdl.options import ControllerSettings, Picture
-from tlctwin.hdl.ports.regtext import c_header
+from tlctwin.hdl.ports.regtext import c_header, markdown_table
 from tlctwin.hdl.settings import CoreSettings
 from tlctwin.models.parts import TLC5916, TLC5927
 
@@ -32,6 +32,8 @@ def header(**options):
 
 def test_the_manual_has_the_table():
     assert "| 0x58 | 22 | **SWAP** | | write |" in PAGE
+    assert markdown_table() in PAGE
+    assert all(field in PAGE for field in ("| chains | 7:0 |", "| rows | 15:8 |", "| apply | 8 |"))
 
 
 @pytest.mark.system
@@ -48,6 +50,7 @@ def test_the_manuals_program_runs_with_the_header(tmp_path):
 def test_the_header_leaves_out_what_was_not_built():
     assert "#define TLCTWIN_TRIM 0x40u" in header(live_trim=True)
     assert "#define TLCTWIN_TRIM " not in header()
+    assert header().endswith("\n")
 
 
 def test_the_header_gives_the_outputs_of_a_chip_and_the_same_fields_for_any():

@@ -90,3 +90,13 @@ def test_the_earlier_a_row_changes_the_worse_the_ghost(chip):
     cured, in_the_tail, lit, long_lit = map(ghosting, (-1000, -10, 300, 2000))
     assert cured < in_the_tail < lit < long_lit
     assert long_lit == pytest.approx(0.22, rel=0.1)  # 2 µs of 10, and the turn-off delay
+
+
+def test_two_rows_that_are_on_together_share_the_ghost_of_a_column():
+    def ghost(rows):
+        script = Script("tlc5923", scan=Scan(rows=3)).set(ROW=[1, 0, 0]).ready().picture(LEFT).light(10_000).wait(2000)
+        period = script.set(ROW=rows).picture(RIGHT).light(10_000).result().pictures[0]
+        return period.brightness[1:, 0, 0].tolist()
+
+    (alone, _), together = ghost([0, 1, 0]), ghost([0, 1, 1])
+    assert alone > 0 and together == pytest.approx([alone / 2] * 2)

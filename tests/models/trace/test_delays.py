@@ -65,3 +65,4 @@ def test_skew_may_swap_two_edges_that_are_legal_as_they_are(rule, edges):
     assert (rule, "error") not in found(result(3 * ns - 1))
     assert result(0).tolerated_skew == (3 * ns - 1, rule)
     assert "which a skew of 3 ns may reverse" in finding(result(3 * ns), rule).what
+    assert finding(result(3 * ns), rule).measured == 0
