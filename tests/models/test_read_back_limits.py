@@ -187,3 +187,10 @@ def test_xerr_is_no_news_if_the_rig_declares_its_cause(kind, channel, findings):
     script = with_xerr(0)
     script.circuit = Circuit(part=TLC5923, faults=(Fault(kind, channel=channel),))
     assert [it.rule for it in script.result(recorded={"XERR": [0]}).findings] == ["led-fault"] * findings
+
+
+def test_a_change_of_register_starts_the_count_of_clocks_again_each_time():
+    echo, sent = Echo(1), np.array([[0, 1, 1, 0, 1, 0, 0, 1]], np.uint8).T
+    for stages in 4, 6, 4:
+        echo.add(sent, np.concatenate((np.zeros((stages, 1), np.uint8), sent[:-stages])), stages)
+    assert echo.lengths(0, 1) == [1]

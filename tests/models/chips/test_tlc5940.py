@@ -86,3 +86,11 @@ def test_findings_call_the_mode_pin_vprg():
 def test_contents_that_do_not_fit_are_refused(part, eeprom, words):
     with pytest.raises(InputError, match=words):
         Script(part, eeprom=eeprom)
+
+
+@pytest.mark.parametrize(("written", "is_error"), [(None, False), (42, False), (41, True)])
+def test_an_unknown_dcprg_matters_only_if_the_two_are_known_to_differ(written, is_error):
+    script = Script("tlc5940", eeprom=(42,))
+    script = script.dot_correction(written) if written else script.set(MODE=1).latch().set(MODE=0)
+    result = script.picture(0).set(DCPRG=X).result()
+    assert any("the register and the EEPROM differed" in it.what for it in result.findings) == is_error

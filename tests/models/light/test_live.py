@@ -5,7 +5,7 @@ import pytest
 
 from tlctwin.models.light.live import LiveScoreboard, Showing
 
-from ..script import Script, found
+from ..script import Script, X, finding, found
 from .test_scoreboard import A, B, C, planes, pwm
 
 MISMATCH = {("frame-mismatch", "error")}
@@ -91,3 +91,13 @@ def test_static_light_shows_at_once_and_only_while_it_is_enabled():
 def test_how_far_the_display_will_have_got(pictures, count):
     board = live(pwm(A), A, B, C)[0]
     assert board.reached(Showing(0, 0, np.array(levels)) for levels in pictures) == count
+
+
+def test_x_ahead_of_the_first_frame_is_let_off_with_a_dot_correction_of_0_too():
+    script = Script("tlc5941", 2).dot_correction(0).shift([X] * 384).latch().pulse("SCLK").ready()
+    assert found(live(script.picture(A).cycle(32), A)[1]) == {("unknown-level", "note")}
+
+
+def test_x_counts_in_full_if_no_frame_ever_shows():
+    script = Script("tlc5941", 2).ready().shift([X] * 384).latch().pulse("SCLK")
+    assert finding(live(script, A)[1], "unknown-level").count == finding(script.result(), "unknown-level").count

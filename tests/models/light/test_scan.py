@@ -100,3 +100,14 @@ def test_two_rows_that_are_on_together_share_the_ghost_of_a_column():
 
     (alone, _), together = ghost([0, 1, 0]), ghost([0, 1, 1])
     assert alone > 0 and together == pytest.approx([alone / 2] * 2)
+
+
+@pytest.mark.parametrize(("first_row", "findings"), [([0] * 16, set()), (RIGHT, {("frame-mismatch", "error")})])
+def test_the_first_frame_may_begin_at_any_row_after_darkness(first_row, findings):
+    script = Script("tlc5926", scan=Scan(rows=2))
+    for row, pattern in enumerate([first_row, RIGHT, LEFT, RIGHT, LEFT, RIGHT]):
+        script.set(ROW=[1 - row % 2, row % 2]).picture(pattern).light(20_000).wait(1000)
+    board = Scoreboard(script.circuit, depth=1)
+    board.expect(LEFT + RIGHT)
+    result = script.result(scoreboard=board)
+    assert (found(result), result.frames_matched) == (findings, 1)
