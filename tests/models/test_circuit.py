@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from tlctwin import Circuit, Fault, InputError, Scan, find_part
@@ -72,3 +73,10 @@ def test_each_limit_of_a_circuit(key, fine, wrong, says):
 )
 def test_a_list_starts_again_with_each_chain_unless_it_is_longer(ohms, each):
     assert Circuit(part=find_part("tlc5916"), chips=3, chains=2, r_ref=ohms).outputs.r_ref[:, ::8].tolist() == each
+
+
+def test_each_output_knows_its_pixel_or_that_it_has_none():
+    pixels = np.arange(46, dtype=np.int32).reshape(23, 2, 1)
+    circuit = Circuit(part=find_part("tlc5916"), chains=3, scan=Scan(2), pixels=pixels)
+    found = [circuit.pixel(*place) for place in ((1, 3, 0), (2, 5, 1), (2, 6, 1), (1, 3, None))]
+    assert found == [(1, 5, None), (1, 22, None), None, None]

@@ -161,3 +161,15 @@ def test_once_a_frame_is_lost_the_repeats_give_way_to_the_next():
 def test_the_ports_are_as_wide_as_what_they_carry():
     pipeline = pipeline_for(gamma=2.2, colours=3, white_balance=(1, 1, 1))
     assert wide_ports(pipeline) == {"i.payload": 8 + 1, "o.payload": 12 + 1, "gains": 4 * 9}
+
+
+def test_a_frame_that_goes_out_again_is_marked_as_repeated():
+    pipeline = pipeline_for(brightness=1)
+
+    async def bench(ctx):
+        await put(ctx, pipeline, [1, 2, 3])
+        assert (await next_frame(ctx, pipeline), ctx.get(pipeline.repeated)) == ([1, 2, 3], 0)
+        await pulse(ctx, pipeline.changed)
+        assert (await next_frame(ctx, pipeline), ctx.get(pipeline.repeated)) == ([1, 2, 3], 1)
+
+    simulate(pipeline, bench)

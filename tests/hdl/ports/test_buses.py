@@ -128,13 +128,13 @@ def test_an_axi_read():
 
 @pytest.mark.parametrize("first", ["awvalid", "wvalid"])
 @pytest.mark.parametrize(
-    ("lanes", "response", "access"), [(0b0011, OKAY, (7, 0x8765)), (0b1101, SLVERR, 7), (0b1110, SLVERR, 7)]
+    ("lanes", "response", "access"), [(0b0011, OKAY, (23, 0x8765)), (0b1101, SLVERR, 23), (0b1110, SLVERR, 23)]
 )
 def test_an_axi_write_needs_its_address_its_data_and_both_low_bytes(first, lanes, response, access):
     async def master(ctx, bus):
         drive(ctx, bus, **{first: 1})
         await ticks(ctx, 10)
-        drive(ctx, bus, awvalid=1, wvalid=1, awaddr=0x1C, wdata=0x1234_8765, wstrb=lanes)
+        drive(ctx, bus, awvalid=1, wvalid=1, awaddr=0x5C, wdata=0x1234_8765, wstrb=lanes)
         await axi_address(ctx, bus, writing=True)
         drive(ctx, bus, awvalid=0, wvalid=0)
         assert await axi_response(ctx, bus, "b", "bresp") == (response,)

@@ -50,6 +50,7 @@ def test_the_manuals_program_runs_with_the_header(tmp_path):
 def test_the_header_leaves_out_what_was_not_built():
     assert "#define TLCTWIN_TRIM 0x40u" in header(live_trim=True)
     assert "#define TLCTWIN_TRIM " not in header()
+    assert "#define TLCTWIN_SPAN 0x80u" in header()
     assert header().endswith("\n")
 
 

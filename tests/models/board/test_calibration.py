@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tlctwin.models.board.calibration import even_trim, unevenness
-from tlctwin.models.board.current import spread
+from tlctwin.models.board.current import nearest_trim, shares, spread
 from tlctwin.models.circuit import Circuit, Scan
 from tlctwin.models.parts import TLC5926, TLC5941
 
@@ -50,3 +50,9 @@ def test_the_accuracy_is_three_standard_deviations_of_the_spread():
     assert (means.mean(), means.std()) == (pytest.approx(1, abs=0.001), pytest.approx(0.04 / 3, rel=0.05))
     assert (chips / means).std() == pytest.approx(0.04 / 3, rel=0.05)
     assert (means.min(), means.max()) == pytest.approx((0.96, 1.04))
+
+
+def test_of_two_gain_codes_for_one_current_the_one_with_cm_set_is_taken():
+    thirds = shares(TLC5926)[::2]
+    twins = [share for share in thirds if np.isclose(shares(TLC5926)[1::2], share, rtol=1e-13).any()]
+    assert twins and (nearest_trim(TLC5926, twins) % 2 == 1).all()

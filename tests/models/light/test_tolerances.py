@@ -93,3 +93,9 @@ def test_two_lit_levels_are_too_few_to_be_uneven():
 
 def test_the_level_shown_may_be_a_quarter_of_a_step_too_long_and_is_never_past_the_top():
     assert [shown_levels(period(on_time)).item() for on_time in (3250, 3251, 9000)] == [3, 4, 7]
+
+
+def test_two_frames_are_equal_only_in_both_levels_and_current():
+    kinds = [(0, None), (1, None), (0, np.ones((1, 1))), (0, np.zeros((1, 1)))]
+    frames = [ExpectedFrame(np.full((1, 1, 1), level), current) for level, current in kinds]
+    assert [[one.equals(other) for other in frames] for one in frames] == np.eye(4, dtype=bool).tolist()
