@@ -162,7 +162,7 @@ class Twin:
 
     def showing(self, depth: int) -> Showing | None:
         """The latest whole picture, which may be known before its period has ended."""
-        pictures = self.unjudged(depth) or _if_whole(self._last_period, depth)
+        pictures = self.unjudged(depth) or self._with_breaks(_if_whole(self._last_period, depth))
         return pictures[-1] if pictures else None
 
     def unjudged(self, depth: int) -> list[Showing]:
@@ -170,7 +170,10 @@ class Twin:
         stage, pictures = self._chip.stage, _if_whole(self._integrator.open_period(), depth)
         if depth == self.circuit.part.level_bits == self.circuit.scan.rows == 1 and stage.blank == LOW:
             pictures.append(Showing(self.now, 0, stage.levels.ravel().astype(np.intp)))
-        return pictures
+        return self._with_breaks(pictures)
+
+    def _with_breaks(self, pictures: list[Showing]) -> list[Showing]:
+        return [it._replace(cut_off=np.resize(self._loads.cut_off, it.levels.shape)) for it in pictures]
 
     def note(self, rule: str, time: int, what: str) -> None:
         """A finding of the feed's own, such as `cut-off`."""

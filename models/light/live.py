@@ -22,6 +22,7 @@ class Showing(NamedTuple):
     length: int
     levels: NDArray[np.intp]
     dark_below: int = 0  # the turn-on delay swallows these levels
+    cut_off: Mask | bool = False  # the LEDs beyond a break in the chain, which fit any level
 
     @classmethod
     def of(cls, totals: PeriodTotals) -> "Showing":
@@ -31,7 +32,7 @@ class Showing(NamedTuple):
     def fits(self, frame: Floats) -> Mask:
         """A level between two whole ones may show as either."""
         fits: Mask = (np.abs(self.levels - frame) < 1) | ((self.levels == 0) & (frame < self.dark_below))
-        return fits
+        return fits | self.cut_off
 
 
 class LiveScoreboard(Scoreboard):

@@ -199,6 +199,13 @@ def test_a_hang_after_256_frames_is_found_and_can_be_repeated(tlctwin, monkeypat
     assert (again.report["findings"], again.report["latches"]) == (run.report["findings"], run.report["latches"])
 
 
+@pytest.mark.parametrize("flags", ["", pytest.param("--lossy", marks=pytest.mark.full)])
+def test_the_feed_does_not_wait_for_leds_beyond_a_break(tlctwin, folder, flags):
+    (folder / "rig.toml").write_text('format = 1\n[[faults]]\nkind = "broken-chain"\nchip = 0\n')
+    run = tlctwin(f"{LAMPS} --chips 2 --rig rig.toml --time 1ms --strict {flags}")
+    assert (run.status, run.report["frames_matched"] > 30, "Let pass" in run.output) == (0, True, False), run.output
+
+
 def test_a_set_time_does_not_hide_a_hang(tlctwin):
     run = tlctwin(f"{LAMPS} --chips 2 --param HANG=20 --time 2ms")
     assert (run.status, run.report["frames_matched"]) == (1, 20)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tlctwin.models.circuit import Fault
 from tlctwin.models.light.live import LiveScoreboard, Showing
 
 from ..script import Script, X, finding, found
@@ -83,6 +84,12 @@ def test_static_light_shows_at_once_and_only_while_it_is_enabled():
     assert script.twin().showing(1) is None
     showing = script.set(2000, OE=0).twin().showing(1)
     assert (showing.levels.tolist(), showing.length) == ([1, 0] * 8, 0)
+
+
+def test_leds_beyond_a_break_fit_any_frame():
+    showing = pwm(A, faults=(Fault("broken-chain"),)).twin().showing(5)
+    assert showing.fits(np.array(A)).all()
+    assert showing.fits(np.array(B)).tolist() == [False] * 16 + [True] * 16
 
 
 @pytest.mark.parametrize(
