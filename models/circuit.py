@@ -159,6 +159,8 @@ class Circuit:
                 raise InputError(f"The number of {name} is {count}; give 1 to {most}.")
         if not len(self.efficiency):
             raise InputError("The LEDs' efficiency needs at least one value.")
+        if self.pixels is not None and (last := self.pixels.max(initial=0)) >= self.leds:
+            raise InputError(f"The pixel map names LED {last}; give 0 to {self.leds - 1}, or more chips.")
         self._check_outputs()
         self._check_wiring()
         packages = self.part.analog.thermal_resistance

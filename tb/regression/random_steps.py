@@ -1,7 +1,6 @@
 """The random scenario of a seed. It is a row of steps, any of which can be left out without upsetting the rest."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from random import Random
 from typing import Any, NamedTuple
@@ -270,5 +269,11 @@ def scenario_of(seed: int, circuit: Circuit, settings: ControllerSettings, kinds
     chips = circuit.chips
     if rng.random() < min(0.04 * chips, 0.3) and settings.core.diagnostics and not circuit.faults:
         wrong = rng.choice([chips - 1 or 2, chips + 1, 2 * chips, 2 * chips + 1])
-        circuit, steps = replace(circuit, chips=wrong), [Diagnose(), Diagnose()]
+        circuit, steps = _with_chips(circuit, wrong), [Diagnose(), Diagnose()]
     return Scenario(circuit=circuit, settings=settings, steps=steps, skew=skew)
+
+
+def _with_chips(circuit: Circuit, chips: int) -> Circuit:
+    """Without the pixel map and the values for each chip or LED, which would not fit."""
+    kept = ("part", "chains", "scan", "vcc", "corner", "delay")
+    return Circuit(chips=chips, **{name: getattr(circuit, name) for name in kept})

@@ -26,6 +26,7 @@ def test_a_slip_in_a_circuit_is_refused_at_once(make, says):
         ("scan", Scan(64), Scan(65), "number of rows is 65"),
         ("spread_seed", 0, -1, "spread seed"),
         ("efficiency", (1,), (), "efficiency"),
+        ("pixels", np.full((1, 1, 1), 15), np.full((1, 1, 1), 16), "names LED 16; give 0 to 15"),
         ("r_ref", 0.5, 0, "resistor is 0 ohms"),
         ("in_series", 1, 0, "in_series"),
         ("in_series", 3, 2.5, "in_series"),

@@ -122,3 +122,14 @@ def test_moves_is_another_name_for_steps():
         Rig.load(regress={"moves": [0], "steps": [1]})
     with pytest.raises(InputError, match="two names for one key"):
         Rig.load(regress={"moves": [0]}).override(regress={"steps": [1]})
+
+
+def test_a_miscounted_chain_has_no_list_or_map_that_does_not_fit_it():
+    rig = Rig.load(
+        chain={"chip": "tlc5926", "chips": 9, "r_ref": list(range(900, 909))},
+        core={"diagnostics": True},
+        display={"order": "rgb"},
+    )
+    circuits = [scenario(seed, rig).circuit for seed in range(40)]
+    assert min(circuit.chips for circuit in circuits) == 8
+    assert all(circuit.fitted.all() for circuit in circuits)
