@@ -78,7 +78,7 @@ class Scoreboard:
         partial = is_short and not totals.is_whole(self.depth)
         self._exposures = totals.exposures
         self._lingering = [frame for frame in self._lingering if self._shows(totals, frame, skip)]
-        if not skip.all():
+        if self._sequence.is_in_doubt and not skip.all():
             self._sequence.reconsider(lambda frame: self._shows(totals, frame, skip))
 
         # Darkness before the first frame is no sign of a later frame that is black.

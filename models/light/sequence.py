@@ -24,6 +24,10 @@ class FrameSequence:
         return self.showing >= 0
 
     @property
+    def is_in_doubt(self) -> bool:
+        return bool(self._doubted)
+
+    @property
     def following(self) -> int:
         return self.after(self.showing)
 
@@ -58,8 +62,6 @@ class FrameSequence:
 
     def reconsider(self, fits: Callable[[ExpectedFrame], bool]) -> None:
         """Keep the doubts that a new period bears out, and go back to the latest if nothing further on fits it."""
-        if not self._doubted:
-            return
         earlier = dict.fromkeys(number for old in self._doubted for number in (old, self.after(old)))
         possible = [number for number in earlier if fits(self.frames[number])]
         if any(fits(self.frames[number]) for number in (self.showing, self.following) if number in self.frames):
