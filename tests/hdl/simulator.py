@@ -1,5 +1,7 @@
 """Runs testbenches in Amaranth's simulator."""
 
+import random
+
 from amaranth.hdl import Fragment, Value
 from amaranth.sim import Simulator
 
@@ -46,6 +48,18 @@ async def ticks(ctx, count):
     """Amaranth's own `repeat` and `until` warn when a simulation ends while a background bench is in them."""
     for _ in range(count):
         await ctx.tick()
+
+
+def stalling_sink(stream, samples):
+    """A background bench that is ready at random. `samples` gets the data and `last` of each that it takes."""
+
+    async def take(ctx):
+        dice, payload = random.Random(0), stream.p
+        async for _, _, taken, data, last in ctx.tick().sample(stream.valid & stream.ready, payload.data, payload.last):
+            samples.extend([(data, last)] * taken)
+            ctx.set(stream.ready, dice.randrange(2))
+
+    return take
 
 
 def wide_ports(component):

@@ -40,16 +40,20 @@ class Board(Script):
         return self.result(recorded={pin: [0] for pin in pins}, guessed=guessed, **options)
 
 
+def in_pieces(script, length, **options):
+    twin, end = Twin(script.circuit, **options), script.trace().end
+    for start in range(0, end, length):
+        twin.feed(script.trace(start, min(start + length - 1, end)))
+    return twin.result()
+
+
 def flags(channels, length=32, level=1):
     return bits_of([level if n in channels else 1 - level for n in range(length)], 1)
 
 
 def test_a_chain_of_the_right_length_is_silent_however_the_trace_is_cut():
     board = Board("tlc5926").noise(3).light(2000)
-    twin = Twin(board.circuit, recorded={"SDO": [0]})
-    for start in range(0, board.trace().end, 777_000):
-        twin.feed(board.trace(start, min(start + 777_000 - 1, board.trace().end)))
-    for result in twin.result(), board.judged():
+    for result in in_pieces(board, 777_000, recorded={"SDO": [0]}), board.judged():
         assert (found(result), result.read_back.compared) == (set(), 64 + 6)  # and one at each edge of LE
 
 

@@ -8,40 +8,32 @@ from tlctwin.models.parts import TLC5923
 from tlctwin.models.read_back import status
 from tlctwin.models.read_back.length import Echo
 from tlctwin.models.result import Flag
-from tlctwin.models.twin import Twin
 
 from .script import X, finding, found
-from .test_read_back import Board, flags, tlc5923_reads, tlc5941_read, with_xerr
-
-
-def in_pieces(script, length, **options):
-    twin, end = Twin(script.circuit, **options), script.trace().end
-    for start in range(0, end, length):
-        twin.feed(script.trace(start, min(start + length - 1, end)))
-    return twin.result()
+from .test_read_back import Board, flags, in_pieces, tlc5923_reads, tlc5941_read, with_xerr
 
 
 def with_chains(board, others):
-    """The board's SOUT is that of the last chain. `others` gives each other chain's level from it."""
+    """The board's SOUT is that of the last chain. `others` are the levels at which the rest are stuck."""
     pin = board.pins.data_out
-    board.changes = [(t, name, [*others(it), it] if name == pin else it) for t, name, it in board.changes]
+    board.changes = [(t, name, [*others, it] if name == pin else it) for t, name, it in board.changes]
     return board.result(recorded={pin: range(board.circuit.chains)})
 
 
 def test_only_the_chain_that_is_wrong_is_named():
-    result = with_chains(Board("tlc5926", chains=2).noise(3).light(2000), lambda level: [1])
+    result = with_chains(Board("tlc5926", chains=2).noise(3).light(2000), [1])
     assert finding(result, "sout-mismatch").what.startswith("SDO of chain 0 differs from the model's in ")
     assert "high throughout" in finding(result, "sout-mismatch").what and "chain 1" not in result.findings[0].what
     assert result.read_back.compared == 2 * 70
 
 
 def test_at_most_four_chains_are_named():
-    what = with_chains(Board("tlc5926", chains=6).noise(3).light(2000), lambda level: [0] * 5).findings[0].what
+    what = with_chains(Board("tlc5926", chains=6).noise(3).light(2000), [0] * 5).findings[0].what
     assert [f"of chain {n} " in what for n in range(6)] == [True] * 4 + [False] * 2
 
 
 def test_the_flags_of_a_chain_that_is_wrong_are_dropped_and_the_others_kept():
-    result = with_chains(tlc5941_read(opens=[21], chains=2), lambda level: [1])
+    result = with_chains(tlc5941_read(opens=[21], chains=2), [1])
     assert found(result) == {("sout-mismatch", "error"), ("led-fault", "warning")}
     assert finding(result, "led-fault").what.startswith("The status flags chain 1, chip 1, OUT5 as open (")
     assert result.read_back.status[-1].flags == (Flag("open", 1, 1, 5, 0),)

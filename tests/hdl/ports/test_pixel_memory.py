@@ -1,11 +1,9 @@
 """The frame buffer behind the bus. It has 24 pixels, from word 32 on."""
 
-import random
-
 import pytest
 from amaranth.hdl import Module
 
-from tests.hdl.simulator import drive, pulse, simulate, ticks, until, wide_ports
+from tests.hdl.simulator import drive, pulse, simulate, stalling_sink, ticks, until, wide_ports
 from tlctwin.hdl.options import ControllerSettings, Picture
 from tlctwin.hdl.ports.access import split
 from tlctwin.hdl.ports.buses import AxiLiteSlave, WishboneSlave
@@ -38,16 +36,6 @@ async def access(ctx, port, index, value=None, lanes=0b1111):
     await ticks(ctx, 2)
     assert not ctx.get(port.done)
     return result
-
-
-def sink(memory, samples):
-    async def take(ctx):
-        o, dice = memory.o, random.Random(0)
-        async for _, _, taken, data, last in ctx.tick().sample(o.valid & o.ready, o.p.data, o.p.last):
-            samples.extend([(data, last)] * taken)
-            ctx.set(o.ready, dice.randrange(2))
-
-    return take
 
 
 def test_its_port_has_whole_words_and_an_address_bit_more_than_the_registers():
@@ -102,7 +90,7 @@ def test_a_swap_sends_every_pixel_and_a_write_waits_for_it(colours, word, rest):
         await until(ctx, ~memory.busy)
         await ticks(ctx, 20)
 
-    simulate(memory, bench, sink(memory, samples))
+    simulate(memory, bench, stalling_sink(memory.o, samples))
     reds = [*range(1, PIXELS + 1), *range(1, PIXELS), 99]
     assert [data for data, _ in samples] == [sample for it in reds for sample in (it, *rest)]
     assert [n + 1 for n, (_, last) in enumerate(samples) if last] == [PIXELS * colours, 2 * PIXELS * colours]

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.hdl.simulator import drive, simulate, ticks, wide_ports
+from tests.hdl.simulator import drive, simulate, stalling_sink, ticks, wide_ports
 from tlctwin.hdl.options import ControllerSettings, Picture
 from tlctwin.hdl.ports.video import VideoInput
 from tlctwin.hdl.settings import CoreSettings
@@ -26,7 +26,7 @@ def picture(first=0):
 
 def frames_of(beats, colours=1):
     """Both sides stall at random."""
-    video, dice, frames = video_input(colours), random.Random(0), [[]]
+    video, dice, samples = video_input(colours), random.Random(1), []
 
     async def source(ctx):
         for tdata, tuser, tlast in beats:
@@ -37,15 +37,11 @@ def frames_of(beats, colours=1):
         drive(ctx, video.i, tvalid=0)
         await ticks(ctx, 60)
 
-    async def sink(ctx):
-        async for _, _, taken, data, last in ctx.tick().sample(
-            video.o.valid & video.o.ready, video.o.p.data, video.o.p.last
-        ):
-            frames[-1] += [data] * taken
-            frames.extend([[]] * (taken & last))
-            ctx.set(video.o.ready, dice.randrange(2))
-
-    simulate(video, source, sink)
+    simulate(video, source, stalling_sink(video.o, samples))
+    frames = [[]]
+    for data, last in samples:
+        frames[-1].append(data)
+        frames += [[]] * last
     assert frames.pop() == []
     return frames
 

@@ -144,7 +144,7 @@ def periods(pin):
     return lambda script, period: script.set(20, **{pin: 1}).set(period - 20, **{pin: 0}).set(**{pin: 1})
 
 
-@pytest.mark.parametrize("vcc", [3.3, 5.5])
+@pytest.mark.parametrize("vcc", [3.3, 5, 5.5])
 @pytest.mark.parametrize(("chip", "pin", "rule"), CLOCKS)
 def test_30_mhz_has_a_thousandth_of_grace(chip, pin, rule, vcc):
     assert (rule, "error") not in found(timed(chip, periods(pin), 33.3, vcc=vcc))
